@@ -1,0 +1,1 @@
+"""Bundled studies: a folder for each paper, and examples."""

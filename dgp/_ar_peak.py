@@ -1,0 +1,68 @@
+"""An AR(2) process with a peak in its spectrum."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+from ._arfima import ARFIMA
+from ._innovations import Innovations
+from ._process import Lags, Process, Sampler, settle
+from ._validate import Array, OptionError, real, reals
+
+
+@dataclass(frozen=True, kw_only=True)
+class ARPeak(Process):
+    """z(t) = ar[0] z(t-1) + ar[1] z(t-2) + e(t), stationary.
+
+    Give `ar`, or the `frequency` (radians) at which the spectrum peaks and the `modulus` of the
+    inverse roots; the nearer that is to 1, the sharper the peak. The innovations have unit
+    variance unless `variance`, that of z, is given.
+    """
+
+    kind: ClassVar[str] = "ar_peak"
+    ar: Sequence[float] | None = None
+    frequency: float | None = None
+    modulus: float | None = None
+    variance: float | None = None
+    innovations: Innovations | None = None
+
+    def __post_init__(self) -> None:
+        given = (self.ar is not None, self.frequency is not None, self.modulus is not None)
+        if given not in ((True, False, False), (False, True, True)):
+            raise OptionError("ar", "give either ar, or both frequency and modulus")
+        if self.ar is not None:
+            settle(self, ar=reals("ar", self.ar))
+            if len(self.ar) != 2:
+                raise OptionError("ar", f"ar must hold two coefficients, not {len(self.ar)}")
+        settle(self, variance=self._process.variance)
+
+    @cached_property
+    def _process(self) -> ARFIMA:
+        ar = self.ar or _peak_coefficients(
+            real("frequency", self.frequency), real("modulus", self.modulus)
+        )
+        return ARFIMA(0.0, ar, variance=self.variance, innovations=self.innovations)
+
+    @property
+    def true_d(self) -> float:
+        return 0.0
+
+    def _autocovariance(self, lags: Lags) -> Array:
+        return self._process._autocovariance(lags)
+
+    def _spectral_density(self, frequencies: Array) -> Array:
+        return self._process._spectral_density(frequencies)
+
+    def _sampler(self, n: int) -> Sampler:
+        return self._process._sampler(n)
+
+
+def _peak_coefficients(frequency: float, modulus: float) -> tuple[float, float]:
+    if not 0 < frequency < math.pi:
+        raise OptionError("frequency", f"frequency must be between 0 and pi, not {frequency:g}")
+    if not 0 < modulus < 1:
+        raise OptionError("modulus", f"modulus must be between 0 and 1, not {modulus:g}")
+    # The peak is at cos λ = a1 (1 - a2) / (-4 a2), a little off the roots' own angle.
+    return 4 * modulus**2 * math.cos(frequency) / (1 + modulus**2), -(modulus**2)

@@ -1,0 +1,150 @@
+"""ARFIMA(p, d, q), stationary or truncated."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from ._filters import MAX_MEMORY, arma_filter, integrator, largest_root, memory_length
+from ._fractional import cholesky_scales, integrated_covariance, response_covariance
+from ._gaussian import gaussian_sampler
+from ._innovations import Innovations, check_innovations, draw
+from ._process import Lags, Process, Sampler, settle
+from ._validate import Array, OptionError, integer, positive, real, reals
+
+MAX_BURN_IN = 10_000_000
+NOT_STATIONARY = "a truncated (type 2) process is not stationary; type 1 is"
+
+# Non-Gaussian paths start this early, so that their innovations enter as in the infinite sum.
+_PRESAMPLE = 256
+_VALUES_AT_ONCE = 1 << 18
+
+
+@dataclass(frozen=True)
+class ARFIMA(Process):
+    """(1 - L)^d x = u, with u(t) = Σ ar(k) u(t-k) + e(t) + Σ ma(k) e(t-k).
+
+    Type 1 is stationary, with exact covariances, for -1/2 ≤ d < 1/2. Type 2 starts from rest,
+    for any d, and discards its first `burn_in` values. The scale is `sigma`, the SD of e, or
+    for type 1 `variance`, that of x. Innovations are Gaussian unless given.
+    """
+
+    kind: ClassVar[str] = "arfima"
+    d: float = 0.0
+    ar: Sequence[float] = ()
+    ma: Sequence[float] = ()
+    _: KW_ONLY
+    type: int = 1
+    burn_in: int = 0
+    sigma: float = 1.0
+    variance: float | None = None
+    innovations: Innovations | None = None
+
+    def __post_init__(self) -> None:
+        settle(
+            self,
+            d=real("d", self.d),
+            ar=reals("ar", self.ar),
+            ma=reals("ma", self.ma),
+            type=integer("type", self.type, 1, 2),
+            burn_in=integer("burn_in", self.burn_in, 0, MAX_BURN_IN),
+            sigma=positive("sigma", self.sigma),
+            variance=None if self.variance is None else positive("variance", self.variance),
+        )
+        check_innovations(self.innovations)
+        check_integration((self.d,), self.type, self.burn_in)
+        check_autoregression(np.reshape(self.ar, (-1, 1, 1)))
+        if self.variance is not None and self.sigma != 1:
+            raise OptionError("variance", "give sigma or variance, not both")
+        if self.variance is not None and self.type == 2:
+            raise OptionError("variance", "type 2 has no constant variance; scale it with sigma")
+
+    @property
+    def true_d(self) -> float:
+        return self.d
+
+    @cached_property
+    def _memory(self) -> int:
+        radius = largest_root(np.reshape(self.ar, (-1, 1, 1)))
+        return memory_length(radius, len(self.ar)) + len(self.ma)
+
+    @cached_property
+    def _short_covariance(self) -> Array:
+        impulse = np.eye(1, self._memory)
+        return np.asarray(response_covariance(arma_filter(impulse, self.ar, self.ma)[None])[0, 0])
+
+    @cached_property
+    def _innovation_variance(self) -> float:
+        if self.variance is None:
+            return self.sigma**2
+        unit = integrated_covariance(self.d, self.d, self._short_covariance, np.array([0]))
+        return self.variance / float(unit[0])
+
+    def _autocovariance(self, lags: Lags) -> Array:
+        if self.type == 2:
+            raise ValueError(NOT_STATIONARY)
+        unit = integrated_covariance(self.d, self.d, self._short_covariance, np.abs(lags))
+        return self._innovation_variance * unit
+
+    def _spectral_density(self, frequencies: Array) -> Array:
+        if self.type == 2:
+            raise ValueError(NOT_STATIONARY)
+        z = np.exp(-1j * frequencies)
+        ma = np.polynomial.polynomial.polyval(z, [1, *self.ma])
+        ar = np.polynomial.polynomial.polyval(z, [1, *(-a for a in self.ar)])
+        memory = np.abs(2 * np.sin(frequencies / 2)) ** (-2 * self.d)
+        return np.asarray(self._innovation_variance / (2 * np.pi) * np.abs(ma / ar) ** 2 * memory)
+
+    def _sampler(self, n: int) -> Sampler:
+        if self.type == 1 and self.innovations is None:
+            return gaussian_sampler(self._autocovariance, n)
+        total = n + (self.burn_in if self.type == 2 else _PRESAMPLE + self._memory)
+        integrate = integrator(self.d, total, n if self.type == 2 else total)
+        scales = cholesky_scales(self.d, total) if self.type == 1 else None
+        sigma = math.sqrt(self._innovation_variance)
+
+        def sample(size: int, rng: np.random.Generator) -> Array:
+            e = draw(self.innovations, size, total, rng)
+            if sigma != 1:
+                e *= sigma
+            if scales is None:
+                return integrate(arma_filter(e, self.ar, self.ma))
+            noise = integrate(e * scales[0]) * scales[1]
+            return arma_filter(noise, self.ar, self.ma)[:, -n:].copy()
+
+        return sample if total == n else in_pieces(sample, total)
+
+
+def in_pieces(sample: Sampler, values_per_path: int) -> Sampler:
+    """Bounds the memory of a sampler whose paths are much longer than what it returns."""
+    step = max(1, _VALUES_AT_ONCE // values_per_path)
+    return lambda size, rng: np.concatenate(
+        [sample(min(step, size - start), rng) for start in range(0, size, step)]
+    )
+
+
+def check_integration(orders: Sequence[float], type: int, burn_in: int) -> None:
+    for d in orders:
+        if type == 1 and not -0.5 <= d < 0.5:
+            raise OptionError(
+                "d",
+                f"a stationary process needs -0.5 <= d < 0.5, not {d:g}; "
+                "for any other d use the truncated process, type 2",
+            )
+        if abs(d) > 10:
+            raise OptionError("d", f"d must be from -10 to 10, not {d:g}")
+    if type == 1 and burn_in:
+        raise OptionError("burn_in", "burn_in is for type 2; type 1 starts in its stationary law")
+
+
+def check_autoregression(coefficients: Array) -> None:
+    radius = largest_root(coefficients)
+    if radius >= 1 or memory_length(radius, len(coefficients)) > MAX_MEMORY:
+        raise OptionError(
+            "ar",
+            f"ar is explosive, or all but has a unit root: an inverse root has modulus "
+            f"{radius:.8g}, and all must be below 0.99999; for a unit root add 1 to d with type 2",
+        )

@@ -1,0 +1,57 @@
+"""Fractional Gaussian noise."""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+
+from ._gaussian import gaussian_sampler
+from ._process import Lags, Process, Sampler, settle
+from ._validate import Array, OptionError, positive, real
+
+_SERIES_FROM = 8  # the lag from which ten terms of the series reach rounding
+
+
+@dataclass(frozen=True)
+class FGN(Process):
+    """Increments of fractional Brownian motion with Hurst exponent H = d + 1/2."""
+
+    kind: ClassVar[str] = "fgn"
+    H: float
+    _: KW_ONLY
+    variance: float = 1.0
+
+    def __post_init__(self) -> None:
+        settle(self, H=real("H", self.H), variance=positive("variance", self.variance))
+        if not 0 < self.H < 1:
+            raise OptionError(
+                "H",
+                f"H must be in the open range (0, 1), not {self.H:g}; "
+                "for other values use ARFIMA of type 2 with d = H - 0.5",
+            )
+
+    @property
+    def true_d(self) -> float:
+        return self.H - 0.5
+
+    def _autocovariance(self, lags: Lags) -> Array:
+        k, a = np.abs(lags).astype(float), 2 * self.H
+        result = np.empty(len(k))
+        near, far = k[k < _SERIES_FROM], k[k >= _SERIES_FROM]
+        result[k < _SERIES_FROM] = ((near + 1) ** a - 2 * near**a + np.abs(near - 1) ** a) / 2
+        # That second difference cancels at long lags; its binomial series in 1/k² does not.
+        terms = special.binom(a, np.arange(20, 0, -2))
+        result[k >= _SERIES_FROM] = far ** (a - 2) * np.polyval(terms, far**-2)
+        return self.variance * result
+
+    def _spectral_density(self, frequencies: Array) -> Array:
+        w, s = np.abs(frequencies), 2 * self.H + 1
+        u = w / (2 * np.pi)
+        aliases = (special.zeta(s, 1 + u) + special.zeta(s, 1 - u)) * (2 * np.pi) ** -s
+        scale = self.variance * math.sin(math.pi * self.H) * math.gamma(s) / (2 * np.pi)
+        return np.asarray(scale * np.sinc(u) ** 2 * (w ** (2 - s) + w**2 * aliases))
+
+    def _sampler(self, n: int) -> Sampler:
+        return gaussian_sampler(self._autocovariance, n)

@@ -1,0 +1,95 @@
+"""Innovations for the linear processes. All are uncorrelated, with mean 0 and variance 1."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ._process import settle
+from ._validate import Array, OptionError, real
+
+
+class Innovations(ABC):
+    kind: ClassVar[str]
+
+    @abstractmethod
+    def _draw(self, size: int, n: int, rng: np.random.Generator) -> Array: ...
+
+
+@dataclass(frozen=True)
+class StudentT(Innovations):
+    """Student's t with `df` > 2 degrees of freedom, scaled to unit variance."""
+
+    kind: ClassVar[str] = "student_t"
+    df: float
+
+    def __post_init__(self) -> None:
+        settle(self, df=real("df", self.df))
+        if self.df <= 2:
+            raise OptionError("df", f"df must exceed 2, for a finite variance, not {self.df:g}")
+
+    def _draw(self, size: int, n: int, rng: np.random.Generator) -> Array:
+        return rng.standard_t(self.df, (size, n)) * math.sqrt(1 - 2 / self.df)
+
+
+@dataclass(frozen=True)
+class Skewed(Innovations):
+    """A standardised gamma variable with this skewness; 2 is the exponential."""
+
+    kind: ClassVar[str] = "skewed"
+    skewness: float = 2.0
+
+    def __post_init__(self) -> None:
+        settle(self, skewness=real("skewness", self.skewness))
+        if 0 < abs(self.skewness) < 1e-6 or abs(self.skewness) > 100:
+            raise OptionError("skewness", "skewness must be 0, or from 1e-6 to 100 in size")
+
+    def _draw(self, size: int, n: int, rng: np.random.Generator) -> Array:
+        if self.skewness == 0:
+            return rng.standard_normal((size, n))
+        shape = 4 / self.skewness**2
+        return (rng.standard_gamma(shape, (size, n)) - shape) * (self.skewness / 2)
+
+
+@dataclass(frozen=True)
+class GARCH(Innovations):
+    """Gaussian GARCH(1, 1): h(t) = 1 - alpha - beta + alpha e(t-1)² + beta h(t-1)."""
+
+    kind: ClassVar[str] = "garch"
+    alpha: float
+    beta: float
+
+    def __post_init__(self) -> None:
+        settle(self, alpha=real("alpha", self.alpha), beta=real("beta", self.beta))
+        if min(self.alpha, self.beta) < 0 or self.alpha + self.beta > 0.9999:
+            raise OptionError(
+                "alpha", "alpha and beta must not be negative, and may sum to 0.9999 at most"
+            )
+
+    def _draw(self, size: int, n: int, rng: np.random.Generator) -> Array:
+        from ._recursions import garch_in_place  # numba is slow to import
+
+        burn_in = math.ceil(12 / (1 - self.alpha - self.beta))  # the start's weight falls to e^-12
+        paths = np.empty((size, n))
+        for start in range(0, size, 16):
+            z = rng.standard_normal((min(16, size - start), burn_in + n))
+            garch_in_place(z, self.alpha, self.beta)
+            paths[start : start + 16] = z[:, burn_in:]
+        return paths
+
+
+def check_innovations(innovations: object) -> None:
+    if innovations is not None and not isinstance(innovations, Innovations):
+        raise OptionError(
+            "innovations",
+            "innovations must be student_t, skewed or garch, or left out for Gaussian ones, "
+            f"not {innovations!r}",
+        )
+
+
+def draw(innovations: Innovations | None, size: int, n: int, rng: np.random.Generator) -> Array:
+    if innovations is None:
+        return rng.standard_normal((size, n))
+    return innovations._draw(size, n, rng)

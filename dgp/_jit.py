@@ -1,0 +1,138 @@
+"""numba compilation, with a disk cache that cannot be stale, damaged or fatal.
+
+numba's own cache misses edits to a callee in another file, loads damaged files, and raises
+where nothing is writable. Here each kernel gets a folder named after all that it depends on.
+The folder is filled in private, sealed with a checksum, and renamed into place.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import binding as llvm
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Enough freedom to vectorise sums, without the flags that compile NaN tests away.
+_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "nogil": True}
+_SEAL = "checksum"
+_LOCK = threading.Lock()
+
+
+def helper(function: F) -> F:
+    """Compile a function that only kernels call; it is inlined into them."""
+    return cast(F, numba.njit(function, forceinline=True, **_OPTIONS))
+
+
+def kernel(function: F) -> F:
+    """Compile a function on its first call with each set of argument types, and cache it."""
+    compiled: dict[tuple[Any, ...], Any] = {}
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        shape = tuple(map(_cheap_type, arguments))
+        if shape not in compiled:
+            with _LOCK:
+                compiled[shape] = _load(function, tuple(map(numba.typeof, arguments)))
+        return compiled[shape](*arguments)
+
+    return cast(F, call)
+
+
+def uncached(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    """A fresh numba dispatcher, whose machine code can be inspected."""
+    dispatcher = numba.njit(function, **_OPTIONS)
+    dispatcher.compile(signature)
+    return dispatcher
+
+
+def _cheap_type(value: Any) -> Any:
+    """Tells argument types apart as numba.typeof does, in a tenth of the time."""
+    if hasattr(value, "flags"):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
+    return len(value) if isinstance(value, tuple) else type(value)
+
+
+def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    root = _cache_root()
+    if root is not None:
+        # Whatever goes wrong with the cache, compiling afresh is right.
+        with contextlib.suppress(Exception):
+            folder = root / f"{function.__name__}-{_identity(function, signature)}"
+            if _is_sealed(folder):
+                return _compile_in(folder, function, signature)
+            shutil.rmtree(folder, ignore_errors=True)
+            with tempfile.TemporaryDirectory(dir=root, ignore_cleanup_errors=True) as private:
+                dispatcher = _compile_in(Path(private), function, signature)
+                with contextlib.suppress(OSError):  # another process may have been quicker
+                    Path(private, _SEAL).write_bytes(_checksum(Path(private)))
+                    Path(private).rename(folder)
+            return dispatcher
+    return uncached(function, signature)
+
+
+def _compile_in(folder: Path, function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        dispatcher = numba.njit(function, cache=True, **_OPTIONS)
+    finally:
+        numba.config.CACHE_DIR = previous
+    dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def _identity(function: Callable[..., Any], signature: tuple[Any, ...]) -> str:
+    host = (llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten())
+    facts = (sys.version, numba.__version__, numba.config.CPU_NAME, host, signature)
+    digest = hashlib.sha256(repr(facts).encode())
+    for name in sorted(_source_files(function, {__file__})):
+        digest.update(f"{name}{Path(name).stat().st_mtime}".encode() + Path(name).read_bytes())
+    return digest.hexdigest()[:20]
+
+
+def _source_files(function: Callable[..., Any], found: set[str]) -> set[str]:
+    """The files of a function and of every compiled helper that it can reach."""
+    found.add(function.__code__.co_filename)
+    for value in list(function.__globals__.values()):
+        callee = getattr(value, "py_func", None)
+        if callee is not None and callee.__code__.co_filename not in found:
+            _source_files(callee, found)
+    return found
+
+
+def _checksum(folder: Path) -> bytes:
+    files = sorted(folder.rglob("*.nb[ic]"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
+
+
+def _is_sealed(folder: Path) -> bool:
+    seal = folder / _SEAL
+    return seal.is_file() and seal.read_bytes() == _checksum(folder)
+
+
+def _cache_root() -> Path | None:
+    """The first writable cache folder. Its files are executed, so it must be the user's own."""
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
+    candidates: list[Callable[[], Path]] = [
+        lambda: Path(chosen or Path.home() / ".cache") / "longmc",
+        lambda: Path(tempfile.gettempdir()) / f"longmc-{user}",
+    ]
+    for candidate in candidates:
+        with contextlib.suppress(OSError, RuntimeError):
+            root = candidate()
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if root.stat().st_uid == user and os.access(root, os.W_OK):
+                return root
+    return None

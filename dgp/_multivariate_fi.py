@@ -1,0 +1,148 @@
+"""Multivariate fractional integration, with optional VAR dynamics."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._arfima import (
+    MAX_BURN_IN,
+    NOT_STATIONARY,
+    check_autoregression,
+    check_integration,
+    in_pieces,
+)
+from ._filters import integrator, largest_root, memory_length
+from ._fractional import integrated_covariance, response_covariance
+from ._gaussian import gaussian_sampler
+from ._innovations import Innovations, check_innovations, draw
+from ._process import Lags, Process, Sampler, settle
+from ._validate import Array, OptionError, integer, real, reals
+
+MAX_DIMENSION = 100
+
+
+@dataclass(frozen=True)
+class MultivariateFI(Process):
+    """(1 - L)^d[a] x_a = u_a, with u(t) = Σ ar[k] u(t-k) + e(t). Paths have shape (n, q).
+
+    e has covariance `cov`, or unit variances and the common correlation `rho`. `ar` is one
+    q x q matrix or a list of them. `type` and `burn_in` are as in `ARFIMA`.
+    """
+
+    kind: ClassVar[str] = "multivariate_fi"
+    d: Sequence[float]
+    _: KW_ONLY
+    rho: float = 0.0
+    cov: ArrayLike | None = None
+    ar: ArrayLike = ()
+    type: int = 1
+    burn_in: int = 0
+    innovations: Innovations | None = None
+
+    def __post_init__(self) -> None:
+        settle(
+            self,
+            d=reals("d", self.d),
+            rho=real("rho", self.rho),
+            type=integer("type", self.type, 1, 2),
+            burn_in=integer("burn_in", self.burn_in, 0, MAX_BURN_IN),
+        )
+        q = len(self.d)
+        if not 1 <= q <= MAX_DIMENSION:
+            raise OptionError("d", f"d must list from 1 to {MAX_DIMENSION} values, not {q}")
+        settle(self, ar=_nested(_matrices("ar", self.ar, q)))
+        if self.cov is not None:
+            cov = _matrices("cov", self.cov, q)
+            if self.rho or len(cov) != 1:
+                raise OptionError("cov", "give either rho or one matrix cov")
+            settle(self, cov=_nested(cov[0]))
+        check_innovations(self.innovations)
+        check_integration(self.d, self.type, self.burn_in)
+        check_autoregression(self._ar)
+        if not np.allclose(self._cov, self._cov.T) or np.linalg.eigvalsh(self._cov)[0] <= 1e-14:
+            if self.cov is not None:
+                raise OptionError("cov", "cov must be symmetric and positive definite")
+            raise OptionError(
+                "rho", f"rho must be between {-1 / (q - 1):.3g} and 1, not {self.rho:g}"
+            )
+        if self.innovations is not None and self.type == 1:
+            raise OptionError(
+                "innovations", "non-Gaussian multivariate innovations need type 2, with a burn_in"
+            )
+
+    @property
+    def true_d(self) -> tuple[float, ...]:
+        return tuple(self.d)
+
+    @cached_property
+    def _ar(self) -> Array:
+        return _matrices("ar", self.ar, len(self.d))
+
+    @cached_property
+    def _cov(self) -> Array:
+        if self.cov is not None:
+            return np.array(self.cov, dtype=float)
+        return self.rho + (1 - self.rho) * np.eye(len(self.d))
+
+    def _autoregress(self, e: Array) -> Array:
+        if len(self._ar):
+            from ._recursions import var_in_place  # numba is slow to import
+
+            var_in_place(e, self._ar)
+        return e
+
+    def _autocovariance(self, lags: Lags) -> Array:
+        if self.type == 2:
+            raise ValueError(NOT_STATIONARY)
+        q = len(self.d)
+        impulses = np.zeros((q, q, memory_length(largest_root(self._ar), len(self._ar) * q)))
+        impulses[..., 0] = np.linalg.cholesky(self._cov).T
+        short = response_covariance(self._autoregress(impulses).swapaxes(0, 1))
+        result = np.empty((len(lags), q, q))
+        for a, b in np.ndindex(q, q):
+            result[:, a, b] = integrated_covariance(self.d[a], self.d[b], short[a, b], lags)
+        return result
+
+    def _spectral_density(self, frequencies: Array) -> NDArray[Any]:
+        if self.type == 2:
+            raise ValueError(NOT_STATIONARY)
+        z = np.exp(-1j * frequencies)[:, None]
+        lagged = np.einsum("fk,kab->fab", z ** np.arange(1, len(self._ar) + 1), self._ar)
+        memory = (1 - z) ** -np.array(self.d)
+        transfer = memory[:, :, None] * np.linalg.inv(np.eye(len(self.d)) - lagged)
+        return np.asarray(transfer @ self._cov @ transfer.conj().swapaxes(1, 2) / (2 * np.pi))
+
+    def _sampler(self, n: int) -> Sampler:
+        if self.type == 1:
+            return gaussian_sampler(self._autocovariance, n)
+        q, total = len(self.d), n + self.burn_in
+        integrators = [integrator(d, total, n) for d in self.d]
+        root = np.linalg.cholesky(self._cov)
+
+        def sample(size: int, rng: np.random.Generator) -> Array:
+            e = draw(self.innovations, size * q, total, rng).reshape(size, q, total)
+            u = self._autoregress(root @ e)
+            return np.stack([apply(u[:, a]) for a, apply in enumerate(integrators)], axis=-1)
+
+        return in_pieces(sample, q * total)
+
+
+def _matrices(name: str, value: Any, q: int) -> Array:
+    problem = OptionError(name, f"{name} must hold {q} x {q} matrices of numbers, as d has {q}")
+    try:
+        array = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise problem from None
+    if array.size and (array.ndim > 3 or array.shape[-2:] != (q, q)):
+        raise problem
+    if not np.isfinite(array).all():
+        raise problem
+    return array.reshape(-1, q, q)
+
+
+def _nested(array: Array) -> Any:
+    return float(array) if array.ndim == 0 else tuple(_nested(part) for part in array)

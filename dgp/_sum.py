@@ -1,0 +1,70 @@
+"""The sum of independent processes."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ._process import Lags, Process, Sampler, settle
+from ._validate import Array, OptionError, real
+
+
+@dataclass(frozen=True)
+class Sum(Process):
+    """Independent univariate components, added.
+
+    The true d is the largest of the components'; level shifts and trends count as contamination.
+    A negative d hidden under short memory could mean either, so there `d` must be stated.
+    """
+
+    kind: ClassVar[str] = "sum"
+    components: Sequence[Process]
+    _: KW_ONLY
+    d: float | None = None
+
+    def __post_init__(self) -> None:
+        parts = self.components
+        if not isinstance(parts, Sequence) or not parts:
+            raise OptionError("components", "components must be a list of at least one process")
+        for part in parts:
+            if not isinstance(part, Process) or isinstance(part.true_d, tuple):
+                raise OptionError(
+                    "components", f"each component must be a univariate process, not {part!r}"
+                )
+        settle(self, components=tuple(parts), d=None if self.d is None else real("d", self.d))
+
+    @property
+    def true_d(self) -> float | None:
+        if self.d is not None:
+            return self.d
+        orders = self._orders()
+        if not orders or (max(orders) == 0 and min(orders) < 0):
+            return None
+        return max(orders)
+
+    def _orders(self) -> list[float]:
+        orders = []
+        for part in self.components:
+            if isinstance(part, Sum) and part.d is None:
+                orders += part._orders()
+            elif isinstance(part.true_d, float):
+                orders.append(part.true_d)
+        return orders
+
+    def _autocovariance(self, lags: Lags) -> Array:
+        return np.asarray(sum(part._autocovariance(lags) for part in self.components))
+
+    def _spectral_density(self, frequencies: Array) -> Array:
+        return np.asarray(sum(part._spectral_density(frequencies) for part in self.components))
+
+    def _sampler(self, n: int) -> Sampler:
+        samplers = [part._sampler(n) for part in self.components]
+
+        def sample(size: int, rng: np.random.Generator) -> Array:
+            total = samplers[0](size, rng)
+            for sampler in samplers[1:]:
+                total += sampler(size, rng)
+            return total
+
+        return sample

@@ -1,0 +1,195 @@
+"""The minimiser behind the local, tapered and polynomial Whittle estimators.
+
+Each minimises R(β) = log Σ_j I_j exp((x_j - x̄)'β), which is convex, for its own regressors x_j.
+The last element of β is d.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from longmc.dgp._jit import helper, kernel
+from longmc.dgp._validate import Array
+
+from ._method import AT_BOUND, NOT_CONVERGED, Bounds, Flags
+from ._vector_math import exp, scratch
+
+# Newton's last step is taken unchecked once its squared length, in the Hessian's metric, is below
+# this; the error left is of about the same size.
+_TOLERANCE = 5e-10
+_MAX_STEPS = 200
+_LANES = 8
+
+
+class ConvexWhittle:
+    """Fits on the first m rows of `regressors`, for each of the increasing `bandwidths`."""
+
+    def __init__(self, regressors: Array, bandwidths: Sequence[int], bounds: Bounds) -> None:
+        size, p = regressors.shape
+        self._bounds = bounds
+        self._bandwidths = np.array(bandwidths, dtype=np.int64)
+        self._x = np.zeros((p, size + _LANES))
+        self._x[:, :size] = regressors.T
+        self._means = np.array([regressors[:m].mean(axis=0) for m in bandwidths])
+        self._spreads = np.array(
+            [np.cov(regressors[:m].T, bias=True).reshape(p, p) for m in bandwidths]
+        )
+
+    def __call__(self, power: Array) -> tuple[Array, Flags]:
+        """β with shape (p, bandwidths, series), and flags with shape (bandwidths, series)."""
+        arguments = self.arguments(power)
+        minimise(*arguments)
+        return arguments[-2], arguments[-1]
+
+    def arguments(self, power: Array) -> tuple[Any, ...]:
+        p, shape = len(self._x), (len(self._bandwidths), len(power))
+        design = (self._x, self._bandwidths, self._means, self._spreads, *self._bounds)
+        work = np.empty(self._x.shape[1])
+        return ((0,) * p, power, *design, work, np.empty((p, *shape)), np.empty(shape, np.uint8))
+
+
+@kernel
+def minimise(
+    order: tuple[int, ...],
+    power: Array,
+    x: Array,
+    bandwidths: NDArray[np.int64],
+    means: Array,
+    spreads: Array,
+    low: float,
+    high: float,
+    ordinates: Array,
+    estimates: Array,
+    flags: Flags,
+) -> None:
+    """Newton's method with Levenberg's damping, warm-started along the bandwidths."""
+    p = len(order)  # a tuple's length is a compile-time constant, so loops over p unroll
+    width = 1 + p + p * p
+    beta, trial, step = scratch(), scratch(), scratch()
+    sums, tried, factors = scratch(), scratch(), scratch()
+    for row in range(len(power)):
+        ordinates[:] = 0.0  # zeros beyond m let the sums run over whole vectors
+        done, warm, offset = 0, False, 0.0
+        for v in range(len(bandwidths)):
+            m = bandwidths[v]
+            for j in range(done, m):
+                ordinates[j] = power[row, j]
+            if warm and m <= done + done // 4 + 1:
+                # The last fit's sums lack only the new frequencies, so the first step is free.
+                for j in range(done, m):
+                    _add_term(p, ordinates, x, j, beta, offset, sums)
+            else:
+                for a in range(p):
+                    beta[a] = 0.0
+                beta[p - 1] = min(max(0.0, low), high)
+                offset = beta[p - 1] * means[v, p - 1]
+                _evaluate(p, ordinates, x, m, beta, offset, sums)
+            done, warm, damping = m, False, 0.0
+            usable = 0.0 < sums[0] < math.inf
+            for _ in range(_MAX_STEPS if usable else 0):
+                room = (low - beta[p - 1], high - beta[p - 1])
+                length = _newton_step(p, sums, means, spreads, v, damping, room, factors, step)
+                if 0.0 <= length < _TOLERANCE and damping == 0.0:
+                    warm = True
+                    break
+                improved = False
+                if length >= 0.0:
+                    centre, old_centre = 0.0, 0.0
+                    for a in range(p):
+                        trial[a] = beta[a] + step[a]
+                        centre += trial[a] * means[v, a]
+                        old_centre += beta[a] * means[v, a]
+                    _evaluate(p, ordinates, x, m, trial, centre, tried)
+                    improved = tried[0] <= sums[0] * exp(offset - old_centre) * (1 + 1e-13)
+                    if improved:
+                        offset = centre
+                        for a in range(p):
+                            beta[a] = trial[a]
+                        for k in range(width):
+                            sums[k] = tried[k]
+                if not improved:
+                    damping = max(4 * damping, 0.25)
+                else:
+                    damping = damping / 8 if damping > 1e-3 else 0.0
+            for a in range(p):
+                estimates[a, v, row] = beta[a] + step[a] if warm else beta[a]
+            d = estimates[p - 1, v, row] if usable else math.nan
+            flags[v, row] = 0 if warm else NOT_CONVERGED
+            if d <= low + 1e-12 or d >= high - 1e-12:
+                d = low if d - low < high - d else high
+                flags[v, row] |= AT_BOUND
+            estimates[p - 1, v, row] = d
+
+
+@helper
+def _add_term(p: int, power: Array, x: Array, j: int, beta: Any, offset: float, sums: Any) -> None:
+    """Adds y_j, y_j x_j and the lower triangle of y_j x_j x_j' to the sums."""
+    exponent = -offset
+    for a in range(p):
+        exponent += x[a, j] * beta[a]
+    y = power[j] * exp(exponent)
+    sums[0] += y
+    for a in range(p):
+        product = y * x[a, j]
+        sums[1 + a] += product
+        for b in range(p):
+            if b <= a:
+                sums[1 + p + a * p + b] += product * x[b, j]
+
+
+@helper
+def _evaluate(p: int, power: Array, x: Array, m: int, beta: Any, offset: float, sums: Any) -> None:
+    for k in range(1 + p + p * p):
+        sums[k] = 0.0
+    for j in range((m + _LANES - 1) // _LANES * _LANES):
+        _add_term(p, power, x, j, beta, offset, sums)
+
+
+@helper
+def _newton_step(
+    p: int,
+    sums: Any,
+    means: Array,
+    spreads: Array,
+    v: int,
+    damping: float,
+    room: Bounds,
+    h: Any,
+    step: Any,
+) -> float:
+    """Fills `step` and gives its squared length, or -1 if the Hessian is singular."""
+    scale = 1 / sums[0]
+    for a in range(p):
+        step[a] = means[v, a] - sums[1 + a] * scale
+        for b in range(p):
+            if b <= a:
+                h[a * p + b] = (
+                    sums[1 + p + a * p + b] * scale
+                    - (sums[1 + a] * scale) * (sums[1 + b] * scale)
+                    + damping * spreads[v, a, b]
+                )
+    positive = True
+    for k in range(p):  # H = L D L', with L' stored above the diagonal
+        positive &= h[k * p + k] > 0.0
+        inverse = 1 / h[k * p + k]
+        for a in range(p):
+            if a > k:
+                h[k * p + a] = h[a * p + k] * inverse
+                step[a] -= h[k * p + a] * step[k]
+                for b in range(p):
+                    if k < b <= a:
+                        h[a * p + b] -= h[k * p + a] * h[b * p + k]
+        step[k] *= inverse
+    # d is solved first, so clamping it here leaves the others optimal at the bound.
+    step[p - 1] = min(max(step[p - 1], room[0]), room[1])
+    length = 0.0
+    for k in range(p):
+        length += h[k * p + k] * step[k] ** 2
+    for back in range(p):
+        for a in range(p):
+            if a > p - 1 - back:
+                step[p - 1 - back] -= h[(p - 1 - back) * p + a] * step[a]
+    return length if positive else -1.0

@@ -1,0 +1,110 @@
+"""Broadband FEXP regression. Equation numbers are those of Hurvich and Brodsky (2001)."""
+
+from collections.abc import Hashable, Sequence
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import polygamma
+
+from longmc.dgp._validate import Array, OptionError, choice, integer
+
+from ._batch import Batch, frequencies, safe_log
+from ._method import Fits, Fitter, Method, StandardError, implemented_by, is_asymptotic
+from ._regression import sine_regressor
+from ._results import Estimate
+from ._series import estimate
+
+MAX_H = 500
+
+
+class Fexp(Method):
+    valid = (-0.5, 0.5)
+    extras = ("h",)
+
+    def __init__(self, n: int, *, h: int | str, max_h: int, pool: int, se: str) -> None:
+        self.n = n
+        self.pool = integer("pool", pool, 1)
+        self.asymptotic = is_asymptotic(se)
+        points = (n - 1) // 2 // self.pool
+        self.m = points * self.pool
+        if points < 4:
+            raise OptionError(
+                "pool" if self.pool > 1 else "n",
+                f"the series is too short: n = {n} gives {points} of the 4 ordinates needed",
+            )
+        most = min(points - 3, MAX_H)
+        if isinstance(h, str):
+            choice("h", h, ["mallows"])
+            self.orders = range(1, min(integer("max_h", max_h, 1), most) + 1)
+        else:
+            fixed = integer("h", h, 0, most, f" for n = {n}")
+            self.orders = range(fixed, fixed + 1)
+
+    @property
+    def family(self) -> Hashable:
+        return self.pool
+
+    @property
+    def noise(self) -> float:
+        """The variance of the log of a pooled ordinate: π²/6 without pooling."""
+        return float(polygamma(1, self.pool))
+
+    def design(self, top: int) -> tuple[Array, Array]:
+        """An orthonormal basis of cos(kλ), k = 0..top, and the residuals r of (4) for each h."""
+        grid = frequencies(self.n, self.m).reshape(-1, self.pool).mean(axis=1)
+        basis = np.linalg.qr(np.cos(np.outer(grid, np.arange(top + 1)))).Q.T
+        regressor = sine_regressor(grid)
+        return basis, regressor - np.cumsum(basis * (basis @ regressor)[:, None], axis=0)
+
+    def variance(self, h: int, residual: Array | None = None) -> float:
+        if self.asymptotic:  # (13); its h stands for 1 / Σ_{k>h} k⁻², which at h = 0 is 6/π²
+            return self.noise * self.pool * (h or 6 / np.pi**2) / self.n
+        residual = self.design(h)[1][h] if residual is None else residual
+        return self.noise / float(residual @ residual)  # (15)
+
+    @classmethod
+    def prepare(cls, variants: Sequence[Self]) -> Fitter:
+        first = variants[0]
+        basis, residuals = first.design(max(variant.orders[-1] for variant in variants))
+        squares = (residuals**2).sum(axis=1)[:, None]
+        errors = np.sqrt([[v.variance(h, r) for h, r in enumerate(residuals)] for v in variants])
+        penalty = 2 * first.noise * np.arange(len(basis))[:, None]
+
+        def fit(batch: Batch) -> Fits:
+            if first.pool == 1:
+                logs = batch.log_periodogram(first.m)
+            else:
+                power = batch.periodogram(first.m)[:, : first.m]
+                logs = safe_log(power.reshape(batch.size, -1, first.pool).sum(axis=2))
+            d = residuals @ logs.T / squares  # (5), for every h
+            h = np.array([np.full(batch.size, variant.orders[0]) for variant in variants])
+            for index, variant in enumerate(variants):
+                if len(variant.orders) > 1:
+                    # C_L = RSS + 2hσ², less the part of RSS that is the same for every h
+                    explained = np.cumsum((basis[1:] @ logs.T) ** 2, axis=0)
+                    mallows = (penalty - d**2 * squares)[1:] - explained
+                    h[index] = 1 + mallows[: len(variant.orders)].argmin(axis=0)
+            return Fits(
+                {"d": np.take_along_axis(d, h, axis=0), "h": h.astype(float)},
+                {"d": np.take_along_axis(errors, h, axis=1)},
+            )
+
+        return fit
+
+
+@implemented_by(Fexp)
+def fexp(
+    x: ArrayLike,
+    *,
+    h: int | Literal["mallows"] = "mallows",
+    max_h: int = 20,
+    pool: int = 1,
+    se: StandardError = "finite_sample",
+) -> Estimate:
+    """Regress the whole log periodogram on -2 log(2 sin(λ/2)) and cos(kλ) for k = 0..h.
+
+    "mallows" takes the h in 1..`max_h` with the least C_L; the result has it as `.h`, and the
+    standard error treats it as given. `pool` averages that many neighbouring ordinates first.
+    """
+    return estimate(Fexp, x, h=h, max_h=max_h, pool=pool, se=se)
