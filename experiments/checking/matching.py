@@ -1,0 +1,88 @@
+"""Finding the one result that each reference row speaks of."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from longmc.dgp._validate import suggestion
+
+from ..engine.summary import Row
+from ..errors import InputError
+from ..inputs.reference import Published, Reference
+from ..labels import describe, token
+
+_NOT_KEYS = (
+    *("table", "printed", "note", "value", "mcse", "replications", "failures"),
+    *("printed_mcse", "z", "verdict", "reason"),  # a check.csv serves as a reference too
+)
+
+
+def keys_of(row: Published) -> dict[str, str]:
+    """An empty cell leaves that column open."""
+    return {name: cell for name, cell in row.cells.items() if cell and name not in _NOT_KEYS}
+
+
+class Matcher:
+    def __init__(self, rows: Sequence[Row], reference: Reference, hint: str = "") -> None:
+        self.rows, self.hint = rows, hint
+        self._indexes: dict[tuple[str, ...], dict[tuple[str | None, ...], list[int]]] = {}
+        self._tokens = []
+        subject, tokens = None, {}
+        for row in rows:
+            if row.subject is not subject:
+                subject = row.subject
+                tokens = subject.settings | {k: token(v) for k, v in subject.keys.items()}
+            self._tokens.append(tokens)
+        # Spreadsheets and people change the case of headings.
+        self._names = {name: name for name in reference.columns}
+        for name in reference.columns:
+            alike = [known for known in self._known if known.lower() == name.lower()]
+            if name not in self._known and len(alike) == 1:
+                self._names[name] = alike[0]
+
+    @cached_property
+    def _known(self) -> list[str]:
+        return list({name: 0 for tokens in self._tokens for name in (*tokens, "statistic")})
+
+    def _token(self, position: int, name: str) -> str | None:
+        return (
+            self.rows[position].statistic
+            if name == "statistic"
+            else self._tokens[position].get(name)
+        )
+
+    def find(self, published: Published) -> Row:
+        keys = {self._names[name]: cell for name, cell in keys_of(published).items()}
+        names = tuple(keys)
+        if names not in self._indexes:
+            index = self._indexes[names] = {}
+            for position in range(len(self.rows)):
+                index.setdefault(tuple(self._token(position, n) for n in names), []).append(
+                    position
+                )
+        found = self._indexes[names].get(tuple(map(token, keys.values())), [])
+        table = token(published.cells.get("table", ""))
+        found = [i for i in found if self._tokens[i].get("table", table) == table or not table]
+        if len(found) > 1:  # then the empty cells are meant to be empty
+            blank = [self._names[n] for n, cell in published.cells.items() if not cell]
+            bare = [i for i in found if not any(n in self.rows[i].subject.keys for n in blank)]
+            found = bare or found
+        if len(found) == 1:
+            return self.rows[found[0]]
+        if not found:
+            raise InputError(f"{published.where}: {self._why_not(keys)}{self.hint}")
+        open_names = [n for n in self._known if len({self._token(i, n) for i in found}) > 1]
+        raise InputError(
+            f"{published.where}: {describe(keys)} matches {len(found)} results; "
+            f"say which, in the column {' or '.join(open_names)}"
+        )
+
+    def _why_not(self, keys: dict[str, str]) -> str:
+        left = list(range(len(self.rows)))
+        for name, cell in keys.items():
+            if name not in self._known:
+                return f"the results have no column '{name}': {suggestion(name, self._known)}"
+            offered = dict.fromkeys(filter(None, (self._token(i, name) for i in left)))
+            left = [i for i in left if self._token(i, name) == token(cell)]
+            if not left:
+                return f"no result has {describe(keys)}: for {name}, {suggestion(cell, offered)}"
+        return f"no result in its table has {describe(keys)}"

@@ -1,0 +1,49 @@
+"""A folder's record of its last check and of its claims, from which reports are made."""
+
+import contextlib
+import json
+from dataclasses import asdict, dataclass
+
+from ..engine.folder import Folder
+from ..output.formats import csv_text
+from .verdicts import Check, Judged
+
+_CHECK, _CLAIMS = "longmc-store/check.json", "longmc-store/claims.json"
+ERRATA = "longmc-store/errata.yaml"
+
+
+@dataclass(frozen=True)
+class Claim:
+    claim: str
+    holds: bool
+    evidence: str
+
+
+def save_check(folder: Folder, check: Check) -> None:
+    records = check._records()
+    folder.write("check.csv", csv_text([list(records[0]), *(r.values() for r in records)]))
+    rows = [vars(row) for row in check._rows]
+    folder.write(
+        _CHECK, json.dumps([rows, check.threshold, check.alpha, check._notes, check._complete])
+    )
+
+
+def stored_check(folder: Folder) -> Check | None:
+    with contextlib.suppress(OSError, ValueError, TypeError):
+        rows, *rest = json.loads((folder.path / _CHECK).read_bytes())
+        return Check([Judged(**row) for row in rows], *rest)
+    return None
+
+
+def save_claims(folder: Folder, claims: list[Claim]) -> None:
+    folder.write(
+        "claims.csv",
+        csv_text([["claim", "holds", "evidence"], *(vars(c).values() for c in claims)]),
+    )
+    folder.write(_CLAIMS, json.dumps([asdict(claim) for claim in claims]))
+
+
+def stored_claims(folder: Folder) -> list[Claim]:
+    with contextlib.suppress(OSError, ValueError, TypeError):
+        return [Claim(**claim) for claim in json.loads((folder.path / _CLAIMS).read_bytes())]
+    return []

@@ -1,0 +1,68 @@
+"""The `longmc` command. Each command imports what it needs late, so that --help is quick."""
+
+import io
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from ..errors import InputError, RunError
+from . import checks, cluster, data, studies
+
+app = typer.Typer(
+    help="Monte Carlo studies of long-memory estimators.\n\n"
+    "Exit status: 0 fine, 1 a check failed or a run is incomplete, 2 bad input.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (
+    *(studies.run, checks.reproduce, checks.check, studies.report, data.estimate, data.simulate),
+    *(studies.replay, cluster.submit, cluster.status, cluster.merge),
+):
+    app.command()(_command)
+app.command("list")(studies.list_kinds)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"longmc {version('longmc')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _fail(message: object, status: int) -> NoReturn:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(status)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a label must not crash a legacy console
+            stream.reconfigure(errors="backslashreplace")
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # its idle threads spin on the workers' cores
+    try:
+        app(prog_name="longmc")
+    except InputError as error:
+        _fail(error, 2)
+    except RunError as error:
+        _fail(error, 1)
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else error, 1)
+    except MemoryError:
+        _fail("out of memory; try fewer --jobs, or a smaller n", 1)

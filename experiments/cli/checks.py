@@ -1,0 +1,116 @@
+"""Commands that judge results."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from ..engine.progress import say
+from ..errors import InputError
+from .options import (
+    Alpha,
+    Data,
+    Jobs,
+    Reps,
+    RunFolder,
+    Scheduler,
+    Seed,
+    Settings,
+    data_files,
+    listed,
+)
+
+
+def reproduce(
+    paper: Annotated[str, Argument(help="A name from `longmc list`, all, or your own folder.")],
+    out: Annotated[Path, Option(help="Each paper gets a folder in this one.")] = Path("runs"),
+    table: Annotated[list[str] | None, Option(help="Only this table. Repeatable.")] = None,
+    as_printed: Annotated[
+        bool, Option("--as-printed", help="The design as described, where it was run otherwise.")
+    ] = False,
+    data: Data = None,
+    jobs: Jobs = None,
+    reps: Reps = None,
+    seed: Seed = None,
+    settings: Settings = None,
+    scheduler: Scheduler = None,
+    alpha: Alpha = 0.001,
+) -> None:
+    """Rerun a paper's simulations, and judge every number that it prints."""
+    from collections import Counter
+
+    from longmc.dgp._validate import suggestion
+
+    from ..checking import papers
+    from ..checking.verdicts import threshold_for
+    from ..config.planner import Overrides
+    from ..engine.folder import Folder
+    from ..engine.runner import Where
+    from ..output.report import check_index_is_ours, write_index
+
+    folders, files = papers.find_papers(paper), data_files(data)
+    if table and len(folders) > 1:
+        raise InputError("--table needs one paper, not all")
+    known = [name for f in {*folders, *papers.find_papers("all")} for name in papers.datasets_of(f)]
+    for name in files.keys() - set(known):
+        raise InputError(f"--data: unknown data set '{name}': {suggestion(name, known)}")
+    loaded = []
+    for folder in folders:
+        own = {name: files[name] for name in papers.datasets_of(folder) if name in files}
+        overrides = Overrides(reps, seed, settings or (), as_printed, own)
+        loaded.append(papers.load_paper(folder, overrides, listed(table)))
+        Folder(out / folder.name).check_claimable()
+    check_index_is_ours(out)
+    family = sum(len(each.reference.rows) for each in loaded if each.reference)
+    threshold_for(family, alpha)
+
+    done, totals = [], Counter[str]()
+    for each in loaded:
+        result = papers.reproduce(each, out, Where(jobs, scheduler, None, True), alpha, family)
+        done.append(result)
+        for note in result.results._notes():
+            say(f"{each.name}: {note}")
+        if result.results._outcome.interrupted:
+            say("Stopped; the same command will continue.")
+            raise Exit(1)
+        result.results.report()
+        if len(loaded) == 1:
+            print(result.results._tables_text(), end="\n\n")
+        if result.check is not None:
+            totals.update(result.check.counts)
+            print(f"{each.name}: {result.check!r}", flush=True)
+        if result.claims:
+            failed = [claim for claim in result.claims if not claim.holds]
+            print(
+                f"{each.name}: {len(result.claims) - len(failed)} of {len(result.claims)} claims hold"
+            )
+            for claim in failed:
+                print(f"  fail: {claim.claim} {claim.evidence}")
+    if len(loaded) > 1:
+        print("all: " + ", ".join(f"{n} {v}" for v, n in totals.items() if n or v == "fail"))
+    say(f"Report: {write_index(out, done)}")
+    raise Exit(int(not all(result.passed for result in done)))
+
+
+def check(
+    folder: RunFolder,
+    against: Annotated[Path, Option(help="Published numbers, or an earlier summary.csv.")],
+    errata: Annotated[Path | None, Option(help="[default: errata.yaml beside them]")] = None,
+    published_reps: Annotated[
+        int | None, Option(min=1, help="Replications behind the numbers.  [default: the study's]")
+    ] = None,
+    alpha: Alpha = 0.001,
+) -> None:
+    """Test a run against published numbers or an earlier run, and write check.csv."""
+    from .. import api
+    from ..checking.records import save_check
+
+    results = api.load(folder)
+    outcome = api.check(
+        results, against, errata=errata, published_replications=published_reps, alpha=alpha
+    )
+    print(repr(outcome))
+    save_check(results._folder, outcome)
+    if (folder / "report.html").exists():  # it would still show the earlier verdict
+        results.report()
+    raise Exit(int(not outcome.passed))

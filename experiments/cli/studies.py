@@ -1,0 +1,217 @@
+"""Commands that run a study and show its results."""
+
+import re
+import traceback
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from ..engine.progress import say
+from ..errors import InputError
+from ..labels import describe, file_stem
+from .options import (
+    Data,
+    Jobs,
+    Out,
+    Reps,
+    RunFolder,
+    Scheduler,
+    Seed,
+    Settings,
+    StudyFile,
+    data_files,
+)
+
+if TYPE_CHECKING:
+    from ..engine.plan import Plan
+    from ..results import Results
+
+
+def plan_and_folder(
+    study: Path,
+    out: Path | None,
+    reps: int | None,
+    seed: int | None,
+    settings: list[str] | None,
+    data: list[str] | None = None,
+) -> tuple["Plan", Path]:
+    """A run's own run.json serves as a study, frozen with the user's code as it was."""
+    from ..engine.folder import MANIFEST, Folder
+
+    if study.name == MANIFEST or (study / MANIFEST).exists():
+        if reps is not None or seed is not None or settings or data:
+            raise InputError(f"{study} is a frozen study; to change it, run its YAML file")
+        home = study if study.is_dir() else study.parent
+        return Folder(home).manifest().plan, out or home
+    from ..config.planner import Overrides, make_plan
+
+    plan = make_plan(study, Overrides(reps, seed, settings or (), data=data_files(data)))
+    return plan, out or Path("runs", file_stem(plan.name))
+
+
+def _shard(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    match = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text.strip())
+    if match is None or int(match[1]) >= int(match[2]):
+        raise InputError(f"--shard {text}: expected I/K, with I from 0 to K - 1, such as 0/4")
+    return int(match[1]), int(match[2])
+
+
+def show(results: "Results") -> None:
+    """Tables to stdout, and all else to stderr. Exits with 1 if the run is incomplete."""
+    print(results._tables_text())
+    for note in results._notes():
+        say(note)
+    if results._summary.failures:
+        say(f"`longmc replay {results.path}` gives the first failing series and its traceback.")
+    if not results.complete:
+        raise Exit(1)
+
+
+def run(
+    study: StudyFile,
+    out: Out = None,
+    jobs: Jobs = None,
+    reps: Reps = None,
+    seed: Seed = None,
+    settings: Settings = None,
+    shard: Annotated[str | None, Option(metavar="I/K", help="Do part I of K, from 0.")] = None,
+    scheduler: Scheduler = None,
+    data: Data = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Validate, and list the cells.")] = False,
+) -> None:
+    """Run a study, or resume it."""
+    from ..engine.folder import Folder
+    from ..engine.runner import Where
+    from ..lifecycle import execute
+
+    where = Where(jobs, scheduler, _shard(shard), progress=True)
+    plan, path = plan_and_folder(study, out, reps, seed, settings, data)
+    if dry_run:
+        Folder(path).check_claimable()
+        return _describe(plan)
+    results = execute(plan, Folder(path), where)
+    outcome = results._outcome
+    say(f"{outcome.computed:,} blocks computed and {outcome.reused:,} reused, in {path}")
+    if outcome.interrupted:
+        say("Stopped; the same command will continue.")
+    if where.shard:
+        for (position, index), reason in outcome.stopped.items():
+            cell, label = describe(plan.cells[position].values), plan.estimators[index].label
+            say(f"Stopped early: {label} fails on every series for {cell}: {reason}")
+        raise Exit(int(outcome.interrupted or bool(outcome.stopped)))
+    if plan.figures and not outcome.interrupted:
+        from ..output.report import write_figures
+
+        write_figures(results)
+    show(results)
+
+
+def _describe(plan: "Plan") -> None:
+    from ..output.formats import printable
+
+    variants = [sum(len(plan.estimators[i].variants) for i in c.estimators) for c in plan.cells]
+    blocks = sum(-(-plan.replications // cell.block) for cell in plan.cells)
+    print(
+        f"{printable(plan.name)}: {len(plan.cells):,} cells x {plan.replications:,} replications, "
+        f"{sum(variants) * plan.replications:,} estimates in {blocks:,} blocks"
+    )
+    for position, cell in enumerate(plan.cells[:50]):
+        print(printable(f"  {position}: {describe(cell.values)}; variants: {variants[position]}"))
+    if len(plan.cells) > 50:
+        print(f"  ... and {len(plan.cells) - 50:,} more")
+
+
+def report(folder: RunFolder) -> None:
+    """Write tables, figures and one HTML page from stored results."""
+    from ..lifecycle import open_folder
+    from ..output.files import write_results
+
+    results = open_folder(folder)
+    write_results(results._folder, results._plan, results._summary, results._store)
+    print(results.report())
+    for note in results._notes():
+        say(note)
+    raise Exit(int(not results.complete))
+
+
+def replay(
+    folder: RunFolder,
+    cell: Annotated[int | None, Option(help="Its number in failures.csv or --dry-run.")] = None,
+    replication: Annotated[int | None, Option(help="From 0.  [default: the first failure]")] = None,
+    estimator: Annotated[str | None, Option(help="Only the estimator with this label.")] = None,
+    out: Annotated[Path | None, Option(help="A .csv or .npy file.  [default: stdout]")] = None,
+) -> None:
+    """Give back one replication's series, with its estimates or its traceback."""
+    from longmc.dgp._validate import suggestion
+
+    from ..engine.catalog import engine_digest
+    from ..engine.replay import replay as replay_one
+    from ..lifecycle import open_folder
+    from .data import write_series
+
+    results = open_folder(folder)
+    plan, labels = results._plan, list(results._plan.config["estimators"])
+    if estimator not in (None, *labels):
+        raise InputError(
+            f"--estimator: unknown label '{estimator}': {suggestion(estimator, labels)}"
+        )
+    if replication is None:
+        failures = [
+            failure
+            for failure in results._summary.failures
+            if cell in (None, failure.position) and estimator in (None, failure.keys["estimator"])
+        ]
+        if not failures:
+            raise InputError(
+                "no replication failed there; choose one with --cell and --replication"
+            )
+        cell, replication = failures[0].position, failures[0].first
+    cell = 0 if cell is None and len(plan.cells) == 1 else cell
+    if cell is None or not 0 <= cell < len(plan.cells):
+        raise InputError(f"--cell must be from 0 to {len(plan.cells) - 1}")
+    total = results._summary.gaps[cell].goal.replications
+    if not 0 <= replication < total:
+        raise InputError(f"--replication must be from 0 to {total - 1}")
+    if plan.engine != engine_digest():
+        say("warning: another version of longmc or NumPy made this run, so the series may differ")
+    chosen = [
+        i for i in plan.cells[cell].estimators if estimator in (None, plan.estimators[i].label)
+    ]
+    series, estimates = replay_one(plan, plan.cells[cell], total, replication, chosen)
+    write_series(series[None], out)
+    say(f"cell {cell}, replication {replication}")
+    for found in estimates:
+        say(f"{describe(found.keys)}: {found.reason or found.value}")
+        if found.error is not None:
+            say("".join(traceback.format_exception(found.error)))
+
+
+def list_kinds() -> None:
+    """Show the processes, estimators, papers and examples on offer."""
+    from longmc.estimators._method import METHODS
+
+    from ..checking.papers import BUNDLED, bundled_papers
+    from ..config.document import read_document
+    from ..config.options import builtin_signature
+    from ..engine.catalog import INNOVATIONS, PROCESSES
+    from ..output.formats import aligned
+
+    functions = {name: method.function for name, method in sorted(METHODS.items())}
+    sections = {
+        title: [[name, ", ".join(builtin_signature(kind).hints)] for name, kind in kinds.items()]
+        for title, kinds in {
+            "Processes": PROCESSES,
+            "Innovations": INNOVATIONS,
+            "Estimators": functions,
+        }.items()
+    }
+    sections["Papers"] = [
+        [name, read_document(path / "study.yaml").data["title"]]
+        for name, path in bundled_papers().items()
+    ]
+    sections["Examples"] = [[str(path), ""] for path in sorted(BUNDLED.glob("examples/*.yaml"))]
+    for title, lines in sections.items():
+        print(title, *aligned(lines, 2), sep="\n  ")

@@ -1,0 +1,192 @@
+"""YAML that remembers its lines, reads numbers as people write them, and refuses duplicates."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from ..errors import InputError
+from ..inputs.text import MINUS_SIGNS, decode, read_bytes
+from ..labels import NUMBER
+from . import limits
+
+Place = tuple[str | int, ...]
+
+_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
+_WORDS_FOR_INFINITY = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf}
+_MINUS = re.compile(f"[{MINUS_SIGNS}]")
+
+
+@dataclass
+class Document:
+    name: str
+    data: Any
+    folder: Path = field(default_factory=Path.cwd)
+    """Where the files that it names are looked for."""
+    origins: dict[Place, str] = field(default_factory=dict)
+
+    def error(self, place: Place, message: str) -> InputError:
+        known = next((place[:k] for k in range(len(place), 0, -1) if place[:k] in self.origins), ())
+        dotted = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
+        where = f" ({dotted.lstrip('.')})" if place else ""
+        return InputError(f"{self.origins.get(known, self.name)}{where}: {message}")
+
+    def override(self, key: str, value: Any, origin: str) -> None:
+        """Sets a dotted key. A name of the grid may be given bare."""
+        grid = self.data.get("grid")
+        parts = ["grid", key] if isinstance(grid, dict) and key in grid else key.split(".")
+        node, place = self.data, []
+        for depth, part in enumerate(parts, start=1):
+            step: Any = part
+            if isinstance(node, list) and part.isdigit() and int(part) < len(node):
+                step = int(part)
+            elif not isinstance(node, dict):
+                raise InputError(f"{origin}: {'.'.join(parts[: depth - 1])} has no part '{part}'")
+            elif part not in node:
+                node[part] = {}
+                self.origins[(*place, part)] = origin
+            place.append(step)
+            if depth == len(parts):
+                node[step] = _plain(value, origin)
+            node = node[step]
+        self.origins = {k: v for k, v in self.origins.items() if list(k[: len(place)]) != place}
+        self.origins[tuple(place)] = origin
+
+
+def read_document(path: Path) -> Document:
+    document = parse_document(decode(read_bytes(path, limits.FILE_BYTES), str(path)), str(path))
+    document.folder = path.absolute().parent
+    return document
+
+
+def from_mapping(study: Mapping[str, Any]) -> Document:
+    return Document("the study", _plain(study, "the study"))
+
+
+def parse_document(text: str, name: str) -> Document:
+    document = Document(name, None)
+    # Text pasted from a word processor has hard spaces and curly quotes.
+    text = re.sub("[\u00a0\u202f]", " ", text)
+    text = re.sub(r"(?<=[ \[{,])[“‘]([^\n\"“”‘’]*)[”’](?= *($|[,\]}#]))", r'"\1"', text, flags=re.M)
+    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+    try:
+        depth = 0
+        for event in yaml.parse(text, loader):  # composing is recursive, so measure first
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if depth > limits.NESTING:
+                raise _too_deep(f"{name}, line {event.start_mark.line + 1}")
+        root = yaml.compose(text, loader)
+    except yaml.MarkedYAMLError as error:
+        line = min(error.problem_mark.line if error.problem_mark else 0, text.count("\n"))
+        hint = " (indent with spaces, not tabs)" if "\t" in text.split("\n")[line] else ""
+        start = (
+            f", {error.context} on line {error.context_mark.line + 1}" if error.context_mark else ""
+        )
+        raise InputError(
+            f"{name}, line {line + 1}: not valid YAML: {error.problem}{start}{hint}"
+        ) from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{name}: not valid YAML: {' '.join(str(error).split())}") from None
+    document.data = None if root is None else _Builder(document).build(root, ())
+    return document
+
+
+def _too_deep(where: str) -> InputError:
+    return InputError(f"{where}: nested deeper than the limit of {limits.NESTING} levels")
+
+
+def _too_many(where: str) -> InputError:
+    return InputError(f"{where}: more than the limit of {limits.VALUES:,} values, aliases expanded")
+
+
+class _Builder:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.count = 0
+
+    def where(self, node: yaml.Node) -> str:
+        return f"{self.document.name}, line {node.start_mark.line + 1}"
+
+    def build(self, node: yaml.Node, place: Place, depth: int = 0) -> Any:
+        self.count += 1
+        if self.count > limits.VALUES:
+            raise _too_many(self.where(node))
+        if depth > limits.NESTING:
+            raise _too_deep(self.where(node))
+        if not re.fullmatch(r"tag:yaml.org,2002:(str|seq|map|int|float|bool|null)", node.tag):
+            raise InputError(f"{self.where(node)}: tags such as {node.tag} are not supported")
+        if isinstance(node, yaml.ScalarNode):
+            return node.value if node.style else scalar(node.value)
+        if isinstance(node, yaml.MappingNode):
+            return self.mapping(node, place, depth)
+        items = []
+        for index, item in enumerate(node.value):
+            self.document.origins[(*place, index)] = self.where(item)
+            items.append(self.build(item, (*place, index), depth + 1))
+        return items
+
+    def mapping(self, node: yaml.Node, place: Place, depth: int) -> dict[str, Any]:
+        result: dict[str, Any] = {}
+        lines: dict[str, int] = {}
+        for key, value in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise InputError(
+                    f"{self.where(key)}: a key must be a name; to zip axes, write 'a, b:'"
+                )
+            if key.value in lines:
+                raise InputError(
+                    f"{self.where(key)}: duplicate key '{key.value}', "
+                    f"first given on line {lines[key.value]}"
+                )
+            lines[key.value] = key.start_mark.line + 1
+            if key.value != "<<":
+                self.document.origins[(*place, key.value)] = self.where(key)
+                result[key.value] = self.build(value, (*place, key.value), depth + 1)
+                continue
+            for part in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                merged = self.build(part, place, depth + 1)
+                if not isinstance(merged, dict):
+                    raise InputError(f"{self.where(key)}: only mappings can be merged with <<")
+                result |= {name: item for name, item in merged.items() if name not in result}
+        return result
+
+
+def scalar(text: str) -> Any:
+    """Unlike YAML 1.1: 1e4 and -.5 are numbers, 010 is ten, and no and 1:20 are text."""
+    if text.lower() in _WORDS:
+        return _WORDS[text.lower()]
+    digits = re.sub(r"(?<=\d)_(?=\d)", "", _MINUS.sub("-", text))
+    if len(digits) < 100 and NUMBER.fullmatch(digits):
+        return int(digits) if digits.lstrip("+-").isdigit() else float(digits)
+    return _WORDS_FOR_INFINITY.get(text.lower(), text)
+
+
+def _plain(value: Any, where: str) -> Any:
+    """A copy of a Python study, with arrays and tuples as lists, under the limits of a file."""
+    count = 0
+
+    def copy(node: Any, depth: int) -> Any:
+        nonlocal count
+        count += 1
+        if count > limits.VALUES:
+            raise _too_many(where)
+        if depth > limits.NESTING:
+            raise _too_deep(where)
+        if isinstance(node, np.ndarray | np.generic):
+            node = node.tolist()
+        if isinstance(node, Mapping):
+            return {
+                ", ".join(key) if isinstance(key, tuple) else str(key): copy(item, depth + 1)
+                for key, item in node.items()
+            }
+        if isinstance(node, list | tuple | range):
+            return [copy(item, depth + 1) for item in node]
+        return node
+
+    return copy(value, 0)

@@ -1,0 +1,138 @@
+"""The keys of a study file, and their types."""
+
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from longmc.dgp._validate import OptionError, suggestion
+
+from ..labels import label
+from . import limits
+from .document import Document
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("expected a number, not true or false")
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(_not_a_flag)]
+Count = Annotated[Whole, Field(ge=1, le=limits.REPLICATIONS)]
+Text = Annotated[str, BeforeValidator(lambda v: label(v) if isinstance(v, int | float) else v)]
+Listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+Names = Annotated[list[Text], Listed]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            raise ValueError(f"expected a mapping with the keys {', '.join(cls.model_fields)}")
+        for key in data:
+            if key not in cls.model_fields:
+                raise OptionError(key, f"unknown key '{key}': {suggestion(key, cls.model_fields)}")
+        return data
+
+
+class Ratio(Section):
+    of: Text
+    to: Text
+    statistics: Names = ["mse"]
+    label: Text | None = None
+
+
+class Best(Section):
+    estimator: Text | None = None
+    over: Text
+    by: Text = "rmse"
+
+
+class Precision(Section):
+    statistic: Text
+    mcse: float = Field(gt=0)
+    max_replications: Count
+    estimator: Text | None = None
+
+
+class Table(Section):
+    title: Text = ""
+    where: dict[str, Any] = {}
+    rows: Names = []
+    columns: Names = ["statistic"]
+    digits: Annotated[Whole, Field(ge=0, le=15)] = 4
+    mcse: bool = False
+
+
+class Figure(Section):
+    kind: Literal["line", "heatmap", "distribution"] = "line"
+    title: Text = ""
+    statistic: Names = []
+    x: Text | None = None
+    y: Text | None = None
+    facet: Names = []
+    where: dict[str, Any] = {}
+    log_x: bool = False
+    log_y: bool = False
+
+
+class Dataset(Section):
+    source: Text
+    column: Text | None = None
+    estimators: dict[str, Any] = Field(min_length=1)
+
+
+class Study(Section):
+    name: Text = "study"
+    title: Text = ""
+    seed: Annotated[Whole, Field(ge=0)] = 0
+    replications: Count
+    grid: dict[str, Any]
+    exclude: Annotated[list[Any], Listed] = []
+    dgp: Any
+    estimators: dict[str, Any] = Field(min_length=1)
+    statistics: Names = Field(["bias", "sd", "rmse", "coverage95"], min_length=1)
+    null_d: Any = None
+    ratios: Annotated[list[Ratio], Listed] = []
+    best: dict[str, Best] = {}
+    precision: Precision | None = None
+    draws: bool = False
+    tables: dict[str, Table] = {}
+    figures: dict[str, Figure] = {}
+    published_replications: Count | None = None
+    formulas: Any = None
+    claims: Any = None
+    data: dict[str, Dataset] = {}
+    as_printed: dict[str, Any] = {}
+
+
+class Erratum(Section):
+    verdict: Literal["misprint", "unstable"]
+    reason: Text = Field(min_length=1)
+    where: dict[str, Any] = Field(min_length=1)
+
+
+S = TypeVar("S", bound=Section)
+
+
+def validated(section: type[S], document: Document, index: int | None = None) -> S:
+    """The document, or one item of it, as a section; or its first problem, with the line."""
+    prefix = () if index is None else (index,)
+    try:
+        return section.model_validate(document.data if index is None else document.data[index])
+    except ValidationError as invalid:
+        first = invalid.errors()[0]
+    place, cause = (*prefix, *first["loc"]), first.get("ctx", {}).get("error")
+    if isinstance(cause, OptionError):
+        raise document.error((*place, cause.option), cause.message)
+    if first["type"] == "missing":
+        raise document.error(place[:-1], f"the key '{place[-1]}' is missing")
+    if first["type"] == "literal_error":
+        valid = first["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        given = first["input"]
+        raise document.error(place, f"unknown {place[-1]} {given!r}: {suggestion(given, valid)}")
+    message = first["msg"].replace("Input should be", "expected").replace("dictionary", "mapping")
+    raise document.error(place, str(cause or f"{message}; got {first['input']!r:.60}"))

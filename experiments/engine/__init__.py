@@ -1,0 +1,1 @@
+"""From a plan to statistics: blocks, the store, scheduling and summaries."""

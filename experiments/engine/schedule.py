@@ -1,0 +1,157 @@
+"""What a plan still needs, as a function of the plan and the stored blocks alone."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from longmc.dgp._validate import Array
+
+from .plan import Cell, Plan, Unit
+from .statistics import COUNT, Statistic, from_tally, merge_tallies
+from .store import Record, Store
+
+HOPELESS_AFTER = 100
+"""An estimator that fails on every one of its first so many series in a cell is stopped there."""
+
+_MERGED_AT_ONCE = 32
+
+
+def merged(records: Iterable[Record], width: int, merge: Callable[[Array], Array]) -> Array | None:
+    """Blocks merged in their order, a few at a time, so that memory does not grow with them."""
+    parts = (record.values.reshape(width, -1) for record in records)
+    total: list[Array] = []
+    while group := list(islice(parts, _MERGED_AT_ONCE)):
+        with np.errstate(all="ignore"):
+            total = [merge(np.array(total + group))]
+    return total[0] if total else None
+
+
+def all_failed(record: Record, outputs: int) -> bool:
+    return bool(record.failures) and not record.values.reshape(outputs, -1)[:, COUNT].any()
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The replications that one cell is to have."""
+
+    replications: int
+    hopeless: dict[int, int]
+    """The estimators that are stopped early, and after how many replications."""
+    imprecise: bool = False
+    """The cap came before the precision target."""
+
+    def of(self, unit: Unit) -> int:
+        return min(self.hopeless.get(index, self.replications) for index in unit.estimators)
+
+
+def goal_of(plan: Plan, cell: Cell, store: Store) -> Goal:
+    trial = min(plan.replications, -(-HOPELESS_AFTER // cell.block) * cell.block)
+    hopeless = {}
+    for index in cell.estimators:
+        places = store.locate(plan.unit(cell, "tally", index).key, trial, cell.block)
+        outputs = len(plan.estimators[index].outputs)
+        if places.min() >= 0 and all(all_failed(r, outputs) for r in store.read_at(places)):
+            hopeless[index] = trial
+    replications = plan.replications
+    while plan.precision:
+        error = _largest_error(plan, cell, store, replications, hopeless)
+        if error is None or error <= plan.precision["mcse"]:
+            break
+        if replications >= plan.precision["max_replications"]:
+            return Goal(replications, hopeless, imprecise=True)
+        # Errors fall as 1/√R. Aim a tenth beyond, so that one more round is usually the last.
+        aim = replications * min(1.1 * min(error / plan.precision["mcse"], 10) ** 2, 10)
+        whole_blocks = math.ceil(aim / cell.block) * cell.block
+        replications = min(whole_blocks, plan.precision["max_replications"])
+    return Goal(replications, hopeless)
+
+
+def _largest_error(
+    plan: Plan, cell: Cell, store: Store, replications: int, hopeless: dict[int, int]
+) -> float | None:
+    """The worst error of the precision target's statistic, or None until its blocks are in."""
+    target = plan.precision or {}
+    worst = 0.0
+    for index in cell.estimators:
+        estimator = plan.estimators[index]
+        if index in hopeless or target["estimator"] not in (None, estimator.label):
+            continue
+        places = store.locate(plan.unit(cell, "tally", index).key, replications, cell.block)
+        tally = merged(store.read_at(places), len(estimator.outputs), merge_tallies)
+        if places.min() < 0 or tally is None:
+            return None
+        truth = np.array([cell.truth_of(name) for _, name in estimator.outputs])
+        _, errors, counts = from_tally(
+            Statistic.parse(target["statistic"]), tally, truth, plan.levels
+        )
+        errors = np.where(counts == 1, np.inf, errors)
+        worst = max(worst, float(np.fmax.reduce(errors, initial=0.0)))
+    return worst
+
+
+def block_cost(plan: Plan, cell: Cell) -> float:
+    """A guess, in arbitrary units, that depends on the plan alone, as sharding must."""
+    length = cell.n + cell.process["options"].get("burn_in", 0) * ("code" not in cell.process)
+    cost = 3.0 * length * math.log2(length)
+    for estimator in (plan.estimators[index] for index in cell.estimators):
+        slow = estimator.code is not None and not estimator.batch
+        cost += len(estimator.variants) * (cell.n + 100_000 * slow)
+    return float(cost * cell.block * max(cell.q, 1))
+
+
+def shard_owners(plan: Plan, shards: int) -> list[NDArray[np.int32]]:
+    """Each block's shard, dearest cells first, to whichever shard has least so far.
+
+    A precision target is judged on a whole cell, so there a cell has one owner.
+    """
+    costs = [block_cost(plan, cell) for cell in plan.cells]
+    counts = [-(-plan.replications // cell.block) for cell in plan.cells]
+    if plan.precision:
+        costs, counts = [c * k for c, k in zip(costs, counts, strict=True)], [1] * len(counts)
+    loads = [(0.0, shard) for shard in range(shards)]
+    owners = [np.arange(count, dtype=np.int32) % shards for count in counts]
+    for position in sorted(range(len(costs)), key=lambda i: -costs[i]):
+        for block in range(counts[position] // shards * shards, counts[position]):
+            load, owners[position][block] = loads[0]
+            heapq.heapreplace(loads, (load + costs[position], loads[0][1]))
+    return owners
+
+
+@dataclass(frozen=True)
+class Gap:
+    """What one cell has and lacks. The arrays have an element for each block."""
+
+    position: int
+    goal: Goal
+    missing: dict[Unit, NDArray[np.bool_]]
+    blocks: NDArray[np.bool_]
+    """Those that lack any unit."""
+
+
+def gaps_of(plan: Plan, store: Store) -> list[Gap]:
+    gaps = []
+    for position, cell in enumerate(plan.cells):
+        goal = goal_of(plan, cell, store)
+        blocks, missing = np.zeros(-(-goal.replications // cell.block), dtype=bool), {}
+        for unit in plan.units(cell):
+            absent = store.locate(unit.key, goal.of(unit), cell.block)[:, 0] < 0
+            if absent.any():
+                missing[unit] = np.concatenate([absent, np.zeros(len(blocks) - len(absent), bool)])
+                blocks |= missing[unit]
+        gaps.append(Gap(position, goal, missing, blocks))
+    return gaps
+
+
+def shard_progress(plan: Plan, gaps: list[Gap], shards: int) -> list[tuple[int, int]]:
+    """The missing blocks, and all blocks, of each shard."""
+    missing, total = np.zeros((2, shards), dtype=int)
+    for gap, owners in zip(gaps, shard_owners(plan, shards), strict=True):
+        owners = np.broadcast_to(owners, gap.blocks.shape)
+        np.add.at(total, owners, 1)
+        np.add.at(missing, owners[gap.blocks], 1)
+    return list(zip(missing.tolist(), total.tolist(), strict=True))

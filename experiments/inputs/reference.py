@@ -1,0 +1,98 @@
+"""Numbers to check against: a paper's, one a row as printed, or an earlier summary.csv."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+from ..errors import InputError
+from ..labels import unguard_formula
+from .numbers import Mark, evident_mark, is_missing, plain_number
+from .sheets import Sheet, read_sheets
+
+STANDARD = (
+    *("table", "estimator", "parameter", "statistic", "printed", "note"),
+    *("value", "mcse", "replications", "failures"),
+)
+_NUMERIC = ("printed", "value", "mcse", "replications", "failures")
+
+
+@dataclass(frozen=True)
+class Published:
+    where: str
+    cells: dict[str, str]
+    """Numbers among them have a decimal point, and their printed digits."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    source: str
+    columns: list[str]
+    rows: list[Published]
+
+    @property
+    def is_summary(self) -> bool:
+        return "printed" not in self.columns
+
+
+def _header_position(sheet: Sheet) -> int | None:
+    for position, (_, cells) in enumerate(sheet.lines):
+        names = {cell.lower() for cell in cells}
+        if "statistic" in names and ("printed" in names or {"value", "mcse"} <= names):
+            return position
+    return None
+
+
+def read_reference(path: Path) -> Reference:
+    found = [
+        (sheet, position)
+        for sheet in read_sheets(path, as_shown=True)
+        if (position := _header_position(sheet)) is not None
+    ]
+    if len(found) > 1:
+        raise InputError(f"{path} has published numbers on several sheets; put them on one")
+    if not found:
+        raise InputError(
+            f"{path} needs a header with the columns statistic and printed, "
+            "or, as in summary.csv, statistic, value and mcse"
+        )
+    sheet, position = found[0]
+    names = sheet.lines[position][1]
+    names = [name.lower() if name.lower() in STANDARD else name for name in names]
+    for name in filter(None, names):
+        if names.count(name) > 1:
+            raise InputError(f"{sheet.source} has two columns '{name}'")
+    # A remark fills one cell, and a page break may repeat the header.
+    body = [
+        (number, cells)
+        for number, cells in sheet.lines[position + 1 :]
+        if sum(map(bool, cells)) > 1 and cells != sheet.lines[position][1]
+    ]
+    if not body:
+        raise InputError(f"{sheet.source} has a header but no numbers")
+    rows = []
+    for number, cells in body:
+        if any(cells[len(names) :]):
+            raise InputError(f"{sheet.source}, line {number}: more cells than the header has")
+        padded = [unguard_formula(cell) for cell in cells] + [""] * len(names)
+        rows.append({name: cell for name, cell in zip(names, padded, strict=False) if name})
+    numbers = (row[name] for row in rows for name in row if name not in ("table", "note"))
+    mark = evident_mark(numbers) or ("," if sheet.delimiter == ";" else ".")
+    places = [f"{sheet.source}, line {number}" for number, _ in body]
+    published = [Published(at, _plain(at, row, mark)) for at, row in zip(places, rows, strict=True)]
+    return Reference(sheet.source, list(rows[0]), published)
+
+
+def _plain(where: str, row: dict[str, str], mark: Mark) -> dict[str, str]:
+    cells = {}
+    for name, cell in row.items():
+        number = plain_number(cell, mark) if re.fullmatch(r"[^$€£¥()]*", cell) else None
+        if number is None and mark == ",":  # a column kept as text keeps its points
+            number = plain_number(cell, ".") if name != "table" and "," not in cell else None
+        if number is not None and cell.endswith("%"):
+            number = f"{Decimal(number).scaleb(-2):f}"
+        if name in _NUMERIC and number is None and not is_missing(cell) and cell != "inf":
+            raise InputError(f"{where}: '{cell}' in column {name} is not a number")
+        blank = name in _NUMERIC or cell in ("NA", "#N/A", "NaN", "nan")
+        cells[name] = cell if name == "note" else number or ("" if blank else cell)
+    return cells

@@ -1,0 +1,78 @@
+"""Two fixed figures: a check's z scores, and the diagnostics of an estimate on real data."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from longmc.dgp._validate import Array
+
+from .style import COLOURS, add_legend, line_style, panels, styled
+
+
+def z_scores(z: Sequence[float], threshold: float) -> Figure:
+    with styled():
+        figure, (histogram, quantiles) = panels(2)
+        edge = threshold + 1
+        shown, x = np.clip(np.sort(z), -edge, edge), np.linspace(-edge, edge, 200)
+        histogram.hist(shown, np.linspace(-edge, edge, 37).tolist(), density=True, color=COLOURS[5])
+        histogram.plot(x, np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), color="black")
+        beyond = f" ({int(np.sum(np.abs(z) > edge))} beyond the edge)" * (max(map(abs, z)) > edge)
+        histogram.set(
+            xlabel=f"z score{beyond}", ylabel="Density", title="Against the standard normal"
+        )
+        normal = [NormalDist().inv_cdf((i + 0.5) / len(z)) for i in range(len(z))]
+        quantiles.axline((0, 0), slope=1, color="black", linewidth=0.8)
+        quantiles.plot(normal, shown, ".", color=COLOURS[0], markersize=3)
+        quantiles.set(
+            xlabel="Normal quantile", ylabel="z score", title="Dashed: the limit for a pass"
+        )
+        for limit in (-threshold, threshold):
+            histogram.axvline(limit, color=COLOURS[1], linestyle="--", linewidth=1)
+            quantiles.axhline(limit, color=COLOURS[1], linestyle="--", linewidth=1)
+    return figure
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One method on one series: its estimate, and (m, d, half the interval) over bandwidths."""
+
+    d: float
+    m: int
+    path: Array
+
+
+def estimate_diagnostics(series: Mapping[str, tuple[Array, Mapping[str, Trace]]]) -> Figure:
+    with styled():
+        figure, axes = panels(2 * len(series), columns=2)
+        figure.set_figwidth(8.4)
+        handles = {}
+        for (name, (x, traces)), left, right in zip(
+            series.items(), axes[::2], axes[1::2], strict=True
+        ):
+            power = np.abs(np.fft.rfft(x - x.mean())[1:]) ** 2 / (2 * np.pi * len(x))
+            grid = 2 * np.pi * np.arange(1, len(power) + 1) / len(x)
+            with np.errstate(divide="ignore"):
+                left.plot(
+                    np.log(grid), np.log(power), ".", color="#999999", ms=2.5, rasterized=True
+                )
+            for index, (method, trace) in enumerate(traces.items()):
+                colour, band = line_style(index)["color"], grid[: trace.m]
+                # The level is that of the mean log ordinate, so that the line runs through the points.
+                level = np.mean(np.log(power[: trace.m] + 1e-300) + 2 * trace.d * np.log(band))
+                (handles[method],) = left.plot(
+                    np.log(band), level - 2 * trace.d * np.log(band), color=colour
+                )
+                if len(trace.path):
+                    m, d, half = trace.path.T
+                    right.fill_between(m, d - half, d + half, color=colour, alpha=0.15, linewidth=0)
+                    right.plot(m, d, color=colour)
+                right.plot(trace.m, trace.d, "o", color=colour)
+            left.set(xlabel="log frequency", ylabel="log periodogram", title=f"{name}: slope −2d")
+            right.set(
+                xlabel="Bandwidth m", ylabel="Estimate of d", title=f"{name}: with its interval"
+            )
+        add_legend(figure, handles)
+    return figure

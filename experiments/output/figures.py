@@ -1,0 +1,278 @@
+"""Figures of a study: lines with Monte Carlo bands, heat maps, and sampling distributions."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter, ScalarFormatter
+
+from ..config.schema import Figure as Declared
+from ..engine.plan import Plan
+from ..engine.statistics import Statistic
+from ..engine.summary import Row, Summary
+from ..errors import InputError
+from ..labels import describe, label
+from .style import add_legend, axis_name, line_style, panels, styled
+from .tables import heading, rows_for, selector
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+View = dict[str, Any]
+MAX_PANELS = 36
+_BAND = 1.96
+
+
+def views_of(plan: Plan, summary: Summary) -> dict[str, View]:
+    """The declared figures, or else some that suit the study."""
+    if plan.figures or not summary.rows:
+        return plan.figures
+    subjects = list({id(row.subject): row.subject for row in summary.rows}.values())
+    counts = {
+        name: len({s.written[name] for s in subjects if name in s.written})
+        for name in plan.columns
+        if all(_is_number(s.keys.get(name, 0)) for s in subjects)
+    }
+    x = max(counts, key=lambda name: counts[name], default="estimator")
+    x = x if counts.get(x, 0) > 1 else "estimator"
+    present = dict.fromkeys(row.statistic for row in summary.rows)
+    wanted = [name for name in plan.statistics if name in present][:4]
+    # Beyond six panels, the first values of the grid's later names stand for the rest.
+    where, room = {}, 6
+    for name in (name for name in plan.cells[0].values if name != x):
+        values = list({label(cell.values[name]): 0 for cell in plan.cells})
+        if len(values) > room:
+            where[name] = values[:room]
+        room //= min(len(values), room)
+    views = {name: Declared(statistic=[name], x=x, where=where) for name in wanted}
+    if plan.keeps_draws:
+        first = {name: label(value) for name, value in plan.cells[0].values.items()}
+        views["distribution"] = Declared(
+            kind="distribution", where=first if len(plan.cells) > 6 else {}
+        )
+    return {name: view.model_dump() for name, view in views.items()}
+
+
+def draw(
+    name: str, view: View, plan: Plan, summary: Summary, draws: Callable[[], "pd.DataFrame"]
+) -> Figure:
+    title = " ".join(filter(None, [view["title"], summary.partial_note]))
+    with styled():
+        if view["kind"] == "distribution":
+            return _distributions(name, view, title, plan, draws())
+        axes = [view["x"], view["y"]] if view["kind"] == "heatmap" else [view["x"]]
+        rows = [row for row in rows_for(summary, view) if set(axes) <= row.keys.keys()]
+        if not rows:
+            return _nothing(title)
+        return (_heatmaps if view["kind"] == "heatmap" else _lines)(name, view, title, plan, rows)
+
+
+def _nothing(title: str) -> Figure:
+    figure, (axes,) = panels(1, title=title)
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, "No result matches this figure", ha="center")
+    return figure
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _written(row: Row, name: str) -> str:
+    """n/8 is one line across sample sizes, though its value differs."""
+    text = row.subject.written.get(name, "")
+    return text if any(map(str.isalpha, text)) else label(row.keys.get(name))
+
+
+def _splitting(rows: Sequence[Row], placed: list[str], candidates: Iterable[str]) -> list[str]:
+    """The candidates that tell apart results which the placed names do not."""
+    chosen: list[str] = []
+    identities = [tuple(label(row.keys.get(name)) for name in placed) for row in rows]
+    for name in (name for name in candidates if name not in placed):
+        finer = [
+            (*identity, _written(row, name)) for identity, row in zip(identities, rows, strict=True)
+        ]
+        if len(set(finer)) > len(set(identities)):
+            chosen, identities = [*chosen, name], finer
+    return chosen
+
+
+def _grouped(rows: Iterable[Row], names: list[str]) -> dict[str, list[Row]]:
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        parts = (heading(name, _written(row, name)) for name in names)
+        groups.setdefault(", ".join(filter(None, parts)), []).append(row)
+    return groups
+
+
+def _panel_grid(
+    name: str, view: View, title: str, rows: list[Row], facets: list[str]
+) -> tuple[Figure, list[tuple[Axes, str, list[Row]]]]:
+    groups = _grouped(rows, facets)
+    found = [
+        (statistic, facet, chosen)
+        for statistic in view["statistic"]
+        for facet, members in groups.items()
+        if (chosen := [row for row in members if row.statistic == statistic])
+    ]
+    _check_panels(name, len(found))
+    fixed = {
+        k: v for k, v in view["where"].items() if k not in facets and len(np.atleast_1d(v)) == 1
+    }
+    columns = len(groups) if len(view["statistic"]) > 1 and 1 < len(groups) <= 4 else None
+    figure, axes = panels(len(found), columns, title or describe(fixed))
+    for panel, (_, facet, _) in zip(axes, found, strict=True):
+        panel.set_title(facet, wrap=True)
+        panel.set_xlabel(axis_name(view["x"]))
+    return figure, [
+        (a, statistic, chosen) for a, (statistic, _, chosen) in zip(axes, found, strict=True)
+    ]
+
+
+def _check_panels(name: str, count: int) -> None:
+    if count > MAX_PANELS:
+        raise InputError(
+            f"figures.{name} would have {count} panels, and the limit is {MAX_PANELS}; "
+            "narrow it with where"
+        )
+
+
+def _lines(name: str, view: View, title: str, plan: Plan, rows: list[Row]) -> Figure:
+    x, grid = view["x"], list(plan.cells[0].values) if plan.cells else []
+    facets = view["facet"] or _splitting(rows, [x, "statistic"], [*grid, "parameter"])
+    series = _splitting(rows, [x, "statistic", *facets], ["estimator", *plan.columns])
+    styles = {text: line_style(i) for i, text in enumerate(_grouped(rows, series))}
+    numeric = all(_is_number(row.keys[x]) for row in rows)
+    places = {text: i for i, text in enumerate(dict.fromkeys(label(row.keys[x]) for row in rows))}
+    figure, found = _panel_grid(name, view, title, rows, facets)
+    handles = {}
+    for axes, statistic, chosen in found:
+        for text, members in _grouped(chosen, series).items():
+            points = [
+                (r.keys[x] if numeric else places[label(r.keys[x])], r.value, r.mcse)
+                for r in members
+            ]
+            at, value, error = np.array(sorted(points), dtype=float).T
+            style = styles[text] | {"markevery": max(1, len(at) // 12)}
+            if not members[0].replications:  # a formula
+                style |= {"marker": "", "linestyle": "--"}
+            if numeric and len(at) > 1:
+                band = value - _BAND * error, value + _BAND * error
+                axes.fill_between(at, *band, color=style["color"], alpha=0.2, linewidth=0)
+                (handles[text],) = axes.plot(at, value, **style)
+            else:
+                shift = 0 if numeric else (list(styles).index(text) + 0.5) / len(styles) * 0.6 - 0.3
+                style["linestyle"] = "none"
+                handles[text] = axes.errorbar(at + shift, value, _BAND * error, **style)
+        _finish_lines(
+            axes, view, statistic, sorted({r.keys[x] for r in chosen}) if numeric else places
+        )
+    add_legend(figure, dict(sorted(handles.items(), key=lambda item: list(styles).index(item[0]))))
+    return figure
+
+
+def _finish_lines(axes: Axes, view: View, statistic: str, xs: list[Any] | dict[str, int]) -> None:
+    axes.set_ylabel(axis_name(statistic))
+    if (target := _target(statistic)) is not None:
+        axes.axhline(target, color="#555555", linestyle=":", linewidth=1)
+    if isinstance(xs, dict):
+        axes.set_xticks(list(xs.values()), list(xs), rotation=30, ha="right")
+        axes.set_xlim(-0.5, len(xs) - 0.5)
+    elif view["log_x"]:
+        axes.set_xscale("log")
+    if view["log_y"]:
+        axes.set_yscale("log")
+    for axis, logged in ((axes.xaxis, view["log_x"]), (axes.yaxis, view["log_y"])):
+        if logged:  # plain numbers: the default labels are mathematical text
+            low, high = axis.get_view_interval()
+            marks = [
+                k * 10.0**e
+                for e in range(-9, 10)
+                for k in ((1, 2, 5) if high < 300 * low else (1,))
+            ]
+            inside = [mark for mark in marks if low <= mark <= high]
+            axis.set_major_formatter(ScalarFormatter())
+            axis.set_minor_formatter(NullFormatter())
+            if len(inside) > 1:
+                axis.set_ticks(inside, [f"{mark:g}" for mark in inside])
+    if isinstance(xs, list) and len(xs) <= 4:
+        axes.set_xticks(xs, [f"{value:g}" for value in xs])
+
+
+def _target(statistic: str) -> float | None:
+    """The value that a perfect method would have: no bias, or the nominal level."""
+    if statistic.startswith(("coverage", "rejection")):
+        level = Statistic.parse(statistic).level
+        return level if statistic.startswith("coverage") else 1 - level
+    return 0.0 if statistic.endswith("bias") else 1.0 if statistic.endswith("_ratio") else None
+
+
+def _heatmaps(name: str, view: View, title: str, plan: Plan, rows: list[Row]) -> Figure:
+    x, y = view["x"], view["y"]
+    facets = view["facet"] + _splitting(rows, [x, y, "statistic", *view["facet"]], plan.columns)
+    figure, found = _panel_grid(name, view, title, rows, facets)
+    for axes, statistic, chosen in found:
+        across, up = (_categories(chosen, key) for key in (x, y))
+        grid = np.full((len(up), len(across)), np.nan)
+        for row in chosen:
+            grid[up[label(row.keys[y])], across[label(row.keys[x])]] = row.value
+        # One scale for a statistic in all its panels
+        values = [r.value for r in rows if r.statistic == statistic and np.isfinite(r.value)] or [0]
+        low, high, target = min(values), max(values), _target(statistic)
+        if target is not None:
+            reach = max(high - target, target - low, 1e-12)
+            low, high = target - reach, target + reach
+        colours = "cividis" if target is None else "RdBu_r"
+        image = axes.imshow(grid, colours, vmin=low, vmax=high, origin="lower", aspect="auto")
+        figure.colorbar(image, ax=axes, label=axis_name(statistic))
+        for axis, categories in ((axes.xaxis, across), (axes.yaxis, up)):
+            step = -(-len(categories) // 7)
+            axis.set_ticks(list(categories.values())[::step], list(categories)[::step])
+        axes.set_ylabel(axis_name(y))
+        axes.grid(False)
+    return figure
+
+
+def _categories(rows: list[Row], name: str) -> dict[str, int]:
+    values = [row.keys[name] for row in rows]
+    ordered = sorted(values) if all(map(_is_number, values)) else values
+    return {text: i for i, text in enumerate(dict.fromkeys(map(label, ordered)))}
+
+
+def _distributions(name: str, view: View, title: str, plan: Plan, draws: "pd.DataFrame") -> Figure:
+    grid, keep = [*plan.cells[0].values, "parameter"], selector(view["where"])
+    found: dict[tuple[Any, ...], list[Any]] = {}
+    for _, group in draws.groupby([*grid, "method"], sort=False, dropna=False, observed=True):
+        first = group.iloc[0].dropna().to_dict()
+        if keep(first) and group["estimate"].notna().any():
+            names = [*grid, *view["facet"]]
+            found.setdefault(tuple((n, label(first.get(n))) for n in names), []).append(group)
+    if not found:
+        return _nothing(title)
+    _check_panels(name, len(found))
+    common = set.intersection(*map(set, found)) if len(found) > 1 else {("parameter", "d")}
+    figure, panel_axes = panels(len(found), title=title)
+    handles: dict[str, Any] = {}
+    for axes, (facet, groups) in zip(panel_axes, found.items(), strict=True):
+        samples = {
+            group["method"].iloc[0]: group["estimate"].dropna().to_numpy() for group in groups
+        }
+        edges = np.histogram_bin_edges(
+            np.quantile(np.concatenate(list(samples.values())), [0.001, 0.999]), 40
+        )
+        for method, sample in samples.items():
+            style = line_style([*handles, method].index(method))
+            density = np.histogram(sample, edges)[0] / len(sample) / np.diff(edges)
+            handles[method] = axes.stairs(
+                density, edges, color=style["color"], ls=style["linestyle"]
+            )
+        if np.isfinite(truth := groups[0]["true"].iloc[0]):
+            axes.axvline(truth, color="#555555", linestyle=":", linewidth=1)
+        axes.set_title(
+            ", ".join(heading(*part) for part in dict.fromkeys(facet) if part not in common)
+        )
+        axes.set(xlabel=f"Estimate of {dict(facet)['parameter']}", ylabel="Density")
+    add_legend(figure, handles)
+    return figure

@@ -1,0 +1,145 @@
+"""The report of a run, as one self-contained HTML page and as Markdown."""
+
+import base64
+import math
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import yaml
+
+from ..checking.records import stored_check, stored_claims
+from ..engine.folder import FORMAT, replacing
+from ..errors import InputError
+from ..labels import describe, file_stem
+from .formats import as_markdown, markdown_grid, markdown_text
+from .tables import comparison_tables, result_tables, spans
+
+if TYPE_CHECKING:
+    from ..checking.papers import Reproduction
+    from ..results import Results
+
+_GENERATOR = '<meta name="generator" content="longmc">'
+_MOST_ROWS = 2000
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(spans=spans, describe=describe, most_rows=_MOST_ROWS)
+    return environment
+
+
+def notebook_html(results: "Results") -> str:
+    tables = result_tables(results._plan, results._summary, with_mcse=True)
+    return _templates().get_template("notebook.html").render(tables=tables, notes=results._notes())
+
+
+def write_figures(results: "Results", extra: dict[str, Any] | None = None) -> dict[str, bytes]:
+    """Saves each as PNG, PDF and SVG, and gives the PNGs by name."""
+    from .style import render
+
+    images = {}
+    for name, figure in ((extra or {}) | results.figures()).items():
+        for suffix in ("png", "pdf", "svg"):
+            with results._folder.output(f"figures/{file_stem(name)}.{suffix}") as file:
+                file.write(data := render(figure, suffix))
+            images.setdefault(name, data)
+    return images
+
+
+def write_report(results: "Results") -> Path:
+    from .diagnostics import z_scores
+
+    plan, summary, folder = results._plan, results._summary, results._folder
+    check, claims = stored_check(folder), stored_claims(folder)
+    judged = (
+        [row for row in check._rows if row.verdict in ("pass", "fail")] if check is not None else []
+    )
+    scores = [row.z for row in judged if math.isfinite(row.z)]
+    extra = {"z-scores": z_scores(scores, check.threshold)} if check is not None and scores else {}
+    images = write_figures(results, extra)
+    excused: dict[tuple[str, str], list[Any]] = {}
+    for row in check._rows if check is not None else ():
+        if row.verdict in ("misprint", "unstable"):
+            excused.setdefault((row.verdict, row.reason), []).append(row)
+    page: dict[str, Any] = {
+        "plan": plan,
+        "summary": summary,
+        "notes": results._notes(),
+        "check": check,
+        "claims": claims,
+        "passed": (check is None or check.passed) and all(claim.holds for claim in claims),
+        "excused": excused,
+        "comparisons": [] if check is None else comparison_tables(plan, check),
+        "tables": result_tables(plan, summary, with_mcse=True),
+        "images": {name: base64.b64encode(png).decode() for name, png in images.items()},
+        "design": yaml.safe_dump(
+            plan.config, sort_keys=False, default_flow_style=None, allow_unicode=True
+        ),
+        "provenance": {"format": FORMAT, **results.provenance},
+    }
+    folder.write("report.html", _templates().get_template("report.html").render(page))
+    folder.write("report.md", _markdown(page))
+    return folder.path / "report.html"
+
+
+def _markdown(page: dict[str, Any]) -> str:
+    plan, check = page["plan"], page["check"]
+    parts = [f"# {markdown_text(plan.title or plan.name)}"]
+    parts += [
+        f"{plan.replications:,} replications, seed {plan.seed}.",
+        *map(markdown_text, page["notes"]),
+    ]
+    if check is not None:
+        parts.append(f"**{check._headline()}.** A number passes up to |z| = {check.threshold:.2f}.")
+        parts += map(markdown_text, check._notes)
+    for (verdict, reason), rows in page["excused"].items():
+        which = f"{rows[0]}" if len(rows) == 1 else f"{len(rows)} numbers"
+        parts.append(markdown_text(f"- {verdict.capitalize()} ({which}). {reason}"))
+    if page["claims"]:
+        body = ([c.claim, "holds" if c.holds else "FAILS", c.evidence] for c in page["claims"])
+        parts += ["## Claims", markdown_grid(["Claim", "Verdict", "Evidence"], body, 3)]
+    compared = {table.name for table in page["comparisons"]}
+    others = [table for table in page["tables"] if table.name not in compared]
+    parts += ["## Tables", *map(as_markdown, page["comparisons"] + others)]
+    parts += ["## Figures"] * bool(page["images"])
+    parts += [f"![{markdown_text(name)}](figures/{file_stem(name)}.png)" for name in page["images"]]
+    return "\n\n".join(part.strip() for part in parts) + "\n"
+
+
+def check_index_is_ours(out: Path) -> None:
+    index = out / "index.html"
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file; --out must be a folder")
+    if index.exists() and _GENERATOR.encode() not in index.read_bytes():
+        raise InputError(f"{index} was not written by longmc; choose another folder")
+
+
+def write_index(out: Path, done: Sequence["Reproduction"]) -> Path:
+    """Lists every reproduction in the folder, also those of earlier commands."""
+    from ..engine.folder import Folder
+
+    titles = {paper.name: paper.results._plan.title for paper in done}
+    entries = []
+    for report in sorted(out.glob("*/report.html"), key=lambda p: (p.parent.name[-4:], p)):
+        folder = Folder(report.parent)
+        check, claims = stored_check(folder), stored_claims(folder)
+        if check is not None or claims:
+            name = folder.path.name
+            title = titles[name] if name in titles else folder.manifest().plan.title
+            passed = (check is None or check.passed) and all(claim.holds for claim in claims)
+            entries.append(
+                {"name": name, "title": title, "check": check, "claims": claims, "passed": passed}
+            )
+    with replacing(out / "index.html") as file:
+        file.write(_templates().get_template("index.html").render(entries=entries).encode())
+    return out / "index.html"

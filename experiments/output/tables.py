@@ -1,0 +1,228 @@
+"""Laying results out in rows and columns."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ..engine.plan import Plan
+from ..engine.summary import Row, Summary
+from ..labels import describe, label, token
+
+if TYPE_CHECKING:
+    from ..checking.verdicts import Check, Judged
+
+Labels = tuple[str, ...]
+DEFAULT_LAYOUT: dict[str, Any] = {
+    "title": "",
+    "where": {},
+    "rows": [],
+    "columns": ["statistic"],
+    "digits": 4,
+    "mcse": False,
+}
+MARKS = {"fail": "✗", "misprint": "M", "unstable": "U", "unreadable": "?", "skipped": "S"}
+FAILED = "†"
+
+
+@dataclass(frozen=True)
+class Entry:
+    text: str
+    beside: str = ""
+    """The Monte Carlo error, or the printed number."""
+    mark: str = ""
+    verdict: str = ""
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    row_names: Labels
+    column_names: Labels
+    rows: list[Labels]
+    columns: list[Labels]
+    entries: dict[tuple[Labels, Labels], Entry]
+    fixed: str
+    """What all entries share."""
+    warnings: list[str]
+    legend: str
+
+    def line(self, row: Labels) -> list[Entry]:
+        return [self.entries.get((row, column), Entry("")) for column in self.columns]
+
+    @property
+    def footnote(self) -> str:
+        return " ".join(f"{part}." for part in (self.fixed, self.legend, *self.warnings) if part)
+
+
+def selector(where: Mapping[str, Any]) -> Any:
+    """A test of a result's keys. A key that a result lacks does not rule it out."""
+    allowed = {
+        name: {token(v) for v in ([value, *value] if isinstance(value, list) else [value])}
+        for name, value in where.items()
+    }
+    return lambda keys: all(token(keys[n]) in ok for n, ok in allowed.items() if n in keys)
+
+
+def number(value: float, digits: int) -> str:
+    if isinstance(value, int):
+        return str(value)
+    if math.isnan(value):
+        return "NA"
+    return f"{value:z.{digits}f}" if abs(value) < 1e7 else f"{value:.3e}"
+
+
+def rows_for(summary: Summary, view: Mapping[str, Any], name: str | None = None) -> list[Row]:
+    """Formulas and data examples that name a table fill that table, and appear in no other."""
+    own = [row for row in summary.exact if str(row.subject.keys.get("table")) == name]
+    loose = [row for row in summary.exact if "table" not in row.subject.keys]
+    keep = selector(view["where"])
+    statistics = view.get("statistic")
+    rows = own or summary.rows + loose
+    return [
+        row for row in rows if (not statistics or row.statistic in statistics) and keep(row.keys)
+    ]
+
+
+def result_tables(plan: Plan, summary: Summary, with_mcse: bool = False) -> list[Table]:
+    tables = []
+    for name, layout in (plan.tables or {"summary": DEFAULT_LAYOUT}).items():
+        if name in plan.missing_data:
+            continue
+        rows, digits = rows_for(summary, layout, name), layout["digits"]
+        shown = (with_mcse or layout["mcse"]) and any(row.replications for row in rows)
+        items = [
+            (
+                row.keys,
+                Entry(
+                    number(row.value, digits),
+                    number(row.mcse, digits + with_mcse) if shown and row.mcse == row.mcse else "",
+                    FAILED * bool(row.failures),
+                ),
+            )
+            for row in rows
+        ]
+        warnings = [summary.partial_note.capitalize()] * (not summary.finished)
+        if worst := max((row.failures for row in rows), default=0):
+            warnings.append(f"{FAILED} Leaves out failed replications, {worst:,} at most")
+        title = _title(name, layout) if plan.tables else plan.title or plan.name
+        title += " (partial)" * (not summary.finished)
+        legend = "Monte Carlo standard errors in parentheses" * shown
+        tables.append(_lay_out(name, title, layout, items, warnings, legend))
+    return tables
+
+
+def comparison_tables(plan: Plan, check: "Check") -> list[Table]:
+    """Ours beside the printed, laid out as the study's table of the same name."""
+    groups: dict[str, list[Judged]] = {}
+    for row in check._rows:
+        groups.setdefault(row.cells.get("table") or "check", []).append(row)
+    tables = []
+    for name, rows in groups.items():
+        layout = plan.tables.get(name, DEFAULT_LAYOUT)
+        marks = [f"{mark} {v}" for v, mark in MARKS.items() if any(r.verdict == v for r in rows)]
+        legend = "; ".join(["Ours, with the reference in parentheses", *marks])
+        items = [(row.keys, _compared(row, layout["digits"])) for row in rows]
+        tables.append(_lay_out(name, _title(name, layout), layout, items, [], legend))
+    return tables
+
+
+def _compared(row: "Judged", digits: int) -> Entry:
+    printed = row.cells["printed"]
+    if "printed_mcse" in row.cells and printed:
+        printed = number(float(printed), digits)
+    elif "." in printed and "e" not in printed.lower():
+        digits = len(printed.partition(".")[2])
+    facts = [row.verdict, "" if math.isnan(row.z) else f"z = {row.z:.2f}"]
+    facts += ["" if math.isnan(row.mcse) else f"Monte Carlo error {row.mcse:.2g}", row.reason]
+    mark = MARKS.get(row.verdict, "")
+    detail = "; ".join(filter(None, facts))
+    return Entry(number(row.value, digits), printed or "-", mark, row.verdict, detail)
+
+
+def _title(name: str, layout: Mapping[str, Any]) -> str:
+    if name.isdigit():
+        return f"Table {name}" + f". {layout['title']}" * bool(layout["title"])
+    return str(layout["title"] or name)
+
+
+def _lay_out(
+    name: str,
+    title: str,
+    layout: Mapping[str, Any],
+    items: Sequence[tuple[Mapping[str, Any], Entry]],
+    warnings: list[str],
+    legend: str,
+) -> Table:
+    keyed = [{k: label(v) for k, v in keys.items() if k != "table"} for keys, _ in items]
+    names = list({key: None for keys in keyed for key in keys})
+    names.sort(key=lambda key: {"parameter": 1, "statistic": 2}.get(key, 0))
+
+    def project(chosen: Iterable[str]) -> list[Labels]:
+        return [tuple(keys.get(key, "") for key in chosen) for keys in keyed]
+
+    column_names, row_names = list(layout["columns"]), list(layout["rows"])
+    fixed = {}
+    for key in (key for key in names if key not in column_names + row_names):
+        placed = column_names + row_names
+        if len(values := set(project([key]))) == 1:
+            fixed[key] = values.pop()[0]
+        elif not layout["rows"] or len(set(project([*placed, key]))) > len(set(project(placed))):
+            row_names.append(key)  # or two results would share a place
+    if not row_names and "estimator" in fixed:
+        row_names = ["estimator"]
+        del fixed["estimator"]
+    if fixed.get("parameter") == "d":
+        del fixed["parameter"]
+    rows, columns = project(row_names), project(column_names)
+    return Table(
+        name,
+        title,
+        tuple(row_names),
+        tuple(column_names),
+        _ordered(rows, row_names, layout["where"]),
+        _ordered(columns, column_names, layout["where"]),
+        {(r, c): entry for r, c, (_, entry) in zip(rows, columns, items, strict=True)},
+        describe(fixed) if items else "No result matches this table",
+        warnings,
+        legend,
+    )
+
+
+def _ordered(labels: list[Labels], names: list[str], where: Mapping[str, Any]) -> list[Labels]:
+    """Nested groups, each in the order that `where` lists, or else that of the study."""
+    first: dict[Labels, int] = {}
+    for entry in labels:
+        for depth in range(1, len(entry) + 1):
+            first.setdefault(entry[:depth], len(first))
+    listed = [
+        {token(v): i for i, v in enumerate(where[name])}
+        if isinstance(where.get(name), list)
+        else {}
+        for name in names
+    ]
+    return sorted(
+        set(labels),
+        key=lambda entry: [
+            (order.get(token(entry[i]), 0) if order else 0, first[entry[: i + 1]])
+            for i, order in enumerate(listed)
+        ],
+    )
+
+
+def spans(table: Table, level: int) -> list[tuple[str, int]]:
+    """The headings of one level of the columns, each with the number that it covers."""
+    groups: dict[Labels, int] = {}
+    for column in table.columns:
+        groups[column[: level + 1]] = groups.get(column[: level + 1], 0) + 1
+    return [(heading(table.column_names[level], k[-1]), count) for k, count in groups.items()]
+
+
+def heading(name: str, value: str) -> str:
+    return (
+        value
+        if name in ("estimator", "statistic", "parameter") or not value
+        else f"{name} = {value}"
+    )
