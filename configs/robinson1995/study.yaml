@@ -63,8 +63,8 @@ data:
       longmemo, and nile in waveslim
     column: level
     estimators:
-      log_periodogram: {kind: gph, regressor: log, sweep: *bandwidths}
-      local_whittle: *as_described
+      log_periodogram: {kind: gph, regressor: log, sweep: &nile {m: [41, 82, 164]}}
+      local_whittle: {<<: *as_described, sweep: *nile}
 
 tables:
   1: &layout

@@ -37,7 +37,7 @@ def _formulas(kinds: Kinds, source: Any) -> list[ExactRow]:
         for row in rows:
             if not isinstance(row, dict) or not {"statistic", "value"} <= row.keys():
                 raise ValueError(f"each row must be a dict with statistic and value, not {row!r}")
-            row["value"] = real("value", row["value"])
+            real("value", row["value"])
     return list(rows)
 
 
