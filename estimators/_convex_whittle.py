@@ -19,7 +19,7 @@ from ._vector_math import exp, scratch
 
 # Newton's last step is taken unchecked once its squared length, in the Hessian's metric, is below
 # this; the error left is of about the same size.
-_TOLERANCE = 5e-10
+_TOLERANCE = 2e-9
 _MAX_STEPS = 200
 _LANES = 8
 
@@ -47,7 +47,7 @@ class ConvexWhittle:
     def arguments(self, power: Array) -> tuple[Any, ...]:
         p, shape = len(self._x), (len(self._bandwidths), len(power))
         design = (self._x, self._bandwidths, self._means, self._spreads, *self._bounds)
-        work = np.empty(self._x.shape[1])
+        work = np.empty((2, self._x.shape[1]))
         return ((0,) * p, power, *design, work, np.empty((p, *shape)), np.empty(shape, np.uint8))
 
 
@@ -61,7 +61,7 @@ def minimise(
     spreads: Array,
     low: float,
     high: float,
-    ordinates: Array,
+    work: Array,
     estimates: Array,
     flags: Flags,
 ) -> None:
@@ -71,22 +71,22 @@ def minimise(
     beta, trial, step = scratch(), scratch(), scratch()
     sums, tried, factors = scratch(), scratch(), scratch()
     for row in range(len(power)):
-        ordinates[:] = 0.0  # zeros beyond m let the sums run over whole vectors
+        work[0] = 0.0  # zeros beyond m let the sums run over whole vectors
         done, warm, offset = 0, False, 0.0
         for v in range(len(bandwidths)):
             m = bandwidths[v]
             for j in range(done, m):
-                ordinates[j] = power[row, j]
+                work[0, j] = power[row, j]
             if warm and m <= done + done // 4 + 1:
                 # The last fit's sums lack only the new frequencies, so the first step is free.
                 for j in range(done, m):
-                    _add_term(p, ordinates, x, j, beta, offset, sums)
+                    _add_term(p, _weight(p, work, x, j, beta, offset), x, j, sums)
             else:
                 for a in range(p):
                     beta[a] = 0.0
                 beta[p - 1] = min(max(0.0, low), high)
                 offset = beta[p - 1] * means[v, p - 1]
-                _evaluate(p, ordinates, x, m, beta, offset, sums)
+                _evaluate(p, work, x, m, beta, offset, sums)
             done, warm, damping = m, False, 0.0
             usable = 0.0 < sums[0] < math.inf
             for _ in range(_MAX_STEPS if usable else 0):
@@ -102,7 +102,7 @@ def minimise(
                         trial[a] = beta[a] + step[a]
                         centre += trial[a] * means[v, a]
                         old_centre += beta[a] * means[v, a]
-                    _evaluate(p, ordinates, x, m, trial, centre, tried)
+                    _evaluate(p, work, x, m, trial, centre, tried)
                     improved = tried[0] <= sums[0] * exp(offset - old_centre) * (1 + 1e-13)
                     if improved:
                         offset = centre
@@ -125,12 +125,18 @@ def minimise(
 
 
 @helper
-def _add_term(p: int, power: Array, x: Array, j: int, beta: Any, offset: float, sums: Any) -> None:
-    """Adds y_j, y_j x_j and the lower triangle of y_j x_j x_j' to the sums."""
+def _weight(p: int, work: Array, x: Array, j: int, beta: Any, offset: float) -> float:
+    """y_j = I_j exp(x_j'β - offset)"""
     exponent = -offset
     for a in range(p):
         exponent += x[a, j] * beta[a]
-    y = power[j] * exp(exponent)
+    y: float = work[0, j] * exp(exponent)
+    return y
+
+
+@helper
+def _add_term(p: int, y: float, x: Array, j: int, sums: Any) -> None:
+    """Adds y_j, y_j x_j and the lower triangle of y_j x_j x_j' to the sums."""
     sums[0] += y
     for a in range(p):
         product = y * x[a, j]
@@ -141,11 +147,14 @@ def _add_term(p: int, power: Array, x: Array, j: int, beta: Any, offset: float, 
 
 
 @helper
-def _evaluate(p: int, power: Array, x: Array, m: int, beta: Any, offset: float, sums: Any) -> None:
+def _evaluate(p: int, work: Array, x: Array, m: int, beta: Any, offset: float, sums: Any) -> None:
     for k in range(1 + p + p * p):
         sums[k] = 0.0
-    for j in range((m + _LANES - 1) // _LANES * _LANES):
-        _add_term(p, power, x, j, beta, offset, sums)
+    padded = (m + _LANES - 1) // _LANES * _LANES
+    for j in range(padded):  # two loops, as one would not fit in the registers
+        work[1, j] = _weight(p, work, x, j, beta, offset)
+    for j in range(padded):
+        _add_term(p, work[1, j], x, j, sums)
 
 
 @helper

@@ -28,7 +28,7 @@ class ExactObjective:
     def __init__(self, n: int, m: int, bounds: Bounds) -> None:
         self.n, self.m, self.bounds = n, m, bounds
         self._first, last = min(0, math.floor(bounds[0])), max(0, math.ceil(bounds[1]) - 1)
-        count = 11 + math.ceil(math.log(n) / 2)
+        count = 3 * math.ceil((11 + math.log(n) / 2) / 3)  # `_add_nodes` takes them in threes
         self._nodes = (1 - np.cos(np.pi * np.arange(count) / (count - 1))) / 2
         self._length = int(next_fast_len(2 * n - 1, real=True))
         grid = frequencies(n, m)
@@ -179,14 +179,20 @@ def _power(problem: Problem, d: float) -> float:
     shift *= 0.0 if d <= 0.5 else 1.0 if d >= 0.75 else 0.5 * (1 - math.cos(4 * math.pi * d))
     for j in range(width):
         work[j] = 0.0
-    for k in range(count):
-        weight = work[width + k] / total
-        for j in range(width):
-            work[j] += weight * table[s, k, j]
-        if shift != 0.0:
-            for j in range(width):
-                work[j] -= weight * shift * level[s, k, j]
+    _add_nodes(table, s, 1 / total, work)
+    if shift != 0.0:
+        _add_nodes(level, s, -shift / total, work)
     power = 0.0
     for j in range(width):
         power += work[j] ** 2
     return power
+
+
+@helper
+def _add_nodes(table: Array, s: int, scale: float, work: Array) -> None:
+    """`work` holds the running sums, then the nodes' weights."""
+    count, width = table.shape[1:]
+    for k in range(0, count, 3):
+        a, b, c = scale * work[width + k], scale * work[width + k + 1], scale * work[width + k + 2]
+        for j in range(width):
+            work[j] += a * table[s, k, j] + b * table[s, k + 1, j] + c * table[s, k + 2, j]

@@ -49,8 +49,10 @@ def apply_filter(x: Array, alpha: Array, tau: int, k: float | None) -> Array:
 @kernel
 def _add_lags(x: Array, gains: Array, weights: Array, out: Array) -> None:
     for row in range(len(x)):
+        previous = 0.0
         for t in range(x.shape[1]):
-            total = 0.0
-            for j in range(min(t, len(weights))):
+            total = weights[0] * previous
+            for j in range(1, min(t, len(weights))):
                 total += weights[j] * x[row, t - 1 - j]
             out[row, t] = x[row, t] + gains[row] * total
+            previous = x[row, t]

@@ -36,6 +36,15 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
+@cache
+def _reuse_memory() -> None:
+    """Freeing one large array makes glibc keep, and not unmap, the smaller ones of each block.
+
+    Faulting their pages in again took a tenth of a replication's time.
+    """
+    np.empty(30 << 20, np.uint8)
+
+
 @contextmanager
 def one_thread() -> Iterator[None]:
     """BLAS threads would crowd the workers, and change the last digits with their number."""
@@ -167,6 +176,7 @@ class Task:
                 "a worker has another version of longmc or NumPy than the one that planned this "
                 "study; install the same versions everywhere, and run the study file again"
             )
+        _reuse_memory()
         records, quickest = [], np.inf
         with one_thread():
             for index, rows, units in self.blocks:

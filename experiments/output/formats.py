@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 from ..labels import NUMBER, guard_formula, label
@@ -30,6 +31,11 @@ _GREEK = re.compile(
 def csv_field(value: Any) -> str:
     if isinstance(value, float):
         return repr(value) if value == value else ""
+    return _guarded(value if isinstance(value, str | int) else label(value))
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _guarded(value: str | int) -> str:
     return guard_formula(label(value))
 
 
