@@ -12,9 +12,9 @@ from longmc.estimators import theory
 PROCESSES = ((0.6, 0.0), (0.0, -0.6))
 ALPHAS = {
     512: (0.0, 0.2, 0.4, 0.5, 0.6, 0.65, 0.695, 0.77, 0.848),
-    8192: (0.0, 0.4, 0.6, 0.695, 0.848),
+    9801: (0.0, 0.4, 0.6, 0.695, 0.848),
 }
-BANDWIDTHS = {512: [30], 8192: list(range(40, 601, 80))}
+BANDWIDTHS = {512: [30], 9801: list(range(80, 601, 80))}
 
 
 def curvature(ar: float, ma: float, alpha: float) -> float:

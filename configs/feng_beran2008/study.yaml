@@ -6,7 +6,7 @@ seed: 2008
 replications: 4000
 
 grid:
-  n: [512, 8192]
+  n: [512, 9801]  # the filter drops a value; both 9801 and 9800 suit the FFT
   # The first two have the curvatures -7.5 and +7.5. The others only try the data-driven rule.
   ar, ma: [[0.6, 0.0], [0.0, -0.6], [0.0, 0.0], [0.3, 0.0], [0.9, 0.0], [-0.6, 0.0], [0.0, 0.6]]
 exclude: n > 512 and ar != 0.6 and ma != -0.6
@@ -21,9 +21,9 @@ estimators:
         where: ar == 0.6 or ma == -0.6
         tau: {switch: ma, cases: {-0.6: -1}, default: 1}
         sweep: {alpha: [0.0, 0.2, 0.4, 0.5, 0.6, 0.65, 0.695, 0.77, 0.848], m: 6..254 step 4}
-      8192:
+      9801:
         <<: *filtered
-        sweep: {alpha: [0.0, 0.4, 0.6, 0.695, 0.848], m: [40..600 step 20, 1000, 2000, 4000]}
+        sweep: {alpha: [0.0, 0.4, 0.6, 0.695, 0.848], m: [40..600 step 20, 1000, 2000, 4900]}
   gph: {kind: gph, sweep: &usual {m: [n^0.5, n^0.65, n^0.8]}}
   auto: {kind: filtered_gph, alpha: auto, sweep: *usual}
 
@@ -37,7 +37,7 @@ claims: claims.py:claims
 tables:
   moments:
     title: Bias and SD at the bandwidth that suits GPH, simulated and by (3.7) and (3.8)
-    where: {estimator: [filtered, theory], m: [30, 280], alpha: [0.0, 0.4, 0.6, 0.695], statistic: [bias, sd]}
+    where: {estimator: [filtered, theory], m: [30, 320], alpha: [0.0, 0.4, 0.6, 0.695], statistic: [bias, sd]}
     rows: [n, m, ar, ma, alpha]
     columns: [statistic, estimator]
   optimum:
@@ -62,8 +62,8 @@ figures:
     x: alpha
     facet: [n, ar, ma]
   bias:
-    title: Bias at n = 8192, simulated and by (3.7)
+    title: Bias at n = 9801, simulated and by (3.7)
     statistic: bias
     x: m
     facet: [ar, ma]
-    where: {n: 8192, estimator: [filtered, theory], alpha: [0.0, 0.6, 0.695], m: [40, 120, 200, 280, 360, 440, 520, 600]}
+    where: {n: 9801, estimator: [filtered, theory], alpha: [0.0, 0.6, 0.695], m: [80, 160, 240, 320, 400, 480, 560]}
