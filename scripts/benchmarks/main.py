@@ -1,0 +1,40 @@
+"""Prints a Markdown table of the benchmarks named, or of all. Exits with 1 if a target is missed."""
+
+import os
+import platform
+import sys
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the rivals get one core too; set before NumPy loads
+
+import numpy
+import rivals
+import scaling
+
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in (
+        *(rivals.local_whittle, rivals.floor, rivals.polynomial_whittle),
+        *(rivals.exact_local_whittle, rivals.fgn, scaling.workers, scaling.length),
+        *(scaling.replications, scaling.cells, scaling.reproduction, scaling.start_up),
+    )
+}
+
+
+def main(names: list[str]) -> int:
+    if not set(names) <= BENCHMARKS.keys():
+        print(f"usage: scripts/benchmark [{' '.join(BENCHMARKS)}]", file=sys.stderr)
+        return 2
+    versions = f"Python {platform.python_version()}, NumPy {numpy.__version__}"
+    print(f"{platform.machine()}, {os.cpu_count()} cores, {versions}\n")
+    print("| Work | Measured | Target | Met |\n|---|---|---|---|")
+    missed = False
+    for name in names or BENCHMARKS:
+        for found in BENCHMARKS[name]():
+            verdict = "" if not found.target else "yes" if found.met else "**no**"
+            print(f"| {found.what} | {found.measured} | {found.target} | {verdict} |", flush=True)
+            missed |= not found.met
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

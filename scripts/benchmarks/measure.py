@@ -1,0 +1,82 @@
+"""Timing, memory, and the line that each measurement prints."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+LONGMC = [sys.executable, "-m", "longmc.experiments"]
+Study = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Finding:
+    what: str
+    measured: str
+    target: str = ""
+    met: bool = True
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    megabytes: float
+    """The peak of the largest process."""
+
+
+def study(n: int, dgp: Study, estimator: Study, replications: int, **more: Any) -> Study:
+    parts = {"grid": {"n": [n]}, "dgp": dgp, "estimators": {"ours": estimator}}
+    return {"replications": replications, **parts, **more}
+
+
+def side_by_side(*sides: Callable[[], object], rounds: int = 5) -> list[float]:
+    """The least time of each. They take turns, so that a busy spell hits all alike."""
+    best = [float("inf")] * len(sides)
+    for _ in range(rounds):
+        for index, side in enumerate(sides):
+            start = time.perf_counter()
+            side()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
+
+
+def require_same(what: str, gap: float, tolerance: float) -> Finding:
+    if not gap <= tolerance:
+        sys.exit(f"{what}: the two sides differ by {gap:.3g}, so their times cannot be compared")
+    return Finding(f"{what}: largest difference between the sides", f"{gap:.1e}")
+
+
+def usage(*commands: Sequence[str], env: dict[str, str] | None = None) -> Usage:
+    """Runs the commands at once."""
+    start, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile("w+") as log:
+        children = [subprocess.Popen(c, stdout=log, stderr=log, env=env) for c in commands]
+        for child in children:
+            _, status, resources = os.wait4(child.pid, 0)
+            child.returncode = os.waitstatus_to_exitcode(status)
+            peak = max(peak, resources.ru_maxrss)
+        if any(child.returncode for child in children):
+            log.seek(0)
+            sys.exit(log.read())
+    return Usage(time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+@contextmanager
+def run_command(config: Study, jobs: int = 1) -> Iterator[tuple[list[str], Path]]:
+    """`longmc run` into a new folder, and that folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        file, out = Path(folder, "study.yaml"), Path(folder, "out")
+        file.write_text(json.dumps(config))
+        yield [*LONGMC, "run", str(file), "--out", str(out), "--jobs", str(jobs)], out
+
+
+def run_usage(config: Study, jobs: int = 1) -> Usage:
+    with run_command(config, jobs) as (command, _):
+        return usage(command)
