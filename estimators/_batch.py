@@ -16,7 +16,7 @@ _NOISE_FLOOR = (32 * np.finfo(float).eps) ** 2
 
 def frequencies(n: int, m: int) -> Array:
     """The Fourier frequencies 2πj/n for j = 1..m."""
-    return np.arange(1, m + 1) * (2 * np.pi / n)
+    return np.asarray(np.arange(1, m + 1) * (2 * np.pi / n))
 
 
 class Batch:

@@ -39,7 +39,7 @@ def apply_filter(x: Array, alpha: Array, tau: int, k: float | None) -> Array:
     if k is not None:
         reach = min(x.shape[1], int(1e17 ** (1 / k)) + 1)
         weights = np.arange(1.0, reach + 1) ** -k / zeta(k)
-    centred = x - x.mean(axis=1, keepdims=True)
+    centred: Array = x - x.mean(axis=1, keepdims=True)
     # Filtering in place feeds the outputs back, which gives the inverse filter (4.6).
     result = centred if tau == -1 else np.empty_like(centred)
     _add_lags(centred, -tau * alpha, weights, result)

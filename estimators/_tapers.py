@@ -47,7 +47,7 @@ class Taper:
         if self.name == "cosine":
             return 0.5 * (1 - np.cos(2 * np.pi * t / n))
         if self.name == "bartlett":
-            return 1 - np.abs(t - (n + 1) // 2) / ((n + 1) // 2)
+            return np.asarray(1 - np.abs(t - (n + 1) // 2) / ((n + 1) // 2))
         # Zhurbenko-Kolmogorov: three boxes convolved
         side = (n + 2) // 3
         weights = (t <= side).astype(float)

@@ -81,9 +81,8 @@ def reproduce(
             print(f"{each.name}: {result.check!r}", flush=True)
         if result.claims:
             failed = [claim for claim in result.claims if not claim.holds]
-            print(
-                f"{each.name}: {len(result.claims) - len(failed)} of {len(result.claims)} claims hold"
-            )
+            held = len(result.claims) - len(failed)
+            print(f"{each.name}: {held} of {len(result.claims)} claims hold")
             for claim in failed:
                 print(f"  fail: {claim.claim} {claim.evidence}")
     if len(loaded) > 1:

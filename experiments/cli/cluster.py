@@ -90,9 +90,8 @@ def status(folder: RunFolder) -> None:
         ]
     for gap in lacking[:_LISTED]:
         cell = describe(plan.cells[gap.position].values)
-        lines.append(
-            f"  cell {gap.position} ({cell}): {gap.blocks.sum()} of {len(gap.blocks)} blocks missing"
-        )
+        share = f"{gap.blocks.sum()} of {len(gap.blocks)}"
+        lines.append(f"  cell {gap.position} ({cell}): {share} blocks missing")
     lines += [f"  and {len(lacking) - _LISTED:,} more cells"] * (len(lacking) > _LISTED)
     if lacking:
         lines += [f"Truncated or damaged: {name}" for name in results._store.damaged]

@@ -223,8 +223,8 @@ def _essence(value: Any, imports: _Imports, seen: set[int]) -> Any:
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
         return inner(value.__code__, value.__defaults__, value.__kwdefaults__, cells, used)
     if isinstance(value, type) and own:
-        members = {k: v for k, v in vars(value).items() if callable(v) or not k.startswith("_")}
-        return inner(value.__bases__, members)
+        body = {k: v for k, v in vars(value).items() if callable(v) or not k.startswith("_")}
+        return inner(value.__bases__, body)
     if hasattr(value, "__wrapped__"):  # numba's and functools' decorators
         return inner(value.__wrapped__)
     if isinstance(value, type | FunctionType):

@@ -40,7 +40,8 @@ class Document:
         """Sets a dotted key. A name of the grid may be given bare."""
         grid = self.data.get("grid")
         parts = ["grid", key] if isinstance(grid, dict) and key in grid else key.split(".")
-        node, place = self.data, []
+        node = self.data
+        place: list[str | int] = []
         for depth, part in enumerate(parts, start=1):
             step: Any = part
             if isinstance(node, list) and part.isdigit() and int(part) < len(node):
@@ -79,7 +80,7 @@ def parse_document(text: str, name: str) -> Document:
         for event in yaml.parse(text, loader):  # composing is recursive, so measure first
             depth += isinstance(event, yaml.CollectionStartEvent)
             depth -= isinstance(event, yaml.CollectionEndEvent)
-            if depth > limits.NESTING:
+            if depth > limits.NESTING and event.start_mark:
                 raise _too_deep(f"{name}, line {event.start_mark.line + 1}")
         root = yaml.compose(text, loader)
     except yaml.MarkedYAMLError as error:

@@ -104,7 +104,8 @@ def evaluate(text: str, scope: Scope) -> Any:
 def holds(condition: Any, scope: Scope) -> bool:
     """A condition is a comparison, or a mapping from names to the values that satisfy it."""
     if isinstance(condition, Mapping):
-        return all([is_among(_look_up(name, scope), wanted) for name, wanted in condition.items()])
+        values = [_look_up(name, scope) for name in condition]  # all first, so that a typo shows
+        return all(map(is_among, values, condition.values()))
     result = evaluate(condition, scope) if isinstance(condition, str) else condition
     if not isinstance(result, bool):
         raise ExpressionError(f"{condition!r} is not a condition, such as n > 100 or {{n: 100}}")

@@ -145,7 +145,7 @@ def _grid_value(name: str, given: Any, scope: Scope) -> Any:
     formula = isinstance(given, str) and (
         name == "n" or (is_expression(given, scope) and (given == "pi" or not given.isidentifier()))
     )
-    value = floor_bandwidth(name, evaluate(given, scope) if formula else given)
+    value = floor_bandwidth(name, evaluate(str(given), scope) if formula else given)
     if name == "n":
         if isinstance(value, bool) or not isinstance(value, int | float) or value % 1 or value < 4:
             raise ValueError(f"n must be a whole number of at least 4, not {value!r}")

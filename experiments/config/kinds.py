@@ -93,7 +93,7 @@ class Kinds:
                     signature.check_name(name, ())
             signature.check_complete(entry)
         with located(self.document, place, scope):
-            options = {}
+            options: dict[str, Any] = {}
             for name, value in entry.items():
                 if digest is None and name == "components" and isinstance(value, list):
                     options[name] = [

@@ -233,12 +233,11 @@ class Task:
                 outputs = [positions[members[k], name] for k in chosen]
                 outcome.tally[outputs] = counts[chosen]
                 if outcome.draws is not None:
-                    outcome.draws[outputs, 0] = np.where(np.isfinite(values), values, np.nan)[
-                        chosen
-                    ]
+                    finite = np.where(np.isfinite(values), values, np.nan)
+                    outcome.draws[outputs, 0] = finite[chosen]
                     if se is not None:
                         outcome.draws[outputs, 1] = np.broadcast_to(se, shape)[chosen]
-                for k in np.flatnonzero(counts[:, COUNT] < block.rows):
+                for k in np.flatnonzero(counts[:, COUNT] < block.rows).tolist():
                     row = int(np.argmin(np.isfinite(values[k])))
                     reason = failure_reason(
                         errors.get(row), np.broadcast_to(stalled, shape)[k, row]

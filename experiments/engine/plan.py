@@ -1,4 +1,4 @@
-"""A study, fully resolved into plain data. It is stored with the results, and suffices to read them.
+"""A study, fully resolved into plain data. Stored with the results, it suffices to read them.
 
 Changing a field or a key here changes the stored format: see `folder.FORMAT`.
 """

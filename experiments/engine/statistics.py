@@ -68,7 +68,7 @@ def _pooled_mean(counts: Array, means: Array) -> Array:
 
 
 def merge_tallies(parts: Array) -> Array:
-    """One tally from (blocks, outputs, columns). Central moments shift binomially to the new mean."""
+    """One tally from (blocks, outputs, columns). Central moments shift to the new mean."""
     total = parts.sum(axis=0)
     count, m2, m3 = parts[..., COUNT], parts[..., M2], parts[..., M3]
     total[:, MEAN] = _pooled_mean(count, parts[..., MEAN])

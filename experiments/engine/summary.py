@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longmc.dgp._validate import Array
 
@@ -116,7 +117,7 @@ def subject_of(cell: Cell, estimator: Estimator, output: tuple[int, str]) -> Sub
 
 def stored_draws(
     plan: Plan, cell: Cell, index: int, goal: Goal, store: Store
-) -> Iterator[tuple[Array, Array]]:
+) -> Iterator[tuple[NDArray[Any], Array]]:
     """For each block: its replications' numbers, and (outputs, 2, rows) estimates and errors."""
     unit = plan.unit(cell, "draws", index)
     for record in store.read(unit.key, goal.of(unit), cell.block):

@@ -1,8 +1,10 @@
 """The moments and counts of one block's estimates."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longmc.dgp._jit import kernel
 from longmc.dgp._validate import Array
@@ -23,10 +25,14 @@ def tally(
 ) -> Array:
     """One row for each row of `values`. The other arrays broadcast to its shape."""
     out = np.zeros((len(values), column.LEVELS + 2 * len(levels)))
-    arrays = (np.full((1, 1), np.nan) if a is None else a for a in (values, se, p_values, flags))
-    x, s, p, f = (np.require(array, requirements="CW") for array in arrays)
+    x, s, p, f = map(_for_kernel, (values, se, p_values, flags))
     _tally(x, s, p, f, truth, null, levels, critical, out)
     return out
+
+
+def _for_kernel(array: NDArray[Any] | None) -> Any:
+    """In one layout, so that the kernel is compiled once."""
+    return np.require(np.full((1, 1), np.nan) if array is None else array, requirements=["C", "W"])
 
 
 @kernel

@@ -195,7 +195,7 @@ def _check_no_blank(sheet: Sheet, body: list[Line]) -> None:
 def _doubtful_mark(sheet: Sheet, name: str, cells: list[str], shared: Mark | None) -> Mark:
     """For a column whose only marks are as in 1,234 or 1.234."""
     marked = [cell for cell in cells if re.search(r"\d[.,]\d", cell) and is_number(cell)]
-    if not marked or sheet.delimiter is None and "." in marked[0]:
+    if not marked or (sheet.delimiter is None and "." in marked[0]):
         return shared or "."
     sign: Mark = "," if "," in marked[0] else "."
     other: Mark = "." if sign == "," else ","

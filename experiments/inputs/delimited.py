@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from itertools import pairwise
 
 from ..errors import InputError
 from .numbers import Mark, is_missing, is_number, tidy
@@ -100,7 +101,7 @@ def _is_one_column(body: list[str], header: str, name: str, mark: Mark | None) -
             return mark == ","
         named = len(next(csv.reader([header.strip()], delimiter=separator), []))
         starts = [int(half[0]) for half in halves if re.fullmatch(r"-?\d+", half[0])]
-        counts_up = len({b - a for a, b in zip(starts, starts[1:], strict=False)} - {0}) == 1
+        counts_up = len({b - a for a, b in pairwise(starts)} - {0}) == 1
         if named == len(halves[0]) or (counts_up and len(set(starts)) == len(halves)):
             return False
         if named or separator == " ":

@@ -60,7 +60,7 @@ def estimate_diagnostics(series: Mapping[str, tuple[Array, Mapping[str, Trace]]]
                 )
             for index, (method, trace) in enumerate(traces.items()):
                 colour, band = line_style(index)["color"], grid[: trace.m]
-                # The level is that of the mean log ordinate, so that the line runs through the points.
+                # At the mean log ordinate, the line runs through the points.
                 level = np.mean(np.log(power[: trace.m] + 1e-300) + 2 * trace.d * np.log(band))
                 (handles[method],) = left.plot(
                     np.log(band), level - 2 * trace.d * np.log(band), color=colour

@@ -147,7 +147,7 @@ def _lines(name: str, view: View, title: str, plan: Plan, rows: list[Row]) -> Fi
     numeric = all(_is_number(row.keys[x]) for row in rows)
     places = {text: i for i, text in enumerate(dict.fromkeys(label(row.keys[x]) for row in rows))}
     figure, found = _panel_grid(name, view, title, rows, facets)
-    handles = {}
+    handles: dict[str, Any] = {}
     for axes, statistic, chosen in found:
         for text, members in _grouped(chosen, series).items():
             points = [

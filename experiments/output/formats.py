@@ -24,7 +24,8 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "−": "$-$",
 }
 _GREEK = re.compile(
-    r"GREEK (SMALL) LETTER (?!OMICRON)(\w+)|GREEK (CAPITAL) LETTER (GAMMA|DELTA|THETA|LAMDA|XI|PI|SIGMA|PHI|PSI|OMEGA)"
+    r"GREEK (SMALL) LETTER (?!OMICRON)(\w+)"
+    r"|GREEK (CAPITAL) LETTER (GAMMA|DELTA|THETA|LAMDA|XI|PI|SIGMA|PHI|PSI|OMEGA)"
 )
 
 

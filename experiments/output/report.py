@@ -47,7 +47,7 @@ def write_figures(results: "Results", extra: dict[str, Any] | None = None) -> di
     """Saves each as PNG, PDF and SVG, and gives the PNGs by name."""
     from .style import render
 
-    images = {}
+    images: dict[str, bytes] = {}
     for name, figure in ((extra or {}) | results.figures()).items():
         for suffix in ("png", "pdf", "svg"):
             with results._folder.output(f"figures/{file_stem(name)}.{suffix}") as file:

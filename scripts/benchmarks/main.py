@@ -1,4 +1,4 @@
-"""Prints a Markdown table of the benchmarks named, or of all. Exits with 1 if a target is missed."""
+"""Prints a Markdown table of the benchmarks named, or of all. Exits with 1 on a missed target."""
 
 import os
 import platform
