@@ -13,8 +13,8 @@ MAX_MEMORY = 10_000_000
 
 
 def rows_in_cache(length: int) -> int:
-    """Rows to transform at once: enough for the FFT's vector lanes, few enough to stay in cache."""
-    return max(1, 16_384 // length // 4 * 4, min(4, 262_144 // length))
+    """Rows to transform at once: enough to pay for the FFT's plan, few enough to stay in cache."""
+    return max(1, 102_400 // length // 4 * 4, min(4, 262_144 // length))
 
 
 def fractional_weights(d: float, n: int) -> Array:
@@ -67,7 +67,7 @@ def integrator(d: float, total: int, keep: int) -> Callable[[Array], Array]:
 def arma_filter(x: Array, ar: Sequence[float], ma: Sequence[float]) -> Array:
     """y(t) = Σ ar(k) y(t - k) + x(t) + Σ ma(k) x(t - k), from rest, in place along rows."""
     if ar or ma:
-        from ._recursions import arma_in_place  # numba is slow to import
+        from ._kernels import arma_in_place  # numba is slow to import
 
         arma_in_place(x, np.array(ar, dtype=float), np.array(ma, dtype=float))
     return x

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.fft import next_fast_len
 
 from ._filters import rows_in_cache
+from ._normals import fill_normal
 from ._process import Lags, Sampler
 from ._validate import Array
 
@@ -60,7 +61,7 @@ def _circulant_sampler(root: NDArray[Any], n: int) -> Sampler:
         for start in range(0, size, step):
             count = min(step, size - start)
             spectrum = normals[:count]
-            parts = rng.standard_normal(out=spectrum.view(float))
+            parts = fill_normal(rng, spectrum.view(float))
             if interleaved is not None:
                 parts *= interleaved
             else:

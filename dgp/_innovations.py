@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ._normals import fill_normal
 from ._process import settle
 from ._validate import Array, OptionError, real
 
@@ -69,7 +70,7 @@ class GARCH(Innovations):
             )
 
     def _draw(self, size: int, n: int, rng: np.random.Generator) -> Array:
-        from ._recursions import garch_in_place  # numba is slow to import
+        from ._kernels import garch_in_place  # numba is slow to import
 
         burn_in = math.ceil(12 / (1 - self.alpha - self.beta))  # the start's weight falls to e^-12
         paths = np.empty((size, n))
@@ -91,5 +92,5 @@ def check_innovations(innovations: object) -> None:
 
 def draw(innovations: Innovations | None, size: int, n: int, rng: np.random.Generator) -> Array:
     if innovations is None:
-        return rng.standard_normal((size, n))
+        return fill_normal(rng, np.empty((size, n)))
     return innovations._draw(size, n, rng)

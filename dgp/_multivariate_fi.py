@@ -90,7 +90,7 @@ class MultivariateFI(Process):
 
     def _autoregress(self, e: Array) -> Array:
         if len(self._ar):
-            from ._recursions import var_in_place  # numba is slow to import
+            from ._kernels import var_in_place  # numba is slow to import
 
             var_in_place(e, self._ar)
         return e

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+import scipy.fft
 from numpy.typing import NDArray
 
 from longmc.dgp._jit import kernel
@@ -32,7 +33,7 @@ class Batch:
     @cached_property
     def transform(self) -> Complex:
         """Σ x(t) exp(-itλ) at j = 0..n/2: the one FFT of each series."""
-        return np.fft.rfft(self.series)
+        return scipy.fft.rfft(self.series)  # it keeps its plan, which is dear for a prime n
 
     @cached_property
     def components(self) -> list["Batch"]:

@@ -43,9 +43,9 @@ class Taper:
         n = self.n - self.differences
         t = np.arange(1, n + 1)
         if self.name == "hurvich_chen":  # conjugated, as NumPy's transform is of theirs
-            return 0.5 * (1 - np.exp(-2j * np.pi * (t - 0.5) / n))
+            return np.asarray(0.5 * (1 - np.exp(-2j * np.pi * (t - 0.5) / n)))
         if self.name == "cosine":
-            return 0.5 * (1 - np.cos(2 * np.pi * t / n))
+            return np.asarray(0.5 * (1 - np.cos(2 * np.pi * t / n)))
         if self.name == "bartlett":
             return np.asarray(1 - np.abs(t - (n + 1) // 2) / ((n + 1) // 2))
         # Zhurbenko-Kolmogorov: three boxes convolved

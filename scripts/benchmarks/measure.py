@@ -1,7 +1,6 @@
 """Timing, memory, and the line that each measurement prints."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -53,15 +52,23 @@ def require_same(what: str, gap: float, tolerance: float) -> Finding:
     return Finding(f"{what}: largest difference between the sides", f"{gap:.1e}")
 
 
+# A child's peak starts at the size of its parent, so a small process must stand between.
+_PEAK_OF = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=sys.stderr, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def usage(*commands: Sequence[str], env: dict[str, str] | None = None) -> Usage:
     """Runs the commands at once."""
-    start, peak = time.perf_counter(), 0
+    start, launcher = time.perf_counter(), [sys.executable, "-c", _PEAK_OF]
     with tempfile.TemporaryFile("w+") as log:
-        children = [subprocess.Popen(c, stdout=log, stderr=log, env=env) for c in commands]
-        for child in children:
-            _, status, resources = os.wait4(child.pid, 0)
-            child.returncode = os.waitstatus_to_exitcode(status)
-            peak = max(peak, resources.ru_maxrss)
+        children = [
+            subprocess.Popen([*launcher, *command], stdout=subprocess.PIPE, stderr=log, env=env)
+            for command in commands
+        ]
+        peak = max(int(child.communicate()[0] or 0) for child in children)
         if any(child.returncode for child in children):
             log.seek(0)
             sys.exit(log.read())

@@ -66,7 +66,7 @@ def floor() -> Iterator[Finding]:
 
     config = study(512, TRUNCATED, {"kind": "local_whittle", "m": 57}, replications)
     ours, *floors = side_by_side(
-        through_runner(config), *(partial(bare, rows) for rows in (16, 100, 500)), rounds=3
+        through_runner(config), *(partial(bare, rows) for rows in (16, 100, 500))
     )
     ratio = ours / min(floors)
     measured = f"{ratio:.2f} times (the floor is {1e6 * min(floors) / replications:.1f} µs)"
@@ -110,7 +110,7 @@ def polynomial_whittle() -> Iterator[Finding]:
         return np.concatenate([numpy_newton(series, r) for r in range(3)])
 
     yield require_same("Polynomial Whittle", np.abs(draws - plain().ravel()).max(), 1e-7)
-    fast, slow = side_by_side(through_runner(config), plain, rounds=3)
+    fast, slow = side_by_side(through_runner(config), plain)
     fast, slow = (1e6 * t / (3 * len(BANDWIDTHS) * k) for t, k in ((fast, 10_000), (slow, 500)))
     measured = f"{slow / fast:.1f} times ({fast:.2f} against {slow:.1f} µs a fit)"
     yield Finding("Polynomial Whittle, against NumPy", measured, "at least 10", slow / fast >= 10)
@@ -131,7 +131,7 @@ def fgn() -> Iterator[Finding]:
     with tempfile.TemporaryDirectory() as folder:  # stochastic needs numpy<2
         python = str(Path(folder, "bin", "python"))
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        install = [python, "-m", "pip", "install", "stochastic==0.7.0"]
+        install = [python, "-m", "pip", "install", "stochastic==0.6.0"]
         if subprocess.run(install, capture_output=True).returncode:
             yield Finding("fGn, against stochastic", "it does not install here", "faster", False)
             return

@@ -1,7 +1,15 @@
-"""Compiled recursions that NumPy cannot vectorise over time."""
+"""Compiled loops over time, which NumPy cannot vectorise."""
+
+import numpy as np
 
 from ._jit import kernel
 from ._validate import Array
+
+
+@kernel
+def draw_normals(rng: np.random.Generator, out: Array) -> None:
+    for i in range(len(out)):
+        out[i] = rng.standard_normal()
 
 
 @kernel
