@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +25,12 @@ def _workers(jobs: int | None) -> int | None:
     return jobs
 
 
+def _quiet_dask(address: str | None) -> str | None:
+    if address is not None:  # Dask logs a traceback for each lost connection; we give one message
+        logging.disable(logging.ERROR)
+    return address
+
+
 StudyFile = Annotated[Path, Argument(help="The study's YAML file.")]
 RunFolder = Annotated[Path, Argument(help="The folder of a run.")]
 Out = Annotated[Path | None, Option(help="The results' folder.  [default: runs/NAME]")]
@@ -39,7 +46,9 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change a key, as in grid.n=[128,256]. Repeatable."),
 ]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", callback=_quiet_dask, help="Run on this Dask scheduler.")
+]
 Alpha = Annotated[float, Option(help="The chance that a correct run fails anywhere.")]
 Data = Annotated[
     list[str] | None, Option(metavar="NAME=FILE", help="The series of a data example. Repeatable.")

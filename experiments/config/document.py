@@ -84,6 +84,8 @@ def parse_document(text: str, name: str) -> Document:
                 raise _too_deep(f"{name}, line {event.start_mark.line + 1}")
         root = yaml.compose(text, loader)
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):  # libyaml's own limit, met while it looks ahead
+            raise _too_deep(name) from None
         line = min(error.problem_mark.line if error.problem_mark else 0, text.count("\n"))
         hint = " (indent with spaces, not tabs)" if "\t" in text.split("\n")[line] else ""
         start = (

@@ -137,7 +137,7 @@ def floor_bandwidth(name: str, value: Any) -> Any:
 
 
 def _grid_value(name: str, given: Any, scope: Scope) -> Any:
-    if isinstance(given, list):
+    if isinstance(given, list) and name != "n":
         return [_grid_value("", item, scope) for item in given]
     if not isinstance(given, str | int | float | None):
         raise ValueError("a grid value is a number, a text or a list; to vary a process use switch")

@@ -10,10 +10,14 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, RunError
 from .block import Done, Task
+from .progress import say
+from .user_methods import summary_of
 
 Executor = Callable[[Iterable[Task]], Generator[Done, None, None]]
+
+_DASK_TASKS_AHEAD = 256
 
 
 class WorkerLost(Exception):
@@ -108,7 +112,24 @@ def _on_dask(client: Any) -> Executor:
 
     from distributed import KilledWorker
 
-    # Workers from a batch queue arrive late, so more tasks are offered than there are cores now.
-    ahead = max(64, 3 * sum(client.nthreads().values()))
-    config = {"backend": "dask", "client": client, "wait_for_workers_timeout": 0}
-    return _through_joblib(config, (KilledWorker, CancelledError), n_jobs=-1, pre_dispatch=ahead)
+    from .dask_backend import PatientBackend
+
+    def execute(tasks: Iterable[Task]) -> Generator[Done, None, None]:
+        if client.status != "running":
+            raise RunError("the Dask scheduler is gone; the same command will continue")
+        threads = sum(client.nthreads().values())
+        if not threads:
+            say("Waiting for Dask workers.")
+        config = {"backend": PatientBackend(client=client, wait_for_workers_timeout=0)}
+        # Workers from a batch queue arrive late, so more tasks are offered than there are cores.
+        ahead, lost = max(_DASK_TASKS_AHEAD, 3 * threads), (KilledWorker, CancelledError)
+        try:
+            yield from _through_joblib(config, lost, n_jobs=-1, pre_dispatch=ahead)(tasks)
+        except (WorkerLost, RunError):
+            raise
+        except Exception as error:  # such as a worker without longmc
+            raise RunError(
+                f"a Dask worker failed: {summary_of(error.__cause__ or error)}"
+            ) from None
+
+    return execute

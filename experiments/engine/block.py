@@ -157,7 +157,7 @@ class _Outcome:
     """The first failure of each variant: its row and reason."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Task:
     """Some blocks of one cell, with all that a worker needs to compute them."""
 

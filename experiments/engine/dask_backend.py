@@ -1,0 +1,23 @@
+"""joblib's Dask backend, for a cluster whose workers come and go."""
+
+from collections.abc import Callable
+from typing import Any
+
+from joblib._dask import DaskDistributedBackend
+
+
+class PatientBackend(DaskDistributedBackend):  # type: ignore[misc]
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        """With no worker yet joblib would give up, and with one it would compute on the client."""
+        return max(2, int(super().effective_n_jobs(n_jobs)))
+
+    def submit(self, func: Any, callback: Callable[[Any], None]) -> Any:
+        """joblib's never hears of a task that Dask gave up, and would wait for it for ever."""
+        future = super().submit(func, callback)
+        future.add_done_callback(lambda done: done.exception() and callback(done.exception()))
+        return future
+
+    def retrieve_result_callback(self, out: Any) -> Any:
+        if isinstance(out, BaseException):
+            raise out
+        return super().retrieve_result_callback(out)

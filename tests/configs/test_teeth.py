@@ -1,0 +1,117 @@
+"""The check passes the papers as run, and fails each plausible mistake.
+
+The whole reproduction is `scripts/reproduce`; these rerun only the tables that they need.
+"""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from longmc.estimators import _gph
+from longmc.estimators._multivariate_local_whittle import MultivariateLocalWhittle, limit_covariance
+from longmc.estimators._multivariate_objective import JointObjective
+from support import ROOT, cli, data_file
+
+
+@pytest.fixture
+def reproduce(tmp_path_factory):
+    def verdicts(paper, *options, status=0):
+        out = tmp_path_factory.mktemp("runs")
+        cli("reproduce", paper, "--out", out, "--jobs", 1, *options, status=status)
+        return pd.read_csv(out / paper / "check.csv", dtype={"table": str})
+
+    return verdicts
+
+
+def failed(table, column):
+    return set(table.loc[table["verdict"] == "fail", column])
+
+
+def test_robinson_without_the_nile(reproduce):
+    table = reproduce("robinson1995")
+    counts = {"pass": 659, "misprint": 3, "unreadable": 13, "skipped": 6}
+    assert table["verdict"].value_counts().to_dict() == counts
+    assert table.query("verdict == 'skipped'")["reason"].str.contains("longmemo").all()
+
+
+def test_robinsons_nile_example(reproduce):
+    table = reproduce(
+        "robinson1995", "--table", "nile", "--data", f"nile={data_file('nile_min.csv')}"
+    )
+    assert table["verdict"].tolist() == ["pass"] * 6
+
+
+def test_robinson_as_printed(reproduce):
+    assert failed(reproduce("robinson1995", "--as-printed", status=1), "table") == {"7", "8"}
+
+
+def test_the_sine_regressor_fails_robinson(reproduce):
+    change = "estimators.log_periodogram.regressor=sine"
+    table = reproduce("robinson1995", "--table", "1,2,7,8", "--set", change, status=1)
+    assert failed(table, "estimator") == {"log_periodogram"}
+
+
+def test_an_unbounded_search_fails_robinson(reproduce):
+    change = "estimators.local_whittle.cases.A.bounds=null"
+    table = reproduce("robinson1995", "--table", "1,2", "--set", change, status=1)
+    assert failed(table, "estimator") == {"local_whittle"}
+
+
+def test_a_bias_of_one_hundredth_fails_robinson(reproduce, monkeypatch):
+    exact = _gph.weighted_sums
+    monkeypatch.setattr(_gph, "weighted_sums", lambda *arguments: exact(*arguments) + 0.01)
+    table = reproduce("robinson1995", "--table", "1,7,8", status=1)
+    assert failed(table, "estimator") == {"log_periodogram"}
+
+
+def test_hurvich_and_brodsky(reproduce):
+    assert reproduce("hurvich_brodsky2001")["verdict"].tolist() == ["pass"] * 176
+
+
+def test_bounds_of_one_half_fail_andrews_and_sun(reproduce):
+    table = reproduce("andrews_sun2001", "--table", 1, "--as-printed", status=1)
+    assert (failed(table, "estimator"), failed(table, "ar")) == ({"lpw"}, {0.9})
+
+
+def test_a_flipped_phase_fails_shimotsu(reproduce, monkeypatch):
+    build = JointObjective.__init__
+
+    def flipped(self, *arguments):
+        build(self, *arguments)
+        self._imaginary = -self._imaginary
+
+    monkeypatch.setattr(JointObjective, "__init__", flipped)
+    table = reproduce("shimotsu2006", "--table", 4, "--reps", 2000, status=1)
+    assert failed(table, "estimator") == {"gse1"}
+
+
+def test_the_asymptotic_hessian_fails_shimotsu(reproduce, monkeypatch):
+    def step(self, objective, start):
+        gradient = objective(np.arange(len(start)), start)[1]
+        inverse = limit_covariance(objective.spectral_matrix(start).real + 0j, self.phase)
+        return start - (inverse @ gradient[..., None])[..., 0], np.zeros(len(start), np.uint8)
+
+    monkeypatch.setattr(MultivariateLocalWhittle, "_one_step", step)
+    table = reproduce("shimotsu2006", "--table", 6, "--reps", 20_000, status=1)
+    assert failed(table, "estimator") <= {"gse1_two_step", "gse2_two_step"}
+
+
+def test_feng_and_berans_claims_fail_with_the_wrong_filter(tmp_path):
+    wrong = "estimators.filtered.cases.512.tau=1"
+    arguments = "feng_beran2008", "--out", tmp_path, "-j", 1, "--reps", 200, "--set", wrong
+    cli("reproduce", *arguments, status=1)
+    claims = pd.read_csv(tmp_path / "feng_beran2008" / "claims.csv")
+    assert (
+        claims.loc[~claims["holds"], "claim"].str.contains("β_u = +7.5, n = 512", regex=False).any()
+    )
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("configs/examples/*.yaml")), ids=lambda p: p.stem)
+def test_the_examples_run(path, tmp_path):
+    cli("run", path, "--out", tmp_path, "--reps", 20, "--jobs", 1)
+    summary = pd.read_csv(tmp_path / "summary.csv")
+    assert summary["failures"].sum() == 0
+    if path.stem == "pyelw-race":
+        assert summary.query("statistic == 'rmse_ratio'")["value"].tolist() == pytest.approx(
+            [1] * 3
+        )

@@ -1,0 +1,43 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+CALLER = """
+from longmc.dgp._jit import kernel
+from callee import factor
+
+@kernel
+def scaled(x):
+    return factor() * x
+
+print(scaled(2.0))
+"""
+CALLEE = "from longmc.dgp._jit import helper\n\n@helper\ndef factor():\n    return {}\n"
+
+
+@pytest.fixture
+def call(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(3.0))
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_DEBUG_CACHE": "1"}
+    return lambda: subprocess.check_output(
+        [sys.executable, "-B", "caller.py"], cwd=tmp_path, env=env, text=True
+    )
+
+
+def test_the_cache_hits_until_a_callee_in_another_file_changes(call, tmp_path):
+    assert "data loaded" not in call()
+    assert "data loaded" in call()
+    (tmp_path / "callee.py").write_text(CALLEE.format(5.0))
+    assert call().endswith("10.0\n")
+
+
+def test_a_damaged_cache_is_replaced(call, tmp_path):
+    call()
+    for suffix in ("nbi", "nbc"):
+        (file,) = (tmp_path / "cache").rglob(f"*.{suffix}")
+        file.write_bytes(file.read_bytes()[:100])
+        assert call().endswith("6.0\n")
+    assert "data loaded" in call()

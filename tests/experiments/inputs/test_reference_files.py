@@ -1,0 +1,45 @@
+import io
+
+import openpyxl
+import pytest
+
+from longmc.experiments.inputs.reference import read_reference
+
+TEXT = """\
+table,d,estimator,statistic,printed,note
+1,-0.4,lw,bias,-0.010,
+1,0.3,lw,sd,0.100,geschätzt
+2,0.3,lw,coverage95,,
+2,0.3,gph,coverage95,1.000,
+"""
+
+
+def workbook():
+    book = openpyxl.Workbook()
+    book.active.append(["Table of results"])
+    for line in TEXT.splitlines():
+        book.active.append([float(c) if "." in c else c or None for c in line.split(",")])
+        book.active.cell(book.active.max_row, 5).number_format = "0.000"
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+FORMS = {
+    "bom and crlf": TEXT.replace("\n", "\r\n").encode("utf-8-sig"),
+    "utf-16 with tabs": TEXT.replace(",", "\t").encode("utf-16"),
+    "german excel": TEXT.replace(",", ";").replace(".", ",").encode("cp1252"),
+    "typographic minus": TEXT.replace("-", "−").encode(),
+    "title and empty rows": ("My paper,,,,,\n\n" + TEXT.replace("\n2", "\n,,,,,\n2")).encode(),
+    "spaces and capitals": TEXT.replace("printed", "Printed").replace(",", ", ").encode(),
+    "NA for unreadable": TEXT.replace("95,,", "95,NA,").encode(),
+    "percentages": TEXT.replace("1.000", "100.0%").encode(),
+    "xlsx": workbook(),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_saving_keeps_the_printed_digits(tmp_path, form):
+    (tmp_path / "file").write_bytes(FORMS[form])
+    header, *rows = (line.split(",") for line in TEXT.splitlines())
+    found = [row.cells for row in read_reference(tmp_path / "file").rows]
+    assert found == [dict(zip(header, row, strict=True)) for row in rows]
