@@ -1,5 +1,6 @@
 """Finding the one result that each reference row speaks of."""
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -10,21 +11,27 @@ from ..errors import InputError
 from ..inputs.reference import Published, Reference
 from ..labels import describe, token
 
+_REMARKS = re.compile(r"(note|remark|comment|source|page)s?", flags=re.I)
 _NOT_KEYS = (
-    *("table", "printed", "note", "value", "mcse", "replications", "failures"),
+    *("table", "printed", "value", "mcse", "replications", "failures"),
     *("printed_mcse", "z", "verdict", "reason"),  # a check.csv serves as a reference too
 )
 
 
 def keys_of(row: Published) -> dict[str, str]:
     """An empty cell leaves that column open."""
-    return {name: cell for name, cell in row.cells.items() if cell and name not in _NOT_KEYS}
+    return {
+        name: cell
+        for name, cell in row.cells.items()
+        if cell and name not in _NOT_KEYS and not _REMARKS.fullmatch(name)
+    }
 
 
 class Matcher:
     def __init__(self, rows: Sequence[Row], reference: Reference, hint: str = "") -> None:
         self.rows, self.hint = rows, hint
         self._indexes: dict[tuple[str, ...], dict[tuple[str | None, ...], list[int]]] = {}
+        self._statistics = {row.statistic for row in rows}
         self._tokens = []
         subject, tokens = None, {}
         for row in rows:
@@ -52,6 +59,8 @@ class Matcher:
 
     def find(self, published: Published) -> Row:
         keys = {self._names[name]: cell for name, cell in keys_of(published).items()}
+        if "statistic" in keys and keys["statistic"] not in self._statistics:
+            keys["statistic"] = keys["statistic"].lower()  # papers print RMSE and Bias
         names = tuple(keys)
         if names not in self._indexes:
             index = self._indexes[names] = {}
@@ -80,7 +89,8 @@ class Matcher:
         left = list(range(len(self.rows)))
         for name, cell in keys.items():
             if name not in self._known:
-                return f"the results have no column '{name}': {suggestion(name, self._known)}"
+                advice = f"{suggestion(name, self._known)}; remarks go in a column called note"
+                return f"the results have no column '{name}': {advice}"
             offered = dict.fromkeys(filter(None, (self._token(i, name) for i in left)))
             left = [i for i in left if self._token(i, name) == token(cell)]
             if not left:

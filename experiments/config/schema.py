@@ -35,7 +35,8 @@ class Section(BaseModel):
         for key in data:
             if key not in cls.model_fields:
                 raise OptionError(key, f"unknown key '{key}': {suggestion(key, cls.model_fields)}")
-        return data
+        # A key whose entries are all commented out is as good as absent.
+        return {key: value for key, value in data.items() if value is not None}
 
 
 class Ratio(Section):

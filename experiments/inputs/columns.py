@@ -20,6 +20,8 @@ _TIME_NAMES = re.compile(
     r"|period|index|id|obs|rownames|unnamed: \d+)",
     flags=re.I,
 )
+_WORD = re.compile(r"[^\W\d]{2}|^[^-+.,\d]")
+_BAD_VALUE = re.compile(r"[-+]?inf|#[A-Z/0]+[!?]", flags=re.I)
 _CALENDAR_STEPS = ({1, 2, 3, 4, 5}, {28, 29, 30, 31}, {89, 90, 91, 92}, {365, 366})
 
 
@@ -124,12 +126,12 @@ def find_frame(sheet: Sheet, mark: Mark | None) -> Frame:
 def _words_in(cells: list[str], numeric: list[int]) -> bool:
     """Whether a row is a heading or a remark, rather than data that may have a typing error."""
     here = [cells[i] for i in numeric if i < len(cells) and not is_missing(cells[i])]
-    words = [
-        cell for cell in here if not is_number(cell) and re.search(r"[^\W\d]{2}|^[^-+.,\d]", cell)
-    ]
     if not here:
         return not any(is_missing(cell) for cell in cells if cell) and not cells[0][:1].isdigit()
-    return 2 * len(words) >= len(here) and not any(w.lower().lstrip("+-") == "inf" for w in words)
+    if any(_BAD_VALUE.fullmatch(cell) for cell in here):
+        return False
+    words = sum(not is_number(cell) and bool(_WORD.search(cell)) for cell in here)
+    return 2 * words >= len(here) + is_number(cells[0])
 
 
 def _split_header(lines: list[Line], numeric: list[int]) -> tuple[list[str], list[Line], list[str]]:
@@ -147,6 +149,9 @@ def _split_header(lines: list[Line], numeric: list[int]) -> tuple[list[str], lis
     full = [cells for cells in headings if _filled(cells) == widest]
     header = [] if not full else full[0] if widest > 1 else full[-1]  # a row of units may follow
     notices = []
+    if widest > 1 and headings[-1] is not header:
+        skipped = " ".join(headings[-1])[:40].strip()
+        notices.append(f"ignored line {lines[start - 1][0]}, under the header: '{skipped}'")
     if widest == 1 and start < len(lines) and _filled(lines[start][1]) > 2:
         header = []  # only a title
     if not header and len(first) == 1 and first == ["0"] and "." in "".join(second):

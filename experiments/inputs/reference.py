@@ -95,4 +95,6 @@ def _plain(where: str, row: dict[str, str], mark: Mark) -> dict[str, str]:
             raise InputError(f"{where}: '{cell}' in column {name} is not a number")
         blank = name in _NUMERIC or cell in ("NA", "#N/A", "NaN", "nan")
         cells[name] = cell if name == "note" else number or ("" if blank else cell)
+        if name == "table":  # a spreadsheet makes 1.0 of 1
+            cells[name] = cells[name].removesuffix(".0")
     return cells

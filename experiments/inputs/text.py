@@ -5,6 +5,7 @@ import re
 import sys
 from pathlib import Path
 
+from ..engine.progress import say
 from ..errors import InputError
 
 _MARKS = (
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 MINUS_SIGNS = "−‐‑‒–—"
 
 
@@ -35,6 +37,15 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
+def _decode_legacy(data: bytes, name: str) -> str:
+    """Code pages agree on digits and punctuation, so a wrong guess can only garble a label."""
+    text = data.decode(errors="surrogateescape")
+    stray = re.findall("[\udc80-\udcff]+", text)
+    if max(map(len, stray)) > 2:  # no Western language has so many accents in a row
+        say(f"{name} is not Unicode, so its labels may be garbled; save it as UTF-8 to keep them")
+    return text.translate(_WINDOWS_1252)
+
+
 def decode(data: bytes, name: str) -> str:
     """Unicode in any form, or else a legacy code page, with line ends as "\\n"."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
@@ -46,8 +57,7 @@ def decode(data: bytes, name: str) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"{name} is damaged, or is not a text file") from None
-        # Code pages agree on digits and punctuation, so a wrong guess can only garble a label.
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = _decode_legacy(data, name)
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if re.search(r"[\x00-\x08\x0e-\x1f]", text):
         raise InputError(f"{name} is not a text file")

@@ -84,6 +84,15 @@ def test_a_row_that_matches_nothing_is_an_error(results, tmp_path, row, message)
         judged(results, tmp_path, row)
 
 
+def test_capitals_and_a_column_of_remarks(results, tmp_path):
+    text = "Table,D,Estimator,Statistic,Printed,Remarks\n1.0,0,lw,SD,0.2,see page 9\n"
+    outcome = check(results, saved(tmp_path, text, "published.csv"))
+    assert outcome.passed
+    assert outcome.table["table"][0] == "1"
+    with pytest.raises(InputError, match="no column 'burn_in'"):
+        check(results, saved(tmp_path, text.replace("Remarks", "burn_in"), "published.csv"))
+
+
 def test_the_z_scores_of_a_correct_study_are_standard_normal():
     def rerun(seed, replications):
         config = study(

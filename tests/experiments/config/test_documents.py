@@ -43,6 +43,10 @@ def test_replications_as_people_write_them(tmp_path, text):
     assert [cell.truth for cell in plan.cells[:2]] == [[-0.4], [0.001]]
 
 
+def test_an_empty_section_is_no_error(tmp_path):
+    assert len(make_plan(saved(tmp_path, STUDY + "exclude:\n#  - {n: 64}\ntitle:\n")).cells) == 4
+
+
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", " \n"])
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 def test_any_saving_is_the_same_study(tmp_path, encoding, ending):

@@ -115,6 +115,16 @@ def test_thousands_separators(tmp_path, comma, group, mark):
     assert read(tmp_path, text).values == pytest.approx(100 * X)
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("уровень", "cp1251"), ("水位の表", "cp932"), ("最低水位", "gbk")]
+)
+def test_other_code_pages_keep_the_numbers_and_give_a_notice(tmp_path, capsys, name, encoding):
+    assert (
+        read(tmp_path, table(header=f"year,{name}").encode(encoding)).values.tolist() == X.tolist()
+    )
+    assert "labels may be garbled" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("missing", ["NA", "", ".", "NaN", "#N/A"])
 def test_missing_values_at_the_ends_are_trimmed_with_a_notice(tmp_path, missing):
     text = table(header=f"year,x\n1899,{missing}\n1900,{missing}") + f"2021,{missing}\n"
@@ -129,6 +139,8 @@ def test_missing_values_at_the_ends_are_trimmed_with_a_notice(tmp_path, missing)
         (table().replace(f"1950,{X[49]}", "1950,NA"), "line 51: column 'höhe' has a gap"),
         (table().replace(f"1950,{X[49]}\n", ""), "line 51: 'year' jumps from 1949 to 1951"),
         (table().replace(f"1950,{X[49]}", "1950,1o.5"), "line 51: '1o.5'"),
+        (table().replace(f"1901,{X[0]}", "1901,about 9"), "line 2: 'about 9'"),
+        ("x\n#DIV/0!\n" + BARE, "line 2: '#DIV/0!'"),
         (table().replace(f"1950,{X[49]}", "1950,inf"), "line 51: 'inf'"),
         (table().replace(f"1950,{X[49]}", "1950,3,5"), "line 51: 3 cells"),
         (BARE.replace(f"\n{X[49]}\n", "\n\n"), "line 50: an empty row"),
