@@ -7,5 +7,5 @@ grid:
 dgp: {kind: arfima, d: 0.4, ar: [phi]}
 estimators:
   lw: {kind: local_whittle, m: n^0.65}
-  lpw: {kind: local_polynomial_whittle, r: 1, m: n/4}
+  lpw: {kind: local_polynomial_whittle, m: n^0.65}
 statistics: [bias, sd, rmse, coverage95]

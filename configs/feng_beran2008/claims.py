@@ -1,7 +1,8 @@
 """The paper's claims that a simulation can check.
 
-(3.7) and (3.8) hold up to a factor 1 + o(1). They are judged at the largest n, and allowed 10% for
-that factor. Every comparison is allowed four Monte Carlo errors.
+Every comparison is allowed four Monte Carlo errors. (3.7) and (3.8) hold only up to a factor
+1 + o(1), so they are judged at the largest n, and (3.8) is allowed 10% for that factor. For (3.7)
+the factor can be computed from the spectrum: it must explain the simulation, and must tend to 1.
 """
 
 import math
@@ -23,26 +24,38 @@ def claims(summary: pd.DataFrame) -> Iterator[Claim]:
         before = formulas.curvature(ar, ma, 0.0)
         alpha0, alpha1, _ = (round(value, 3) for value in theory.filter_alpha(before))
         n = int(rows["n"].max())
+        sweeps = dict(list(rows[rows["n"] == n].groupby("alpha")))
         for alpha in (0.0, alpha1):
-            sweep = rows[(rows["n"] == n) & (rows["alpha"] == alpha)]
             setting = f"β_u = {before:+g}, n = {n}, α = {alpha:g}"
-            yield from _moments(sweep, n, formulas.curvature(ar, ma, alpha), setting)
+            yield from _moments(sweeps[alpha], sweeps[alpha0], n, (ar, ma, alpha), setting)
         for size, part in rows[rows["statistic"] == "min_rmse"].groupby("n"):
             yield from _gains(part, alpha0, alpha1, f"β_u = {before:+g}, n = {size!s}")
 
 
-def _moments(sweep: pd.DataFrame, n: int, beta: float, setting: str) -> Iterator[Claim]:
+def _moments(
+    sweep: pd.DataFrame, flat: pd.DataFrame, n: int, design: tuple[float, ...], setting: str
+) -> Iterator[Claim]:
+    """`flat` is the sweep at α₀, whose bias is the periodogram's own, and no part of (3.7)."""
+    beta = formulas.curvature(*design)
     optimal = theory.gph_optimal_bandwidth(n, beta)
     m = int(min(sweep["m"].dropna(), key=lambda m: abs(m - optimal)))
     at_m = sweep[sweep["m"] == m]
-    predictions = {"bias": ("3.7", formulas.bias(n, m, beta)), "sd": ("3.8", formulas.sd(m))}
-    for statistic, (equation, predicted) in predictions.items():
-        value, error = _find(at_m, statistic)
-        yield (
-            f"({equation}) gives the {statistic.replace('sd', 'SD')} ({setting}, m = {m})",
-            abs(value - predicted) <= REMAINDER * abs(predicted) + ERRORS * error,
-            f"simulated {value:.4f} ± {error:.4f}, predicted {predicted:.4f}",
-        )
+    (value, error), (own, _) = _find(at_m, "bias"), _find(flat[flat["m"] == m], "bias")
+    full = formulas.spectral_bias(n, m, *design)
+    limit = formulas.spectral_bias(10**8, 10**5, *design) / formulas.bias(10**8, 10**5, beta)
+    yield (
+        f"(3.7) is the leading term of the bias ({setting}, m = {m})",
+        abs(value - own - full) <= ERRORS * error and abs(limit - 1) < 0.01,
+        f"simulated {value:.4f} ± {error:.4f}, of which {own:.4f} remains at α₀; the spectrum "
+        f"gives {full:.4f} and (3.7) {formulas.bias(n, m, beta):.4f}; their ratio is {limit:.3f} "
+        "at n = 10^8, m = 10^5",
+    )
+    (value, error), predicted = _find(at_m, "sd"), formulas.sd(m)
+    yield (
+        f"(3.8) gives the SD ({setting}, m = {m})",
+        abs(value - predicted) <= REMAINDER * predicted + ERRORS * error,
+        f"simulated {value:.4f} ± {error:.4f}, predicted {predicted:.4f}",
+    )
     (rmse, error), (least, _) = _find(at_m, "rmse"), _find(sweep, "min_rmse")
     yield (
         f"(3.12) gives a bandwidth as good as the best ({setting})",

@@ -27,6 +27,15 @@ def bias(n: int, m: int, beta: float) -> float:
     return -2 * math.pi**2 * beta * (m / n) ** 2 / 9  # (3.7)
 
 
+def spectral_bias(n: int, m: int, ar: float, ma: float, alpha: float) -> float:
+    """What (3.7) approximates: the slope of the filtered short-memory log spectrum."""
+    grid = 2 * np.pi * np.arange(1, m + 1) / n
+    tau = -1 if curvature(ar, ma, 0.0) > 0 else 1
+    gain = np.abs(1 - alpha * np.exp(1j * grid)) ** (2 * tau)
+    spectrum = ARFIMA(ar=[ar], ma=[ma]).spectral_density(grid) * gain
+    return float(np.polyfit(-2 * np.log(2 * np.sin(grid / 2)), np.log(spectrum), 1)[0])
+
+
 def sd(m: int) -> float:
     return math.pi / math.sqrt(24 * m)  # (3.8)
 

@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from ..config.schema import Figure as Declared
 from ..engine.plan import Plan
-from ..engine.statistics import Statistic
+from ..engine.statistics import Statistic, is_proportion
 from ..engine.summary import Row, Summary
 from ..errors import InputError
-from ..labels import describe, label
+from ..labels import NUMBER, describe, label
 from .style import add_legend, axis_name, line_style, panels, styled
 from .tables import heading, rows_for, selector
 
@@ -139,11 +140,24 @@ def _check_panels(name: str, count: int) -> None:
         )
 
 
+def _styles(rows: list[Row], series: list[str]) -> dict[str, dict[str, Any]]:
+    """A formula is dashed, in the colour of the first simulated line with the same options."""
+    styles: dict[str, dict[str, Any]] = {}
+    colours: dict[tuple[str, ...], str] = {}
+    for index, (text, (first, *_)) in enumerate(_grouped(rows, series).items()):
+        styles[text] = line_style(index)
+        options = tuple(_written(first, name) for name in series if name != "estimator")
+        colour = colours.setdefault(options, styles[text]["color"])
+        if not first.replications:
+            styles[text] |= {"marker": "", "linestyle": "--", "color": colour}
+    return styles
+
+
 def _lines(name: str, view: View, title: str, plan: Plan, rows: list[Row]) -> Figure:
     x, grid = view["x"], list(plan.cells[0].values) if plan.cells else []
     facets = view["facet"] or _splitting(rows, [x, "statistic"], [*grid, "parameter"])
     series = _splitting(rows, [x, "statistic", *facets], ["estimator", *plan.columns])
-    styles = {text: line_style(i) for i, text in enumerate(_grouped(rows, series))}
+    styles = _styles(rows, series)
     numeric = all(_is_number(row.keys[x]) for row in rows)
     places = {text: i for i, text in enumerate(dict.fromkeys(label(row.keys[x]) for row in rows))}
     figure, found = _panel_grid(name, view, title, rows, facets)
@@ -156,8 +170,6 @@ def _lines(name: str, view: View, title: str, plan: Plan, rows: list[Row]) -> Fi
             ]
             at, value, error = np.array(sorted(points), dtype=float).T
             style = styles[text] | {"markevery": max(1, len(at) // 12)}
-            if not members[0].replications:  # a formula
-                style |= {"marker": "", "linestyle": "--"}
             if numeric and len(at) > 1:
                 band = value - _BAND * error, value + _BAND * error
                 axes.fill_between(at, *band, color=style["color"], alpha=0.2, linewidth=0)
@@ -220,19 +232,29 @@ def _heatmaps(name: str, view: View, title: str, plan: Plan, rows: list[Row]) ->
             grid[up[label(row.keys[y])], across[label(row.keys[x])]] = row.value
         # One scale for a statistic in all its panels
         values = [r.value for r in rows if r.statistic == statistic and np.isfinite(r.value)] or [0]
-        low, high, target = min(values), max(values), _target(statistic)
-        if target is not None:
-            reach = max(high - target, target - low, 1e-12)
-            low, high = target - reach, target + reach
-        colours = "cividis" if target is None else "RdBu_r"
-        image = axes.imshow(grid, colours, vmin=low, vmax=high, origin="lower", aspect="auto")
+        image = axes.imshow(grid, *_colour_scale(statistic, values), origin="lower", aspect="auto")
         figure.colorbar(image, ax=axes, label=axis_name(statistic))
         for axis, categories in ((axes.xaxis, across), (axes.yaxis, up)):
-            step = -(-len(categories) // 7)
+            numeric = all(map(NUMBER.fullmatch, categories))
+            step = -(-len(categories) // 7) if numeric else 1
             axis.set_ticks(list(categories.values())[::step], list(categories)[::step])
+            if axis is axes.xaxis and not numeric:
+                axis.set_tick_params(labelrotation=90)
         axes.set_ylabel(axis_name(y))
         axes.grid(False)
     return figure
+
+
+def _colour_scale(statistic: str, values: list[float]) -> tuple[str, Normalize]:
+    """Where there is a nominal value, it is white."""
+    low, high, target = min(values), max(values), _target(statistic)
+    if target is None:
+        return "cividis", Normalize(low, high)
+    reach = max(high - target, target - low, 1e-12)
+    low, high = target - reach, target + reach
+    if is_proportion(statistic):
+        low, high = max(low, 0), min(high, 1)
+    return "RdBu_r", TwoSlopeNorm(target, low, high)
 
 
 def _categories(rows: list[Row], name: str) -> dict[str, int]:
