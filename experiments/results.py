@@ -105,7 +105,7 @@ class Results:
         if len(failures) > _LISTED:
             notes.append(f"failures.csv lists {len(failures) - _LISTED:,} more.")
         if capped := sum(gap.goal.imprecise for gap in summary.gaps):
-            notes.append(f"In {capped} cells the cap came before the precision target.")
+            notes.append(f"The cap came before the precision target in {capped} of the cells.")
         return notes
 
     def _tables_text(self) -> str:

@@ -94,7 +94,7 @@ def run(
         return _describe(plan)
     results = execute(plan, Folder(path), where)
     outcome = results._outcome
-    say(f"{outcome.computed:,} blocks computed and {outcome.reused:,} reused, in {path}")
+    say(f"Blocks in {path}: {outcome.computed:,} computed, {outcome.reused:,} reused")
     if outcome.interrupted:
         say("Stopped; the same command will continue.")
     if where.shard:

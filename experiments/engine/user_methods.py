@@ -46,7 +46,10 @@ def _caller(function: Callable[..., Any], options: Mapping[str, Any]) -> Callabl
 
 def _keep(error: BaseException) -> BaseException:
     traceback.clear_frames(error.__traceback__)  # their arrays could fill the memory
-    return error.with_traceback(error.__traceback__.tb_next if error.__traceback__ else None)
+    frames = error.__traceback__
+    while frames is not None and frames.tb_frame.f_globals is globals():  # show only the user's
+        frames = frames.tb_next
+    return error.with_traceback(frames)
 
 
 class UserProcess(Process):

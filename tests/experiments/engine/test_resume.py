@@ -50,7 +50,7 @@ def arguments(tmp_path, out):
 
 def counts(done):
     """Blocks computed, and blocks reused."""
-    found = re.search(r"([\d,]+) blocks computed and ([\d,]+) reused", done.stderr)
+    found = re.search(r"([\d,]+) computed, ([\d,]+) reused", done.stderr)
     return tuple(int(text.replace(",", "")) for text in found.groups())
 
 
@@ -221,7 +221,7 @@ def test_a_precision_target_is_met_alike_on_any_number_of_workers(tmp_path):
     target = {"statistic": "bias", "mcse": 0.002, "max_replications": 20_000}
     config = study(replications=500, grid={"n": [16, 256], "d": [0.2]}, precision=target)
     path = saved(tmp_path, config)
-    assert "In 1 cells the cap" in cli("run", path, "--out", tmp_path / "one", "-j", 1).stderr
+    assert "target in 1 of the cells" in cli("run", path, "--out", tmp_path / "one", "-j", 1).stderr
     command("run", path, "--out", tmp_path / "two", "--jobs", 2)
     for shard in range(2):
         cli("run", path, "--out", tmp_path / "shards", "--shard", f"{shard}/2", "-j", 1)
