@@ -22,6 +22,7 @@ from ._vector_math import exp, scratch
 _TOLERANCE = 2e-9
 _MAX_STEPS = 200
 _LANES = 8
+_SHORT_STEP = 1e-3  # the squared length below which `_nudge` usually succeeds
 
 
 class ConvexWhittle:
@@ -71,7 +72,7 @@ def minimise(
     beta, trial, step = scratch(), scratch(), scratch()
     sums, tried, factors = scratch(), scratch(), scratch()
     for row in range(len(power)):
-        work[0] = 0.0  # zeros beyond m let the sums run over whole vectors
+        work[:] = 0.0  # I_j and y_j; zeros beyond m let the sums run over whole vectors
         done, warm, offset = 0, False, 0.0
         for v in range(len(bandwidths)):
             m = bandwidths[v]
@@ -80,13 +81,15 @@ def minimise(
             if warm and m <= done + done // 4 + 1:
                 # The last fit's sums lack only the new frequencies, so the first step is free.
                 for j in range(done, m):
-                    _add_term(p, _weight(p, work, x, j, beta, offset), x, j, sums)
+                    work[1, j] = work[0, j] * exp(_exponent(p, x, j, beta, offset))
+                    _add_term(p, work[1, j], x, j, sums)
             else:
                 for a in range(p):
                     beta[a] = 0.0
                 beta[p - 1] = min(max(0.0, low), high)
                 offset = beta[p - 1] * means[v, p - 1]
-                _evaluate(p, work, x, m, beta, offset, sums)
+                _weigh(p, work, x, m, beta, offset)
+                _add_up(p, work, x, m, sums)
             done, warm, damping = m, False, 0.0
             usable = 0.0 < sums[0] < math.inf
             for _ in range(_MAX_STEPS if usable else 0):
@@ -102,7 +105,11 @@ def minimise(
                         trial[a] = beta[a] + step[a]
                         centre += trial[a] * means[v, a]
                         old_centre += beta[a] * means[v, a]
-                    _evaluate(p, work, x, m, trial, centre, tried)
+                    # Without damping the last step was accepted, so the y_j are those of β.
+                    short = length < _SHORT_STEP and damping == 0.0
+                    if not (short and _nudge(p, work, x, m, step, centre - offset)):
+                        _weigh(p, work, x, m, trial, centre)
+                    _add_up(p, work, x, m, tried)
                     improved = tried[0] <= sums[0] * exp(offset - old_centre) * (1 + 1e-13)
                     if improved:
                         offset = centre
@@ -125,13 +132,37 @@ def minimise(
 
 
 @helper
-def _weight(p: int, work: Array, x: Array, j: int, beta: Any, offset: float) -> float:
-    """y_j = I_j exp(x_j'β - offset)"""
+def _padded(m: int) -> int:
+    return (m + _LANES - 1) // _LANES * _LANES
+
+
+@helper
+def _exponent(p: int, x: Array, j: int, beta: Any, offset: float) -> float:
     exponent = -offset
     for a in range(p):
         exponent += x[a, j] * beta[a]
-    y: float = work[0, j] * exp(exponent)
-    return y
+    return exponent
+
+
+@helper
+def _weigh(p: int, work: Array, x: Array, m: int, beta: Any, offset: float) -> None:
+    """y_j = I_j exp(x_j'β - offset)"""
+    for j in range(_padded(m)):
+        work[1, j] = work[0, j] * exp(_exponent(p, x, j, beta, offset))
+
+
+@helper
+def _nudge(p: int, work: Array, x: Array, m: int, step: Any, offset: float) -> bool:
+    """Moves the y_j by a short step, at a third of the cost of exp. False if it was not short."""
+    omitted = 0.0
+    for j in range(_padded(m)):
+        e = _exponent(p, x, j, step, offset)
+        e2 = e * e
+        e4 = e2 * e2
+        high = (1 / 24 + e * (1 / 120)) + e2 * (1 / 720 + e * (1 / 5040))
+        work[1, j] *= (1 + e) + e2 * (1 / 2 + e * (1 / 6)) + e4 * high
+        omitted += e4 * e4
+    return omitted / 40320 < 1e-11  # the next term of Taylor's series, over all j
 
 
 @helper
@@ -147,13 +178,10 @@ def _add_term(p: int, y: float, x: Array, j: int, sums: Any) -> None:
 
 
 @helper
-def _evaluate(p: int, work: Array, x: Array, m: int, beta: Any, offset: float, sums: Any) -> None:
+def _add_up(p: int, work: Array, x: Array, m: int, sums: Any) -> None:
     for k in range(1 + p + p * p):
         sums[k] = 0.0
-    padded = (m + _LANES - 1) // _LANES * _LANES
-    for j in range(padded):  # two loops, as one would not fit in the registers
-        work[1, j] = _weight(p, work, x, j, beta, offset)
-    for j in range(padded):
+    for j in range(_padded(m)):  # apart from the loop for y_j: one would not fit in the registers
         _add_term(p, work[1, j], x, j, sums)
 
 
