@@ -13,8 +13,13 @@ class PatientBackend(DaskDistributedBackend):  # type: ignore[misc]
 
     def submit(self, func: Any, callback: Callable[[Any], None]) -> Any:
         """joblib's never hears of a task that Dask gave up, and would wait for it for ever."""
+
+        def report(done: Any) -> None:
+            if done.exception() is not None:
+                callback(done.exception())
+
         future = super().submit(func, callback)
-        future.add_done_callback(lambda done: done.exception() and callback(done.exception()))
+        future.add_done_callback(report)
         return future
 
     def retrieve_result_callback(self, out: Any) -> Any:
