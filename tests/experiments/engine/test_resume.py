@@ -76,6 +76,8 @@ def test_two_workers(arguments, out, undisturbed):
 def test_ten_random_kills(arguments, out, undisturbed):
     rng, total = random.Random(1), stored_bytes(undisturbed)
     for kill in range(10):
+        while stored_bytes(out) > 0.5 * total:  # or a fast machine would finish before the kill
+            journals(out)[0].unlink()
         size = stored_bytes(out) + rng.uniform(0, 0.02) * total
         process = run_until(arguments, out, size, jobs=1 + kill % 2)
         workers = psutil.Process(process.pid).children(recursive=True)
