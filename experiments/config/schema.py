@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
 from longmc.dgp._validate import OptionError, suggestion
 
@@ -25,7 +25,7 @@ Names = Annotated[list[Text], Listed]
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(defer_build=True)
+    """Not built on first use: pydantic then reads the caller's frame, which can crash 3.13.0."""
 
     @model_validator(mode="before")
     @classmethod

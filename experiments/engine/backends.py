@@ -100,7 +100,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'longmc[dask]'") from None
+        raise InputError("--scheduler needs Dask: pip install distributed") from None
     try:
         return Client(address, timeout=15)
     except (OSError, ValueError, TypeError) as error:

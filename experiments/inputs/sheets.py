@@ -58,7 +58,7 @@ def _workbook(data: bytes, name: str, as_shown: bool) -> list[Sheet]:
     try:
         import openpyxl
     except ImportError:
-        raise InputError(f"reading {name} needs openpyxl: pip install 'longmc[xlsx]'") from None
+        raise InputError(f"reading {name} needs openpyxl: pip install openpyxl") from None
 
     def shown(cell: Any) -> str:
         digits = re.match(r"[#,]*0\.(0+)(?![0E%])", cell.number_format or "")
