@@ -45,7 +45,8 @@ def build_method(kind: str, n: int, q: int, options: Mapping[str, Any]) -> Metho
 def engine_digest() -> str:
     """Changes with the code that makes stored numbers, and with NumPy, whose streams may change."""
     here = Path(__file__).parent
-    files = [here / name for name in ("block.py", "catalog.py", "tally.py", "user_methods.py")]
+    names = ("block", "catalog", "statistics", "tally", "user_code", "user_methods")
+    files = [here / f"{name}.py" for name in names]
     for package in (dgp, estimators):
         files += sorted(Path(str(package.__file__)).parent.glob("*.py"))
     digest = hashlib.sha256(np.__version__.encode())
