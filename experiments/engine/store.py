@@ -83,9 +83,6 @@ class Store:
             self._files.append(path)
             self._scan(path)
 
-    def __len__(self) -> int:
-        return len(self._index)
-
     def _scan(self, path: Path) -> None:
         with path.open("rb") as file:
             offset, end = 0, os.fstat(file.fileno()).st_size

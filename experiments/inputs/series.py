@@ -11,6 +11,7 @@ from longmc.dgp._validate import Array, suggestion
 
 from ..errors import InputError
 from .columns import Column, Frame, find_frame, has_numbers
+from .dates import date_counts
 from .numbers import Mark, is_missing
 from .sheets import Sheet, read_sheets
 from .text import source_name
@@ -93,24 +94,31 @@ def _unnamed(frame: Frame, every: bool) -> list[Column]:
 def _time_order(frame: Frame) -> tuple[list[str], bool]:
     """Notices on the time column, and whether the newest row comes first."""
     for column in frame.columns:
-        if all(re.match(r"\d{4}-\d\d", cell) for cell in column.cells):
-            backwards = column.cells == sorted(column.cells, reverse=True) != sorted(column.cells)
-            if not backwards and column.cells != sorted(column.cells):
-                return [f"the dates in '{column.name}' are not in order"], False
-        elif column.counts_time:
-            steps = np.diff(column.values)
-            backwards = bool(np.nanmedian(steps) < 0)
-            odd = np.flatnonzero(np.abs(steps) > 1)
-            if odd.size and np.mean(np.abs(steps) == 1) >= 0.95:
-                before, after = column.cells[odd[0] : odd[0] + 2]
-                raise InputError(
-                    f"{frame.source}, line {frame.numbers[odd[0] + 1]}: '{column.name}' jumps from "
-                    f"{before} to {after}, so the series has a gap; fill it in, or keep one stretch"
-                )
+        counts = date_counts(column.cells) if column.counts_time or not column.is_numeric else None
+        if column.counts_time or counts is not None:
+            steps = np.diff(column.values if counts is None else counts)
+            _check_no_jump(frame, column, np.abs(steps), dated=counts is not None)
+        elif all(re.match(r"\d{4}-\d\d", cell) for cell in column.cells):  # with times of day
+            steps = np.diff(np.unique(column.cells, return_inverse=True)[1])
         else:
             continue
+        if (steps < 0).any() and (steps > 0).any():
+            return [f"the dates in '{column.name}' are not in order"], False
+        backwards = bool((steps < 0).any())
         return [f"'{column.name}' runs backwards, so the rows were reversed"] * backwards, backwards
     return [], False
+
+
+def _check_no_jump(frame: Frame, column: Column, steps: Array, dated: bool) -> None:
+    """Only where nearly all steps are equal: trading days skip every weekend."""
+    usual = np.median(steps) if dated and len(steps) else 1
+    jumps = np.flatnonzero(steps >= 2 * usual)
+    if usual and jumps.size and np.mean(steps == usual) >= 0.9:
+        before, after = column.cells[jumps[0] : jumps[0] + 2]
+        raise InputError(
+            f"{frame.source}, line {frame.numbers[jumps[0] + 1]}: '{column.name}' jumps from "
+            f"{before} to {after}, so the series has a gap; fill it in, or keep one stretch"
+        )
 
 
 def _series(frame: Frame, column: Column, notices: list[str], reverse: bool) -> Series:

@@ -63,7 +63,7 @@ def test_each_statistic_is_its_formula_on_the_draws(tmp_path):
         *("n", "d", "estimator", "parameter", "method", "replication", "estimate", "se", "true")
     ]
     on_disk = pd.read_csv(tmp_path / "draws.csv")
-    assert on_disk["estimate"].tolist() == load(tmp_path).draws["estimate"].tolist()
+    pd.testing.assert_frame_equal(on_disk, load(tmp_path).draws, rtol=1e-13)
 
 
 def toy(series, which, tails):

@@ -72,6 +72,9 @@ FORMS = {
     "month names": table(time=dates("%b %Y", "MS"), header="when,x"),
     "stata months": table(time=dates("%Ym%m", "MS"), header="when,x"),
     "packed dates": table(time=dates("%Y%m%d", "B"), header="when,x"),
+    "packed dates, daily": table(time=dates("%Y%m%d"), header="when,x"),
+    "trading days": table(time=dates("%Y-%m-%d", "B"), header="when,x"),
+    "hours": table(time=dates("%Y-%m-%dT%H:%M", "h"), header="when,x"),
     "decimal years": table(time=lambda t: f"{1950 + t / 12:.3f}", header="when,x"),
     "newest first": FRAME[::-1].to_csv(index=False),
     "pandas index": FRAME.to_csv(),
@@ -156,6 +159,23 @@ def test_missing_values_at_the_ends_are_trimmed_with_a_notice(tmp_path, missing)
 def test_doubts_are_named(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        *(dates(pattern) for pattern in ("%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%d-%b-%Y", "%Y%m%d")),
+        *(dates(pattern, "MS") for pattern in ("%Ym%m", "%Y%m", "%b %Y", "%m/%d/%Y", "%d/%m/%Y")),
+        dates("%Y-%m-%d 00:00:00", "QE"),
+        dates("%Y-%m-%d", "W"),
+        lambda t: f"{1500 + t // 4}Q{t % 4 + 1}",
+    ],
+)
+def test_dates_show_a_missing_row_and_a_reversed_order(tmp_path, time):
+    header, *rows = table(time=time, header="when,x").splitlines(keepends=True)
+    assert read(tmp_path, "".join([header, *rows[::-1]])).values.tolist() == X.tolist()
+    with pytest.raises(InputError, match=r"line 51: 'when' jumps from"):
+        read(tmp_path, "".join([header, *rows[:49], *rows[50:]]))
 
 
 def test_a_year_column_is_never_the_series(tmp_path):
