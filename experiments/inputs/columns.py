@@ -11,7 +11,7 @@ import numpy as np
 from longmc.dgp._validate import Array
 
 from ..errors import InputError
-from .delimited import Line
+from .delimited import DATE, Line
 from .numbers import Mark, evident_mark, is_missing, is_number, plain_number
 from .sheets import Sheet
 
@@ -128,7 +128,8 @@ def _words_in(cells: list[str], numeric: list[int]) -> bool:
     here = [cells[i] for i in numeric if i < len(cells) and not is_missing(cells[i])]
     if not here:
         return not any(is_missing(cell) for cell in cells if cell) and not cells[0][:1].isdigit()
-    if any(_BAD_VALUE.fullmatch(cell) for cell in here):
+    dated = len(cells) > 1 and DATE.fullmatch(cells[0])
+    if dated or any(_BAD_VALUE.fullmatch(cell) for cell in here):
         return False
     words = sum(not is_number(cell) and bool(_WORD.search(cell)) for cell in here)
     return 2 * words >= len(here) + is_number(cells[0])

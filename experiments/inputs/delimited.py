@@ -11,7 +11,7 @@ from .numbers import Mark, is_missing, is_number, tidy
 Line = tuple[int, list[str]]
 
 _SAMPLE = 2000
-_DATE = re.compile(r"\d{1,4}([-/.]\d{1,4}){1,2}([ T][\d:.+Z-]+)?|\d{4}[-: ]?[mqwhMQWH]\d{1,2}")
+DATE = re.compile(r"\d{1,4}([-/.]\d{1,4}){1,2}([ T][\d:.+Z-]+)?|\d{4}[-: ]?[mqwhMQWH]\d{1,2}")
 
 
 def split_text(text: str, name: str, mark: Mark | None) -> tuple[str, list[Line]]:
@@ -82,7 +82,7 @@ def _score(lines: list[str], delimiter: str) -> tuple[float, float]:
         return 0.0, 0.0
     width, count = widths.most_common(1)[0]
     usual = [cell for cells in rows[-200:] if len(cells) == width for cell in cells]
-    clean = sum(is_missing(c) or is_number(c) or bool(_DATE.fullmatch(c)) for c in usual)
+    clean = sum(is_missing(c) or is_number(c) or bool(DATE.fullmatch(c)) for c in usual)
     return (widths.total() if delimiter != " " else count) / len(rows), clean / max(len(usual), 1)
 
 

@@ -143,6 +143,7 @@ def test_missing_values_at_the_ends_are_trimmed_with_a_notice(tmp_path, missing)
         (table().replace(f"1950,{X[49]}\n", ""), "line 51: 'year' jumps from 1949 to 1951"),
         (table().replace(f"1950,{X[49]}", "1950,1o.5"), "line 51: '1o.5'"),
         (table().replace(f"1901,{X[0]}", "1901,about 9"), "line 2: 'about 9'"),
+        (FORMS["iso dates"].replace(f"01,{X[0]}", "01,about 9"), "line 2: 'about 9'"),
         ("x\n#DIV/0!\n" + BARE, "line 2: '#DIV/0!'"),
         (table().replace(f"1950,{X[49]}", "1950,inf"), "line 51: 'inf'"),
         (table().replace(f"1950,{X[49]}", "1950,3,5"), "line 51: 3 cells"),
