@@ -1,7 +1,7 @@
 """Runs the examples of each page in order, in an empty folder.
 
 A block after a line that ends in `name`: is saved under that name. Other YAML is run on top of the
-page's study.yaml. Python is executed, and sessions must print what they show; ... stands for any
+page's study.yaml. Python is executed, and transcripts must print what they show; ... stands for any
 text. Blocks marked sh need a cluster or minutes, and are left to other tests.
 """
 
@@ -30,7 +30,7 @@ BLOCK = re.compile(
 WITH_EXAMPLES = [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))]
 
 
-def run_session(text):
+def run_console(text):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     for line, expected in re.findall(r"^\$ (.*)\n((?:[^$\n].*\n|\n)*)", text, flags=re.M):
         done = subprocess.run(
@@ -57,10 +57,10 @@ def test_examples(page, tmp_path, monkeypatch):
         elif language == "python":
             exec(text, {})
         elif language == "pycon":
-            session = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
-            assert doctest.DocTestRunner().run(session).failed == 0
+            transcript = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
+            assert doctest.DocTestRunner().run(transcript).failed == 0
         else:
-            run_session(text)
+            run_console(text)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

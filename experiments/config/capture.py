@@ -161,7 +161,7 @@ def _installed_text(module: str) -> str:
 
 
 def _capture_object(function: Callable[..., Any]) -> Code:
-    """Pickles vary between sessions of one notebook, so the digest is of what the code says."""
+    """Pickles vary between restarts of one notebook, so the digest is of what the code says."""
     name = getattr(function, "__name__", type(function).__name__)
     imports = _Imports([])
     try:

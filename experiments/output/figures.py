@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize, TwoSlopeNorm
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
@@ -233,7 +233,9 @@ def _heatmaps(name: str, view: View, title: str, plan: Plan, rows: list[Row]) ->
         # One scale for a statistic in all its panels
         values = [r.value for r in rows if r.statistic == statistic and np.isfinite(r.value)] or [0]
         image = axes.imshow(grid, *_colour_scale(statistic, values), origin="lower", aspect="auto")
-        figure.colorbar(image, ax=axes, label=axis_name(statistic))
+        bar = figure.colorbar(image, ax=axes, label=axis_name(statistic)).ax
+        if is_proportion(statistic):
+            bar.set_ylim(*np.clip(bar.get_ylim(), 0, 1))
         for axis, categories in ((axes.xaxis, across), (axes.yaxis, up)):
             numeric = all(map(NUMBER.fullmatch, categories))
             step = -(-len(categories) // 7) if numeric else 1
@@ -251,10 +253,7 @@ def _colour_scale(statistic: str, values: list[float]) -> tuple[str, Normalize]:
     if target is None:
         return "cividis", Normalize(low, high)
     reach = max(high - target, target - low, 1e-12)
-    low, high = target - reach, target + reach
-    if is_proportion(statistic):
-        low, high = max(low, 0), min(high, 1)
-    return "RdBu_r", TwoSlopeNorm(target, low, high)
+    return "RdBu_r", Normalize(target - reach, target + reach)
 
 
 def _categories(rows: list[Row], name: str) -> dict[str, int]:

@@ -82,7 +82,7 @@ def test_a_function_from_python_is_known_by_what_it_says(tmp_path):
 
 def test_a_function_without_a_file_reaches_the_workers():
     """As in a notebook: it lives in __main__, with no source on disk."""
-    session = f"""
+    program = f"""
 import numpy as np
 from longmc.experiments import run
 WEIGHT = 2
@@ -91,7 +91,7 @@ def mine(x): return helper(x)
 config = {study(**NOISE)} | {{"estimators": {{"mine": mine}}}}
 print(run(config, jobs=2).summary.equals(run(config, jobs=1).summary))
 """
-    assert subprocess.check_output([sys.executable, "-c", session], text=True) == "True\n"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "True\n"
 
 
 @pytest.mark.parametrize("batch", [False, True])
