@@ -10,9 +10,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from .checking import ALPHA
 from .checking.errata import read_errata
 from .checking.records import ERRATA
-from .checking.verdicts import ALPHA, Check, judge
+from .checking.verdicts import Check, judge
 from .config.planner import Overrides, make_plan
 from .engine.folder import Folder
 from .engine.runner import Where

@@ -34,6 +34,11 @@ def token(value: Any) -> str:
     return text.lower() if text.lower() in ("true", "false") else text
 
 
+def tokens_of(wanted: Any) -> set[str]:
+    """The values that a condition accepts. A list is any of its items, or itself a value."""
+    return set(map(token, [wanted, *wanted] if isinstance(wanted, list) else [wanted]))
+
+
 def describe(values: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {label(value)}" for name, value in values.items())
 

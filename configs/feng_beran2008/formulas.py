@@ -20,7 +20,7 @@ BANDWIDTHS = {512: [30], 9801: list(range(80, 601, 80))}
 def curvature(ar: float, ma: float, alpha: float) -> float:
     """β_v of (3.6), with τ chosen as in Definition 3."""
     before = theory.log_spectrum_derivative(ARFIMA(ar=[ar], ma=[ma]), 2, regressor="sine")
-    return before + theory.filter_curvature(alpha, tau=-1 if before > 0 else 1)
+    return before + theory.filter_curvature(alpha, tau=theory.filter_alpha(before)[2])
 
 
 def bias(n: int, m: int, beta: float) -> float:
@@ -30,7 +30,7 @@ def bias(n: int, m: int, beta: float) -> float:
 def spectral_bias(n: int, m: int, ar: float, ma: float, alpha: float) -> float:
     """What (3.7) approximates: the slope of the filtered short-memory log spectrum."""
     grid = 2 * np.pi * np.arange(1, m + 1) / n
-    tau = -1 if curvature(ar, ma, 0.0) > 0 else 1
+    _, _, tau = theory.filter_alpha(curvature(ar, ma, 0.0))
     gain = np.abs(1 - alpha * np.exp(1j * grid)) ** (2 * tau)
     spectrum = ARFIMA(ar=[ar], ma=[ma]).spectral_density(grid) * gain
     return float(np.polyfit(-2 * np.log(2 * np.sin(grid / 2)), np.log(spectrum), 1)[0])

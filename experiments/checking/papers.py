@@ -19,7 +19,7 @@ from ..labels import token
 from ..lifecycle import execute
 from ..results import Results
 from .errata import read_errata
-from .records import ERRATA, Claim, save_check, save_claims
+from .records import ERRATA, Claim, reproduced, save_check, save_claims
 from .verdicts import Check, judge
 
 BUNDLED = Path(configs.__file__).parent
@@ -70,8 +70,7 @@ class Reproduction:
 
     @property
     def passed(self) -> bool:
-        judged = self.check is None or self.check.passed
-        return self.results.complete and judged and all(claim.holds for claim in self.claims)
+        return self.results.complete and reproduced(self.check, self.claims)
 
 
 def load_paper(folder: Path, overrides: Overrides, tables: list[str]) -> Paper:

@@ -19,6 +19,10 @@ class Claim:
     evidence: str
 
 
+def reproduced(check: Check | None, claims: list[Claim]) -> bool:
+    return (check is None or check.passed) and all(claim.holds for claim in claims)
+
+
 def save_check(folder: Folder, check: Check) -> None:
     records = check._records()
     folder.write("check.csv", csv_text([list(records[0]), *(r.values() for r in records)]))

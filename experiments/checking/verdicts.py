@@ -15,6 +15,7 @@ from ..engine.summary import Row, Summary
 from ..errors import InputError
 from ..inputs.reference import Published, Reference
 from ..labels import describe, token
+from . import ALPHA
 from .errata import applies
 from .matching import Matcher, keys_of
 
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 VERDICTS = ("pass", "fail", "misprint", "unstable", "unreadable", "skipped")
-ALPHA = 0.001
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from ..checking import ALPHA
 from ..engine.progress import say
 from ..errors import InputError
 from .options import (
@@ -34,7 +35,7 @@ def reproduce(
     seed: Seed = None,
     settings: Settings = None,
     scheduler: Scheduler = None,
-    alpha: Alpha = 0.001,
+    alpha: Alpha = ALPHA,
 ) -> None:
     """Rerun a paper's simulations, and judge every number that it prints."""
     from collections import Counter
@@ -98,7 +99,7 @@ def check(
     published_reps: Annotated[
         int | None, Option(min=1, help="Replications behind the numbers.  [default: the study's]")
     ] = None,
-    alpha: Alpha = 0.001,
+    alpha: Alpha = ALPHA,
 ) -> None:
     """Test a run against published numbers or an earlier run, and write check.csv."""
     from .. import api

@@ -113,7 +113,7 @@ def _describe(plan: "Plan") -> None:
     from ..output.formats import printable
 
     variants = [sum(len(plan.estimators[i].variants) for i in c.estimators) for c in plan.cells]
-    blocks = sum(-(-plan.replications // cell.block) for cell in plan.cells)
+    blocks = sum(cell.blocks_for(plan.replications) for cell in plan.cells)
     print(
         f"{printable(plan.name)}: {len(plan.cells):,} cells x {plan.replications:,} replications, "
         f"{sum(variants) * plan.replications:,} estimates in {blocks:,} blocks"

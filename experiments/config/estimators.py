@@ -14,10 +14,9 @@ from .document import Place
 from .expressions import Scope, holds, is_expression, names_in
 from .grid import axis_names, cross, located
 from .kinds import Kinds
-from .options import Signature, builtin_signature
+from .options import ANY_OPTIONS, Signature, builtin_signature
 
 _OWN_KEYS = ("kind", "sweep", "where", "parameters", "batch")
-_UNTYPED = Signature({}, (), {}, True)
 
 
 def texts_in(given: Any) -> Iterator[str]:
@@ -55,7 +54,7 @@ def resolve_estimator(
         swept = _check_names(signature, fixed, sweep)
 
     def convert(name: str, value: Any, known: Scope) -> Any:
-        return (signature if signature.accepts(name) else _UNTYPED).value(name, value, known)
+        return (signature if signature.accepts(name) else ANY_OPTIONS).value(name, value, known)
 
     points = cross(document, (*place, "sweep"), sweep, scope, convert, limits.VARIANTS)
     variants, outputs = [], []

@@ -13,7 +13,7 @@ from longmc.dgp._validate import suggestion
 from longmc.estimators._method import floor_with_care
 
 from ..inputs.text import MINUS_SIGNS
-from ..labels import token
+from ..labels import token, tokens_of
 from . import limits
 
 Scope = Mapping[str, Any]
@@ -113,8 +113,7 @@ def holds(condition: Any, scope: Scope) -> bool:
 
 
 def is_among(value: Any, wanted: Any) -> bool:
-    options = [wanted, *wanted] if isinstance(wanted, list) else [wanted]
-    return token(value) in map(token, options)
+    return token(value) in tokens_of(wanted)
 
 
 def _look_up(name: str, scope: Scope) -> Any:

@@ -75,6 +75,9 @@ class Signature:
         return evaluate(given, scope)
 
 
+ANY_OPTIONS = Signature({}, (), {}, True)
+
+
 def _words(hint: Any) -> list[str]:
     if typing.get_origin(hint) is Literal:
         return list(typing.get_args(hint))
@@ -88,7 +91,7 @@ def signature_of(
     try:
         parameters = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):
-        return Signature({}, (), {}, True)
+        return ANY_OPTIONS
     if not isinstance(function, type) or not typed:
         if not parameters:
             raise ValueError("the function takes no argument; it needs one for the series, or n")

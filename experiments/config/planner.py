@@ -143,7 +143,7 @@ class _CellBuilder:
             cell = self._cell(point)
             cells.append(cell)
             estimates += sum(len(self.estimators[index].outputs) for index in cell.estimators)
-            blocks += -(-most // cell.block)
+            blocks += cell.blocks_for(most)
             # Judged early too, so that a hopeless study is not resolved in full first.
             early = len(points) / 100 if len(cells) == 10 else 1
             if estimates * max(1, early) > limits.ESTIMATES:

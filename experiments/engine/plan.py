@@ -91,6 +91,9 @@ class Cell:
     def n(self) -> int:
         return int(self.values["n"])
 
+    def blocks_for(self, replications: int) -> int:
+        return -(-replications // self.block)
+
     def truth_of(self, parameter: str, null: bool = False) -> float:
         values, names = self.null if null else self.truth, d_names(self.q)
         return values[names.index(parameter)] if values and parameter in names else float("nan")

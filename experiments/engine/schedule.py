@@ -50,7 +50,7 @@ class Goal:
 
 
 def goal_of(plan: Plan, cell: Cell, store: Store) -> Goal:
-    trial = min(plan.replications, -(-HOPELESS_AFTER // cell.block) * cell.block)
+    trial = min(plan.replications, cell.blocks_for(HOPELESS_AFTER) * cell.block)
     hopeless = {}
     for index in cell.estimators:
         places = store.locate(plan.unit(cell, "tally", index).key, trial, cell.block)
@@ -110,7 +110,7 @@ def shard_owners(plan: Plan, shards: int) -> list[NDArray[np.int32]]:
     A precision target is judged on a whole cell, so there a cell has one owner.
     """
     costs = [block_cost(plan, cell) for cell in plan.cells]
-    counts = [-(-plan.replications // cell.block) for cell in plan.cells]
+    counts = [cell.blocks_for(plan.replications) for cell in plan.cells]
     if plan.precision:
         costs, counts = [c * k for c, k in zip(costs, counts, strict=True)], [1] * len(counts)
     loads = [(0.0, shard) for shard in range(shards)]
@@ -137,7 +137,7 @@ def gaps_of(plan: Plan, store: Store) -> list[Gap]:
     gaps = []
     for position, cell in enumerate(plan.cells):
         goal = goal_of(plan, cell, store)
-        blocks, missing = np.zeros(-(-goal.replications // cell.block), dtype=bool), {}
+        blocks, missing = np.zeros(cell.blocks_for(goal.replications), dtype=bool), {}
         for unit in plan.units(cell):
             absent = store.locate(unit.key, goal.of(unit), cell.block)[:, 0] < 0
             if absent.any():

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 import yaml
 
-from ..checking.records import stored_check, stored_claims
+from ..checking.records import reproduced, stored_check, stored_claims
 from ..engine.folder import FORMAT, replacing
 from ..errors import InputError
 from ..labels import describe, file_stem
@@ -77,7 +77,7 @@ def write_report(results: "Results") -> Path:
         "notes": results._notes(),
         "check": check,
         "claims": claims,
-        "passed": (check is None or check.passed) and all(claim.holds for claim in claims),
+        "passed": reproduced(check, claims),
         "excused": excused,
         "comparisons": [] if check is None else comparison_tables(plan, check),
         "tables": result_tables(plan, summary, with_mcse=True),
@@ -136,7 +136,7 @@ def write_index(out: Path, done: Sequence["Reproduction"]) -> Path:
         if check is not None or claims:
             name = folder.path.name
             title = titles[name] if name in titles else folder.manifest().plan.title
-            passed = (check is None or check.passed) and all(claim.holds for claim in claims)
+            passed = reproduced(check, claims)
             entries.append(
                 {"name": name, "title": title, "check": check, "claims": claims, "passed": passed}
             )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..engine.plan import Plan
 from ..engine.summary import Row, Summary
-from ..labels import describe, label, token
+from ..labels import describe, label, token, tokens_of
 
 if TYPE_CHECKING:
     from ..checking.verdicts import Check, Judged
@@ -59,10 +59,7 @@ class Table:
 
 def selector(where: Mapping[str, Any]) -> Any:
     """A test of a result's keys. A key that a result lacks does not rule it out."""
-    allowed = {
-        name: {token(v) for v in ([value, *value] if isinstance(value, list) else [value])}
-        for name, value in where.items()
-    }
+    allowed = {name: tokens_of(value) for name, value in where.items()}
     return lambda keys: all(token(keys[n]) in ok for n, ok in allowed.items() if n in keys)
 
 
