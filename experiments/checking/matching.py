@@ -13,18 +13,14 @@ from ..labels import describe, token
 
 _REMARKS = re.compile(r"(note|remark|comment|source|page)s?", flags=re.I)
 _NOT_KEYS = (
-    *("table", "printed", "value", "mcse", "replications", "failures"),
+    *("table", "printed", "note", "value", "mcse", "replications", "failures"),
     *("printed_mcse", "z", "verdict", "reason"),  # a check.csv serves as a reference too
 )
 
 
 def keys_of(row: Published) -> dict[str, str]:
     """An empty cell leaves that column open."""
-    return {
-        name: cell
-        for name, cell in row.cells.items()
-        if cell and name not in _NOT_KEYS and not _REMARKS.fullmatch(name)
-    }
+    return {name: cell for name, cell in row.cells.items() if cell and name not in _NOT_KEYS}
 
 
 class Matcher:
@@ -59,6 +55,9 @@ class Matcher:
 
     def find(self, published: Published) -> Row:
         keys = {self._names[name]: cell for name, cell in keys_of(published).items()}
+        keys = {
+            n: cell for n, cell in keys.items() if n in self._known or not _REMARKS.fullmatch(n)
+        }
         if "statistic" in keys and keys["statistic"] not in self._statistics:
             keys["statistic"] = keys["statistic"].lower()  # papers print RMSE and Bias
         names = tuple(keys)

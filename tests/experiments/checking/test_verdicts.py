@@ -93,6 +93,14 @@ def test_capitals_and_a_column_of_remarks(results, tmp_path):
         check(results, saved(tmp_path, text.replace("Remarks", "burn_in"), "published.csv"))
 
 
+def test_an_axis_named_like_a_remark_is_still_matched(tmp_path):
+    results = run(study(grid={"n": [64], "d": [0], "source": ["a"]}), jobs=1)
+    text = "source,estimator,statistic,printed\n{},gph,bias,0.0\n"
+    assert check(results, saved(tmp_path, text.format("a"), "published.csv")).passed
+    with pytest.raises(InputError, match="no result has source = b"):
+        check(results, saved(tmp_path, text.format("b"), "published.csv"))
+
+
 def test_the_z_scores_of_a_correct_study_are_standard_normal():
     def rerun(seed, replications):
         config = study(
