@@ -89,10 +89,16 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _ShownFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain Figure as text until pyplot has been used."""
+        return render(self, "png")
+
+
 def panels(count: int, columns: int | None = None, title: str = "") -> tuple[Figure, list[Axes]]:
     columns = columns or (2 if count == 4 else min(count, 3))
     rows = math.ceil(count / columns)
-    figure = Figure((max(3.3 * columns, 6.0), 2.7 * rows + 0.8), layout="constrained")
+    figure = _ShownFigure((max(3.3 * columns, 6.0), 2.7 * rows + 0.8), layout="constrained")
     if title:
         figure.suptitle(title, fontsize=10, wrap=True)
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]

@@ -41,6 +41,10 @@ def test_a_heat_map_and_a_distribution(results):
         assert density @ np.diff(edges) == pytest.approx(1, abs=0.01)
 
 
+def test_figures_show_in_a_notebook_without_pyplot(results):
+    assert all(figure._repr_png_().startswith(b"\x89PNG") for figure in results.figures().values())
+
+
 def test_a_report_is_one_page_that_needs_no_network(results):
     page = results.report().read_text()
     for section in ("Tables", "Figures", "Failures", "Design", "Provenance"):
