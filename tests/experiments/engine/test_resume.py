@@ -1,6 +1,5 @@
 """Whatever happens to a run, it ends with the bytes of one that nothing happened to."""
 
-import io
 import json
 import os
 import random
@@ -10,7 +9,6 @@ import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import pandas as pd
 import psutil
@@ -243,19 +241,6 @@ def test_provenance_and_a_newer_format(out):
     (out / "run.json").write_text(json.dumps(manifest | {"longmc_format": 99}))
     with pytest.raises(InputError, match=r"format 99.*upgrade"):
         run(study(), out=out)
-
-
-def test_a_run_stored_in_format_1_still_opens(out):
-    """The fixture stands for what users have on disk. Never regenerate it."""
-    shutil.copytree(Path(__file__).parent / "format-1", out)
-    tables = {name: (out / name).read_text() for name in ("summary.csv", "failures.csv")}
-    results = load(out)
-    assert results.complete
-    assert len(results.draws) == 2 * 3 * 60
-    cli("report", out)
-    for name, text in tables.items():
-        expected = pd.read_csv(io.StringIO(text))
-        pd.testing.assert_frame_equal(pd.read_csv(out / name), expected, rtol=1e-12)
 
 
 def test_a_read_only_install_and_home(tmp_path, out):

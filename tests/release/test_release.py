@@ -1,0 +1,109 @@
+"""What release 29fe475 promised: its interface, its numbers, and the runs that it stored.
+
+The files beside this one were written by a release. Never regenerate them.
+"""
+
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy
+
+from longmc.dgp import ARFIMA, Noise, StudentT, Sum
+from longmc.experiments import load, run
+from release import interface
+from support import cli
+
+HERE = Path(__file__).parent
+RELEASED = json.loads((HERE / "interface.json").read_text())
+STORED = sorted(path.name for path in (HERE / "stored").iterdir())
+MEASURES = ["value", "mcse", "replications", "failures"]
+
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+same_draws = pytest.mark.skipif(
+    (np.__version__, scipy.__version__) != ("2.4.6", "1.17.1"),
+    reason="the same numbers are promised only with the NumPy and SciPy that made them",
+)
+
+
+def test_every_name_takes_the_arguments_that_it_took():
+    now = interface.names()
+    for name, before in RELEASED["names"].items():
+        by_position = [p for p in before if p[1] != "KEYWORD_ONLY"]
+        assert [p for p in now[name] if p[1] != "KEYWORD_ONLY"][: len(by_position)] == by_position
+        assert all(parameter in now[name] for parameter in before), name
+        added = [parameter for parameter in now[name] if parameter not in before]
+        assert all(default is not None for _, _, default in added), name
+
+
+@pytest.mark.parametrize("part", ["flags", "keys"])
+def test_every_flag_and_key_remains(part):
+    now = getattr(interface, part)()
+    for name, before in RELEASED[part].items():
+        assert set(before) <= set(now[name]), name
+
+
+def assert_same_numbers(released, now):
+    """Rows may be added, and the errors of a `best` label now allow for the choice."""
+    before, after = (pd.read_csv(path, dtype=str).fillna("") for path in (released, now))
+    keys = [name for name in before if name not in MEASURES]
+    both = before.merge(after, on=keys, how="left", suffixes=("", "_now"), validate="1:1")
+    both.loc[both["estimator"] == "winner", ["mcse", "mcse_now"]] = ""
+    for name in MEASURES:
+        old, new = (pd.to_numeric(both[column]) for column in (name, f"{name}_now"))
+        np.testing.assert_allclose(new, old, rtol=1e-7, atol=1e-8, err_msg=name)
+
+
+@same_draws
+@pytest.mark.parametrize("path", sorted(HERE.glob("studies/*.yaml")), ids=lambda path: path.stem)
+def test_a_study_and_seed_give_the_released_numbers(path):
+    results = run(path, jobs=1)
+    assert_same_numbers(path.with_suffix(".csv"), results.path / "summary.csv")
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return lambda name: shutil.copytree(HERE / "stored" / name, tmp_path / name)
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_a_stored_run_opens_whole(copy, name):
+    folder, partial = copy(name), "shard" in name
+    assert load(folder).complete != partial
+    cli("status", folder, status=int(partial))
+    tables = [path.name for path in folder.glob("*.csv")]
+    assert "summary.csv" in tables
+    cli("report", folder, status=int(partial))
+    for table in tables:
+        before, after = (pd.read_csv(home / table) for home in (HERE / "stored" / name, folder))
+        pd.testing.assert_frame_equal(after[list(before)], before, rtol=1e-12)
+
+
+def test_stored_draws_and_verdicts_are_shown(copy):
+    folder = copy("format-1-statistics")
+    assert len(load(folder).draws) == 2 * 4 * 130
+    assert "1 pass, 1 fail" in load(folder).report().read_text()
+
+
+def test_stored_shards_say_what_they_lack_and_merge(copy, tmp_path):
+    first, second = copy("format-1-shard-0"), copy("format-1-shard-1")
+    assert "Shards to run again: 1\n" in cli("status", first, status=1).stdout
+    cli("merge", first, second, "--out", tmp_path / "whole")
+    assert_same_numbers(HERE / "studies/own-code.csv", tmp_path / "whole/summary.csv")
+
+
+@same_draws
+def test_stored_code_is_replayed(copy):
+    assert "too persistent" in cli("replay", copy("format-1-shard-0")).stderr
+
+
+def test_pickled_processes_and_estimates_load():
+    process, fit = pickle.loads((HERE / "objects.pickle").read_bytes())
+    assert process == Sum([ARFIMA(0.3, innovations=StudentT(5)), Noise(2)])
+    assert (fit.method, fit.m, len(fit.theta)) == ("local_polynomial_whittle", 20, 1)
+    assert fit.conf_int()[0] < fit.d
+    assert repr(fit).startswith("<local_polynomial_whittle: d = ")
