@@ -1,13 +1,17 @@
 """Long-memory processes: exact batched simulation, autocovariances and spectra."""
 
+import sys
+
 from ._ar_peak import ARPeak
 from ._arfima import ARFIMA
-from ._contamination import LevelShifts, Noise, Trend
 from ._fgn import FGN
 from ._innovations import GARCH, Skewed, StudentT
+from ._level_shifts import LevelShifts
 from ._multivariate_fi import MultivariateFI
+from ._noise import Noise
 from ._process import Process
 from ._sum import Sum
+from ._trend import Trend
 
 __all__ = [
     "ARFIMA",
@@ -23,3 +27,6 @@ __all__ = [
     "Sum",
     "Trend",
 ]
+
+# Pickles made by longmc 0.1.0 look for three of the classes there.
+sys.modules[f"{__name__}._contamination"] = sys.modules[__name__]

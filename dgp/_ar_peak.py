@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
+from longmc.validation import Array, OptionError, real, reals
+
 from ._arfima import ARFIMA
 from ._innovations import Innovations
-from ._process import Lags, Process, Sampler, settle
-from ._validate import Array, OptionError, real, reals
+from ._process import Process, settle
+from .sampling import Lags, Sampler
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,12 +8,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from ._filters import MAX_MEMORY, arma_filter, integrator, largest_root, memory_length
-from ._fractional import cholesky_scales, integrated_covariance, response_covariance
-from ._gaussian import gaussian_sampler
+from longmc.validation import Array, OptionError, integer, positive, real, reals
+
 from ._innovations import Innovations, check_innovations, draw
-from ._process import Lags, Process, Sampler, settle
-from ._validate import Array, OptionError, integer, positive, real, reals
+from ._process import Process, settle
+from .sampling import Lags, Sampler
+from .sampling.filters import MAX_MEMORY, arma_filter, integrator, largest_root, memory_length
+from .sampling.fractional import cholesky_scales, integrated_covariance, response_covariance
+from .sampling.gaussian import gaussian_sampler
 
 MAX_BURN_IN = 10_000_000
 NOT_STATIONARY = "a truncated (type 2) process is not stationary; type 1 is"

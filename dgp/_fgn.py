@@ -7,9 +7,11 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from ._gaussian import gaussian_sampler
-from ._process import Lags, Process, Sampler, settle
-from ._validate import Array, OptionError, positive, real
+from longmc.validation import Array, OptionError, positive, real
+
+from ._process import Process, settle
+from .sampling import Lags, Sampler
+from .sampling.gaussian import gaussian_sampler
 
 _SERIES_FROM = 8  # the lag from which ten terms of the series reach rounding
 

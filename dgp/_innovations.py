@@ -7,9 +7,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from ._normals import fill_normal
+from longmc.validation import Array, OptionError, real
+
 from ._process import settle
-from ._validate import Array, OptionError, real
+from .sampling.normals import fill_normal
 
 
 class Innovations(ABC):
@@ -70,7 +71,7 @@ class GARCH(Innovations):
             )
 
     def _draw(self, size: int, n: int, rng: np.random.Generator) -> Array:
-        from ._kernels import garch_in_place  # numba is slow to import
+        from .sampling.kernels import garch_in_place  # numba is slow to import
 
         burn_in = math.ceil(12 / (1 - self.alpha - self.beta))  # the start's weight falls to e^-12
         paths = np.empty((size, n))

@@ -8,6 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from longmc.validation import Array, OptionError, integer, real, reals
+
 from ._arfima import (
     MAX_BURN_IN,
     NOT_STATIONARY,
@@ -15,12 +17,12 @@ from ._arfima import (
     check_integration,
     in_pieces,
 )
-from ._filters import integrator, largest_root, memory_length
-from ._fractional import integrated_covariance, response_covariance
-from ._gaussian import gaussian_sampler
 from ._innovations import Innovations, check_innovations, draw
-from ._process import Lags, Process, Sampler, settle
-from ._validate import Array, OptionError, integer, real, reals
+from ._process import Process, settle
+from .sampling import Lags, Sampler
+from .sampling.filters import integrator, largest_root, memory_length
+from .sampling.fractional import integrated_covariance, response_covariance
+from .sampling.gaussian import gaussian_sampler
 
 MAX_DIMENSION = 100
 
@@ -90,7 +92,7 @@ class MultivariateFI(Process):
 
     def _autoregress(self, e: Array) -> Array:
         if len(self._ar):
-            from ._kernels import var_in_place  # numba is slow to import
+            from .sampling.kernels import var_in_place  # numba is slow to import
 
             var_in_place(e, self._ar)
         return e

@@ -1,17 +1,14 @@
 """What every process offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._validate import Array, integer
+from longmc.validation import Array, integer
 
-Lags = NDArray[np.int64]
-Sampler = Callable[[int, np.random.Generator], Array]
-"""Draws the given number of paths, all of one length."""
+from .sampling import Lags, Sampler
 
 
 class Process(ABC):

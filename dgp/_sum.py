@@ -6,8 +6,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from ._process import Lags, Process, Sampler, settle
-from ._validate import Array, OptionError, real
+from longmc.validation import Array, OptionError, real
+
+from ._process import Process, settle
+from .sampling import Lags, Sampler
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,10 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.dgp._validate import Array, choice
+from longmc.validation import Array, choice
 
-from ._batch import Batch
-from ._exact_objective import ExactObjective
 from ._local_whittle import effective_bandwidth
-from ._method import (
+from .contract import (
     AT_BOUND,
     SUSPECT,
     Bounds,
@@ -25,8 +23,10 @@ from ._method import (
     is_asymptotic,
     search_bounds,
 )
-from ._results import Estimate
-from ._series import estimate
+from .contract.results import Estimate
+from .contract.series import estimate
+from .numerics.batch import Batch
+from .numerics.exact_objective import ExactObjective
 
 DEFAULT_BOUNDS = (-1.0, 2.2)
 _VALID = {"none": (-math.inf, math.inf), "mean": (-0.5, 0.75), "first": (0.5, 2.0)}

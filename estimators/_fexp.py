@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import polygamma
 
-from longmc.dgp._validate import Array, OptionError, choice, integer
+from longmc.validation import Array, OptionError, choice, integer
 
-from ._batch import Batch, frequencies, safe_log
-from ._method import Fits, Fitter, Method, StandardError, implemented_by, is_asymptotic
-from ._regression import sine_regressor
-from ._results import Estimate
-from ._series import estimate
+from .contract import Fits, Fitter, Method, StandardError, implemented_by, is_asymptotic
+from .contract.results import Estimate
+from .contract.series import estimate
+from .numerics.batch import Batch, frequencies, safe_log
+from .numerics.regression import sine_regressor
 
 MAX_H = 500
 

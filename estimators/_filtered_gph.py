@@ -6,16 +6,16 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.dgp._validate import Array, OptionError, choice
+from longmc.validation import Array, OptionError, choice
 
-from ._batch import Batch
-from ._filter_family import apply_filter, cancelling_alpha, check_filter
 from ._gph import Gph
 from ._local_polynomial_whittle import pilot_derivative
-from ._method import Fits, Fitter, Method, StandardError, bandwidth, implemented_by, is_asymptotic
-from ._polynomial_theory import pilot_bandwidth
-from ._results import Estimate
-from ._series import estimate
+from .contract import Fits, Fitter, Method, StandardError, bandwidth, implemented_by, is_asymptotic
+from .contract.results import Estimate
+from .contract.series import estimate
+from .numerics.batch import Batch
+from .numerics.filter_family import apply_filter, cancelling_alpha, check_filter
+from .numerics.polynomial_theory import pilot_bandwidth
 
 
 class FilteredGph(Method):

@@ -6,12 +6,14 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.dgp._validate import Array, choice, integer
+from longmc.validation import Array, choice, integer
 
-from ._batch import frequencies
-from ._method import Fits, Fitter, Method, StandardError, bandwidth, implemented_by, is_asymptotic
-from ._polynomial_theory import MAX_R, constants
-from ._regression import (
+from .contract import Fits, Fitter, Method, StandardError, bandwidth, implemented_by, is_asymptotic
+from .contract.results import Estimate
+from .contract.series import estimate
+from .numerics.batch import frequencies
+from .numerics.polynomial_theory import MAX_R, constants
+from .numerics.regression import (
     LOG_VARIANCE,
     even_polynomials,
     sine_regressor,
@@ -19,8 +21,6 @@ from ._regression import (
     stack_weights,
     weighted_sums,
 )
-from ._results import Estimate
-from ._series import estimate
 
 
 class Gph(Method):

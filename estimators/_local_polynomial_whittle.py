@@ -8,11 +8,9 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.dgp._validate import Array, choice, integer
+from longmc.validation import Array, choice, integer
 
-from ._batch import Batch, frequencies
-from ._convex_whittle import ConvexWhittle
-from ._method import (
+from .contract import (
     NOT_CONVERGED,
     Bounds,
     Fits,
@@ -25,10 +23,12 @@ from ._method import (
     is_asymptotic,
     search_bounds,
 )
-from ._polynomial_theory import MAX_R, constants, optimal_bandwidth, pilot_bandwidth
-from ._regression import even_polynomials, slope_weights
-from ._results import Estimate
-from ._series import estimate
+from .contract.results import Estimate
+from .contract.series import estimate
+from .numerics.batch import Batch, frequencies
+from .numerics.convex_whittle import ConvexWhittle
+from .numerics.polynomial_theory import MAX_R, constants, optimal_bandwidth, pilot_bandwidth
+from .numerics.regression import even_polynomials, slope_weights
 
 
 def solver(n: int, r: int, bandwidths: Sequence[int], bounds: Bounds) -> ConvexWhittle:
@@ -74,7 +74,7 @@ class LocalPolynomialWhittle(Method):
         weights = slope_weights(2 * np.log(grid), even_polynomials(grid, self.r))
         return math.sqrt(weights @ weights)
 
-    def _fits(self, beta: Array, se: Array, flags: Flags) -> Fits:
+    def named(self, beta: Array, se: Array, flags: Flags) -> Fits:
         thetas = dict(zip(self.extras, beta[:-1], strict=False))
         return Fits({"d": beta[-1], **thetas}, {"d": se}, flags=flags)
 
@@ -82,17 +82,17 @@ class LocalPolynomialWhittle(Method):
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         widest = variants[-1]
         if widest.plugin:
-            return widest._prepare_plugin()
+            return widest.prepare_plugin()
         solve = solver(widest.n, widest.r, [variant.m for variant in variants], widest.bounds)
         se = np.array([[variant.standard_error(variant.m)] for variant in variants])
 
         def fit(batch: Batch) -> Fits:
             beta, flags = solve(batch.periodogram(widest.m))
-            return widest._fits(beta, se, flags)
+            return widest.named(beta, se, flags)
 
         return fit
 
-    def _prepare_plugin(self) -> Fitter:
+    def prepare_plugin(self) -> Fitter:
         @lru_cache(maxsize=max(1, 1_000_000 // self.m))
         def at(m: int) -> tuple[ConvexWhittle, float]:
             return solver(self.n, self.r, [m], self.bounds), self.standard_error(m)
@@ -107,7 +107,7 @@ class LocalPolynomialWhittle(Method):
                 rows = chosen == m
                 solve, se[:, rows] = at(int(m))
                 beta[..., rows], flags[:, rows] = solve(batch.periodogram(self.m)[rows])
-            fits = self._fits(beta, se, flags)
+            fits = self.named(beta, se, flags)
             fits.values["m"] = chosen[None]
             return fits
 

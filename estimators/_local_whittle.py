@@ -6,11 +6,9 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.dgp._validate import choice
+from longmc.validation import choice
 
-from ._batch import Batch, frequencies
-from ._convex_whittle import ConvexWhittle
-from ._method import (
+from .contract import (
     Bounds,
     Fits,
     Fitter,
@@ -21,9 +19,11 @@ from ._method import (
     is_asymptotic,
     search_bounds,
 )
-from ._results import Estimate
-from ._series import estimate
-from ._tapers import VALID_D, Taper
+from .contract.results import Estimate
+from .contract.series import estimate
+from .numerics.batch import Batch, frequencies
+from .numerics.convex_whittle import ConvexWhittle
+from .numerics.tapers import VALID_D, Taper
 
 
 def effective_bandwidth(m: int, asymptotic: bool) -> float:

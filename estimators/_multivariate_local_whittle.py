@@ -6,11 +6,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from longmc.dgp._validate import Array, OptionError, flag
+from longmc.validation import Array, OptionError, flag
 
-from ._batch import Batch
 from ._local_whittle import LocalWhittle, effective_bandwidth
-from ._method import (
+from .contract import (
     AT_BOUND,
     SUSPECT,
     Bounds,
@@ -24,10 +23,11 @@ from ._method import (
     is_asymptotic,
     search_bounds,
 )
-from ._multivariate_objective import JointObjective
-from ._newton import minimise
-from ._results import JointEstimate, chi2_tail, wald_statistic
-from ._series import checked_series, fit_once, unit_of
+from .contract.results import JointEstimate, chi2_tail, wald_statistic
+from .contract.series import checked_series, fit_once, unit_of
+from .numerics.batch import Batch
+from .numerics.multivariate_objective import JointObjective
+from .numerics.newton import minimise
 
 # A Hessian with under this share of the univariate curvature makes one Newton step unreliable.
 _FLAT = 0.25
@@ -97,14 +97,14 @@ class MultivariateLocalWhittle(Method):
             start = np.column_stack([univariate(part).values["d"][0] for part in batch.components])
             objective = JointObjective(batch, method.m, method.phase)
             if method.two_step:
-                d, flags = method._one_step(objective, start)
+                d, flags = method.one_step(objective, start)
             else:
                 d, _, flags = minimise(objective, start, low, high)
-            return method._report(objective, d, flags, batch.null)
+            return method.report(objective, d, flags, batch.null)
 
         return fit
 
-    def _one_step(self, objective: JointObjective, start: Array) -> tuple[Array, Flags]:
+    def one_step(self, objective: JointObjective, start: Array) -> tuple[Array, Flags]:
         rows = np.arange(len(start))
         before, gradient, hessian = objective(rows, start)
         failed = ~np.isfinite(before)
@@ -116,9 +116,7 @@ class MultivariateLocalWhittle(Method):
         flags = SUSPECT * suspect + AT_BOUND * np.isin(d, self.bounds).any(axis=1)
         return d, flags.astype(np.uint8)
 
-    def _report(
-        self, objective: JointObjective, d: Array, flags: Flags, null: Array | None
-    ) -> Fits:
+    def report(self, objective: JointObjective, d: Array, flags: Flags, null: Array | None) -> Fits:
         with np.errstate(all="ignore"):  # a wild Newton step can overflow
             spectral = objective.spectral_matrix(d)
             scale = np.sqrt(np.einsum("saa->sa", spectral.real))

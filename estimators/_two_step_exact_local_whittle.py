@@ -6,13 +6,11 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.dgp._validate import choice, integer
+from longmc.validation import choice, integer
 
-from ._batch import Batch
 from ._exact_local_whittle import DEFAULT_BOUNDS, exact_fits
-from ._exact_objective import ExactObjective
 from ._local_whittle import LocalWhittle
-from ._method import (
+from .contract import (
     Bounds,
     Fits,
     Fitter,
@@ -22,9 +20,11 @@ from ._method import (
     is_asymptotic,
     search_bounds,
 )
-from ._results import Estimate, critical_value
-from ._series import estimate
-from ._tapers import VALID_D
+from .contract.results import Estimate, critical_value
+from .contract.series import estimate
+from .numerics.batch import Batch
+from .numerics.exact_objective import ExactObjective
+from .numerics.tapers import VALID_D
 
 
 class TwoStepExactLocalWhittle(Method):

@@ -7,10 +7,9 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.dgp._validate import Array, OptionError, choice, integer
+from longmc.validation import Array, OptionError, choice, integer
 
-from ._batch import Batch, frequencies
-from ._method import (
+from .contract import (
     NOT_CONVERGED,
     Bounds,
     Fits,
@@ -22,10 +21,11 @@ from ._method import (
     is_asymptotic,
     search_bounds,
 )
-from ._newton import minimise
-from ._parametric_spectra import ArfimaSpectrum, FgnSpectrum
-from ._results import Estimate
-from ._series import estimate
+from .contract.results import Estimate
+from .contract.series import estimate
+from .numerics.batch import Batch, frequencies
+from .numerics.newton import minimise
+from .numerics.parametric_spectra import ArfimaSpectrum, FgnSpectrum
 
 MAX_ORDER = 10
 _DEFAULT_BOUNDS = {"arfima": (-0.5, 1.0), "fgn": (-0.499, 0.499)}
@@ -53,10 +53,10 @@ class Whittle(Method):
             if max(-self.bounds[0], self.bounds[1]) >= 0.5:
                 raise OptionError("bounds", "for fgn the bounds must lie inside -0.5 and 0.5")
 
-    def _spectrum(self, grid: Array) -> ArfimaSpectrum | FgnSpectrum:
+    def spectrum(self, grid: Array) -> ArfimaSpectrum | FgnSpectrum:
         return FgnSpectrum(grid) if self.model == "fgn" else ArfimaSpectrum(grid, self.p, self.q)
 
-    def _starts(self) -> list[Array]:
+    def starts(self) -> list[Array]:
         """An AR or MA root near 1 can stand in for d, so there may be several minima."""
         plain = np.zeros(1 + self.p + self.q)
         starts = [plain]
@@ -74,11 +74,11 @@ class Whittle(Method):
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
-        spectrum = method._spectrum(frequencies(method.n, method.m))
+        spectrum = method.spectrum(frequencies(method.n, method.m))
         reference, weights = spectrum, np.full(method.m, 1 / method.m)
         if method.asymptotic:
-            grid, weights = method._quadrature()
-            reference = method._spectrum(grid)
+            grid, weights = method.quadrature()
+            reference = method.spectrum(grid)
         limits = np.full(method.p + method.q, np.inf)
         low, high = np.append(method.bounds[0], -limits), np.append(method.bounds[1], limits)
 
@@ -86,7 +86,7 @@ class Whittle(Method):
             power = batch.periodogram(method.m)
             runs = [
                 minimise(partial(spectrum, power), np.tile(start, (batch.size, 1)), low, high)
-                for start in method._starts()
+                for start in method.starts()
             ]
             points, values, flags = (np.array(part) for part in zip(*runs, strict=True))
             best = np.where(flags & NOT_CONVERGED, np.inf, values).argmin(axis=0)
@@ -95,7 +95,7 @@ class Whittle(Method):
             point[found, 1 : 1 + method.p] = -_reflect(-point[found, 1 : 1 + method.p])
             point[found, 1 + method.p :] = _reflect(point[found, 1 + method.p :])
             se = np.full_like(point, np.nan)
-            se[found] = method._standard_errors(reference, weights, point[found])
+            se[found] = method.standard_errors(reference, weights, point[found])
             names = ("d", *method.extras)
             return Fits(
                 dict(zip(names, point.T[:, None], strict=True)),
@@ -105,13 +105,13 @@ class Whittle(Method):
 
         return fit
 
-    def _quadrature(self) -> tuple[Array, Array]:
+    def quadrature(self) -> tuple[Array, Array]:
         """Gauss-Legendre points for a mean over (0, π), crowded towards the pole at zero."""
         nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE_POINTS)
         u = (nodes + 1) / 2
         return np.pi * u**3, 1.5 * u**2 * weights
 
-    def _standard_errors(
+    def standard_errors(
         self, spectrum: ArfimaSpectrum | FgnSpectrum, weights: Array, point: Array
     ) -> Array:
         """From the covariance of the gradient of log g: over the m frequencies, or over (0, π)."""

@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 from scipy.special import zeta
 
 from longmc.dgp import ARFIMA
-from longmc.dgp._validate import Array, choice, integer, real
+from longmc.validation import Array, choice, integer, real
 
 from ._fexp import Fexp
-from ._filter_family import cancelling_alpha, check_filter, curvature_terms
 from ._multivariate_local_whittle import limit_covariance
-from ._polynomial_theory import constants, optimal_bandwidth
+from .numerics.filter_family import cancelling_alpha, check_filter, curvature_terms
+from .numerics.polynomial_theory import constants, optimal_bandwidth
 
 __all__ = [
     "fexp_variance",

@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError
 
 if TYPE_CHECKING:
-    from .api import assert_matches, check, load, run
     from .checking.verdicts import Check
-    from .results import Results
+    from .workflows.api import assert_matches, check, load, run
+    from .workflows.results import Results
 
 __all__ = ["Check", "InputError", "Results", "assert_matches", "check", "load", "run"]
 
-_HOMES = {"Check": ".checking.verdicts", "Results": ".results"}
+_HOMES = {"Check": ".checking.verdicts", "Results": ".workflows.results"}
 
 
 def __getattr__(name: str) -> Any:
     # Late, so that `longmc --help` and the workers import only what they use.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOMES.get(name, ".api"), __name__), name)
+    return getattr(importlib.import_module(_HOMES.get(name, ".workflows.api"), __name__), name)
 
 
 def __dir__() -> list[str]:

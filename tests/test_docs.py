@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from longmc.estimators._method import METHODS
+from longmc.estimators.contract import METHODS
 from longmc.experiments import run
 from longmc.experiments.config import limits
 from longmc.experiments.config.document import parse_document

@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 
-from longmc.dgp._validate import suggestion
+from longmc.validation import suggestion
 
-from ..engine.summary import Row
 from ..errors import InputError
 from ..inputs.reference import Published, Reference
 from ..labels import describe, token
+from ..results.summary import Row
 
 _REMARKS = re.compile(r"(note|remark|comment|source|page)s?", flags=re.I)
 _NOT_KEYS = (

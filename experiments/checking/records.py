@@ -4,9 +4,9 @@ import contextlib
 import json
 from dataclasses import asdict, dataclass
 
+from ..csv_text import csv_text
 from ..engine.folder import Folder
-from ..output.formats import csv_text
-from .verdicts import Check, Judged
+from .verdicts import Judged, Judgement
 
 _CHECK, _CLAIMS = "longmc-store/check.json", "longmc-store/claims.json"
 ERRATA = "longmc-store/errata.yaml"
@@ -19,23 +19,23 @@ class Claim:
     evidence: str
 
 
-def reproduced(check: Check | None, claims: list[Claim]) -> bool:
+def reproduced(check: Judgement | None, claims: list[Claim]) -> bool:
     return (check is None or check.passed) and all(claim.holds for claim in claims)
 
 
-def save_check(folder: Folder, check: Check) -> None:
-    records = check._records()
+def save_check(folder: Folder, check: Judgement) -> None:
+    records = check.records()
     folder.write("check.csv", csv_text([list(records[0]), *(r.values() for r in records)]))
-    rows = [vars(row) for row in check._rows]
+    rows = [vars(row) for row in check.rows]
     folder.write(
-        _CHECK, json.dumps([rows, check.threshold, check.alpha, check._notes, check._complete])
+        _CHECK, json.dumps([rows, check.threshold, check.alpha, check.notes, check.complete])
     )
 
 
-def stored_check(folder: Folder) -> Check | None:
+def stored_check(folder: Folder) -> Judgement | None:
     with contextlib.suppress(OSError, ValueError, TypeError):
         rows, *rest = json.loads((folder.path / _CHECK).read_bytes())
-        return Check([Judged(**row) for row in rows], *rest)
+        return Judgement([Judged(**row) for row in rows], *rest)
     return None
 
 

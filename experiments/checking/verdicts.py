@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 from ..config.schema import Erratum
 from ..engine.plan import Plan
 from ..engine.statistics import is_proportion
-from ..engine.summary import Row, Summary
 from ..errors import InputError
 from ..inputs.reference import Published, Reference
 from ..labels import describe, token
+from ..results.summary import Row, Summary
 from . import ALPHA
 from .errata import applies
 from .matching import Matcher, keys_of
@@ -44,54 +44,44 @@ class Judged:
 
 
 @dataclass(frozen=True, repr=False)
-class Check:
+class Judgement:
     """The outcome of comparing a run with a reference. It is true if it passed."""
 
-    _rows: list[Judged]
+    rows: list[Judged]
     threshold: float
     """The largest |z| that passes."""
     alpha: float
     """The chance that a correct run fails anywhere."""
-    _notes: list[str] = field(default_factory=list)
-    _complete: bool = True
+    notes: list[str] = field(default_factory=list)
+    complete: bool = True
 
     @property
     def counts(self) -> dict[str, int]:
-        found = Counter(row.verdict for row in self._rows)
+        found = Counter(row.verdict for row in self.rows)
         return {verdict: found[verdict] for verdict in VERDICTS}
 
     @property
     def passed(self) -> bool:
-        return self._complete and self.counts["fail"] == 0 and self.counts["pass"] > 0
+        return self.complete and self.counts["fail"] == 0 and self.counts["pass"] > 0
 
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def _records(self) -> list[dict[str, Any]]:
+    def records(self) -> list[dict[str, Any]]:
         return [
             row.cells
             | {"value": row.value, "mcse": row.mcse, "z": row.z, "verdict": row.verdict}
             | {"reason": row.reason}
-            for row in self._rows
+            for row in self.rows
         ]
 
-    @cached_property
-    def table(self) -> "pd.DataFrame":
-        """The contents of check.csv."""
-        import pandas as pd
-
-        return pd.DataFrame(self._records())
-
-    def _headline(self) -> str:
+    def headline(self) -> str:
         return ", ".join(f"{n} {v}" for v, n in self.counts.items() if n or v in ("pass", "fail"))
 
     def __repr__(self) -> str:
-        failed = [row for row in self._rows if row.verdict == "fail"]
+        failed = [row for row in self.rows if row.verdict == "fail"]
         failed.sort(key=lambda row: -abs(row.z) if row.z == row.z else -math.inf)
-        lines = [f"{self._headline()} (limit |z| = {self.threshold:.2f})"]
+        lines = [f"{self.headline()} (limit |z| = {self.threshold:.2f})"]
         lines += [f"  fail: {row}" for row in failed[:10]]
         lines += [f"  and {len(failed) - 10} more"] * (len(failed) > 10)
-        return "\n".join(lines + [f"  {note}" for note in self._notes])
+        return "\n".join(lines + [f"  {note}" for note in self.notes])
 
 
 def threshold_for(comparisons: int, alpha: float) -> float:
@@ -110,7 +100,7 @@ def judge(
     replications: int | None = None,
     alpha: float = ALPHA,
     comparisons: int | None = None,
-) -> Check:
+) -> Judgement:
     """`comparisons` is the size of the family, where this reference is only a part of it."""
     if reference.is_summary:
         rows = [replace(row, cells=_as_printed(row.cells)) for row in reference.rows]
@@ -145,7 +135,7 @@ def judge(
         notes.append(f"{lost} of our numbers leave out failed replications; see failures.csv")
     if not any(row.verdict in ("pass", "fail") for row in judged):
         notes.append("no number could be compared")
-    return Check(judged, threshold, alpha, notes, summary.finished)
+    return Judgement(judged, threshold, alpha, notes, summary.finished)
 
 
 def _as_printed(cells: dict[str, str]) -> dict[str, str]:
@@ -215,3 +205,41 @@ def _argmin_z(text: str, ours: Row, replications: float) -> tuple[float, str]:
     spread = math.sqrt(_variance(theirs.value, best, replications))
     reason = f"{subject.by} is {theirs.value:.4g} there, and {best.value:.4g} at our best"
     return (theirs.value - best.value) / spread if spread else math.inf, reason
+
+
+class Check:
+    """The outcome of comparing a run with a reference. It is true if it passed."""
+
+    def __init__(self, judgement: Judgement) -> None:
+        self._judgement = judgement
+
+    @property
+    def threshold(self) -> float:
+        """The largest |z| that passes."""
+        return self._judgement.threshold
+
+    @property
+    def alpha(self) -> float:
+        """The chance that a correct run fails anywhere."""
+        return self._judgement.alpha
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return self._judgement.counts
+
+    @property
+    def passed(self) -> bool:
+        return self._judgement.passed
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """The contents of check.csv."""
+        import pandas as pd
+
+        return pd.DataFrame(self._judgement.records())
+
+    def __repr__(self) -> str:
+        return repr(self._judgement)

@@ -7,6 +7,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from longmc import __version__
+
 from ..errors import InputError, RunError
 from . import checks, cluster, data, studies
 
@@ -29,9 +31,7 @@ app.command("list")(studies.list_kinds)
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"longmc {version('longmc')}")
+        print(f"longmc {__version__}")
         raise typer.Exit
 
 

@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from ..checking import ALPHA
-from ..engine.progress import say
 from ..errors import InputError
+from ..progress import say
 from .options import (
     Alpha,
     Data,
@@ -40,14 +40,15 @@ def reproduce(
     """Rerun a paper's simulations, and judge every number that it prints."""
     from collections import Counter
 
-    from longmc.dgp._validate import suggestion
+    from longmc.validation import suggestion
 
-    from ..checking import papers
     from ..checking.verdicts import threshold_for
     from ..config.planner import Overrides
     from ..engine.folder import Folder
     from ..engine.runner import Where
-    from ..output.report import check_index_is_ours, write_index
+    from ..output.formats import tables_text
+    from ..output.report import check_index_is_ours, write_index, write_report
+    from ..workflows import papers
 
     folders, files = papers.find_papers(paper), data_files(data)
     if table and len(folders) > 1:
@@ -69,14 +70,14 @@ def reproduce(
     for each in loaded:
         result = papers.reproduce(each, out, Where(jobs, scheduler, None, True), alpha, family)
         done.append(result)
-        for note in result.results._notes():
+        for note in result.results.notes():
             say(f"{each.name}: {note}")
-        if result.results._outcome.interrupted:
+        if result.results.outcome.interrupted:
             say("Stopped; the same command will continue.")
             raise Exit(1)
-        result.results.report()
+        write_report(result.results)
         if len(loaded) == 1:
-            print(result.results._tables_text(), end="\n\n")
+            print(tables_text(result.results), end="\n\n")
         if result.check is not None:
             totals.update(result.check.counts)
             print(f"{each.name}: {result.check!r}", flush=True)
@@ -88,7 +89,8 @@ def reproduce(
                 print(f"  fail: {claim.claim} {claim.evidence}")
     if len(loaded) > 1:
         print("all: " + ", ".join(f"{n} {v}" for v, n in totals.items() if n or v == "fail"))
-    say(f"Report: {write_index(out, done)}")
+    titles = {each.name: each.plan.title for each in loaded}
+    say(f"Report: {write_index(out, titles)}")
     raise Exit(int(not all(result.passed for result in done)))
 
 
@@ -102,15 +104,16 @@ def check(
     alpha: Alpha = ALPHA,
 ) -> None:
     """Test a run against published numbers or an earlier run, and write check.csv."""
-    from .. import api
     from ..checking.records import save_check
+    from ..workflows import api
+    from ..workflows.results import stored_run
 
     results = api.load(folder)
     outcome = api.check(
         results, against, errata=errata, published_replications=published_reps, alpha=alpha
     )
     print(repr(outcome))
-    save_check(results._folder, outcome)
+    save_check(stored_run(results).folder, outcome._judgement)  # noqa: SLF001
     if (folder / "report.html").exists():  # it would still show the earlier verdict
         results.report()
     raise Exit(int(not outcome.passed))

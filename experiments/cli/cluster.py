@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ..engine.progress import say
 from ..labels import describe
+from ..progress import say
 from .options import Out, Reps, RunFolder, Seed, Settings, StudyFile
 from .studies import plan_and_folder, show
 
@@ -39,9 +39,9 @@ def submit(
     ] = False,
 ) -> None:
     """Submit what a study still lacks to Slurm, as a job array."""
-    from ..engine import slurm
     from ..engine.folder import Folder
     from ..engine.schedule import gaps_of, shard_progress
+    from ..workflows import slurm
 
     plan, path = plan_and_folder(study, out, reps, seed, settings)
     resources = slurm.Resources(
@@ -69,12 +69,12 @@ def submit(
 def status(folder: RunFolder) -> None:
     """Show what is done, and what is missing or damaged."""
     from ..engine.schedule import shard_progress
-    from ..engine.slurm import ranges
-    from ..lifecycle import open_folder
     from ..output.formats import printable
+    from ..results.stored import StoredRun
+    from ..workflows.slurm import ranges
 
-    results = open_folder(folder)
-    plan, summary, shards = results._plan, results._summary, results._folder.manifest().shards
+    results = StoredRun.open(folder)
+    plan, summary, shards = results.plan, results.summary, results.folder.manifest().shards
     total = sum(len(gap.blocks) for gap in summary.gaps)
     lacking = [gap for gap in summary.gaps if gap.missing]
     done = total - sum(int(gap.blocks.sum()) for gap in lacking)
@@ -94,8 +94,8 @@ def status(folder: RunFolder) -> None:
         lines.append(f"  cell {gap.position} ({cell}): {share} blocks missing")
     lines += [f"  and {len(lacking) - _LISTED:,} more cells"] * (len(lacking) > _LISTED)
     if lacking:
-        lines += [f"Truncated or damaged: {name}" for name in results._store.damaged]
-    print(*map(printable, lines + results._notes()), sep="\n")
+        lines += [f"Truncated or damaged: {name}" for name in results.store.damaged]
+    print(*map(printable, lines + results.notes()), sep="\n")
     raise Exit(int(not results.complete))
 
 
@@ -104,6 +104,6 @@ def merge(
     out: Annotated[Path, Option(help="The folder that receives them all.")],
 ) -> None:
     """Combine shards from separate disks, and make the tables."""
-    from .. import lifecycle
+    from ..workflows import lifecycle
 
     show(lifecycle.merge(folders, out))

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..engine.progress import say
 from ..errors import InputError
+from ..progress import say
 from .options import listed, pairs
 
 if TYPE_CHECKING:
-    from longmc.dgp._validate import Array
+    from longmc.validation import Array
 
 Options = Annotated[
     list[str] | None,
@@ -47,8 +47,8 @@ def estimate(
     as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] = False,
 ) -> None:
     """Estimate the memory parameter of your own series."""
-    from .. import estimation
     from ..inputs.series import read_series
+    from ..workflows import estimation
 
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal must be . or , and not {decimal}")

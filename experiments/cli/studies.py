@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from ..engine.progress import say
 from ..errors import InputError
 from ..labels import describe, file_stem
+from ..progress import say
 from .options import (
     Data,
     Jobs,
@@ -25,7 +25,7 @@ from .options import (
 
 if TYPE_CHECKING:
     from ..engine.plan import Plan
-    from ..results import Results
+    from ..results.stored import StoredRun
 
 
 def plan_and_folder(
@@ -59,13 +59,18 @@ def _shard(text: str | None) -> tuple[int, int] | None:
     return int(match[1]), int(match[2])
 
 
-def show(results: "Results") -> None:
+def show(results: "StoredRun") -> None:
     """Tables to stdout, and all else to stderr. Exits with 1 if the run is incomplete."""
-    print(results._tables_text())
-    for note in results._notes():
+    from ..output.formats import tables_text
+
+    print(tables_text(results))
+    for note in results.notes():
         say(note)
-    if results._summary.failures:
-        say(f"`longmc replay {results.path}` gives the first failing series and its traceback.")
+    if results.summary.failures:
+        say(
+            f"`longmc replay {results.folder.path}` gives the first failing series and its "
+            "traceback."
+        )
     if not results.complete:
         raise Exit(1)
 
@@ -85,7 +90,7 @@ def run(
     """Run a study, or resume it."""
     from ..engine.folder import Folder
     from ..engine.runner import Where
-    from ..lifecycle import execute
+    from ..workflows.lifecycle import execute
 
     where = Where(jobs, scheduler, _shard(shard), progress=True)
     plan, path = plan_and_folder(study, out, reps, seed, settings, data)
@@ -93,7 +98,7 @@ def run(
         Folder(path).check_claimable()
         return _describe(plan)
     results = execute(plan, Folder(path), where)
-    outcome = results._outcome
+    outcome = results.outcome
     say(f"Blocks in {path}: {outcome.computed:,} computed, {outcome.reused:,} reused")
     if outcome.interrupted:
         say("Stopped; the same command will continue.")
@@ -126,13 +131,14 @@ def _describe(plan: "Plan") -> None:
 
 def report(folder: RunFolder) -> None:
     """Write tables, figures and one HTML page from stored results."""
-    from ..lifecycle import open_folder
     from ..output.files import write_results
+    from ..output.report import write_report
+    from ..results.stored import StoredRun
 
-    results = open_folder(folder)
-    write_results(results._folder, results._plan, results._summary, results._store)
-    print(results.report())
-    for note in results._notes():
+    results = StoredRun.open(folder)
+    write_results(results)
+    print(write_report(results))
+    for note in results.notes():
         say(note)
     raise Exit(int(not results.complete))
 
@@ -145,15 +151,15 @@ def replay(
     out: Annotated[Path | None, Option(help="A .csv or .npy file.  [default: stdout]")] = None,
 ) -> None:
     """Give back one replication's series, with its estimates or its traceback."""
-    from longmc.dgp._validate import suggestion
+    from longmc.validation import suggestion
 
     from ..engine.catalog import engine_digest
-    from ..engine.replay import replay as replay_one
-    from ..lifecycle import open_folder
+    from ..results.stored import StoredRun
+    from ..workflows.replay import replay as replay_one
     from .data import write_series
 
-    results = open_folder(folder)
-    plan, labels = results._plan, list(results._plan.config["estimators"])
+    results = StoredRun.open(folder)
+    plan, labels = results.plan, list(results.plan.config["estimators"])
     if estimator not in (None, *labels):
         raise InputError(
             f"--estimator: unknown label '{estimator}': {suggestion(estimator, labels)}"
@@ -161,7 +167,7 @@ def replay(
     if replication is None:
         failures = [
             failure
-            for failure in results._summary.failures
+            for failure in results.summary.failures
             if cell in (None, failure.position) and estimator in (None, failure.keys["estimator"])
         ]
         if not failures:
@@ -172,7 +178,7 @@ def replay(
     cell = 0 if cell is None and len(plan.cells) == 1 else cell
     if cell is None or not 0 <= cell < len(plan.cells):
         raise InputError(f"--cell must be from 0 to {len(plan.cells) - 1}")
-    total = results._summary.gaps[cell].goal.replications
+    total = results.summary.gaps[cell].goal.replications
     if not 0 <= replication < total:
         raise InputError(f"--replication must be from 0 to {total - 1}")
     if plan.engine != engine_digest():
@@ -191,13 +197,13 @@ def replay(
 
 def list_kinds() -> None:
     """Show the processes, estimators, papers and examples on offer."""
-    from longmc.estimators._method import METHODS
+    from longmc.estimators.contract import METHODS
 
-    from ..checking.papers import BUNDLED, bundled_papers
     from ..config.document import read_document
     from ..config.options import builtin_signature
     from ..engine.catalog import INNOVATIONS, PROCESSES
     from ..output.formats import aligned
+    from ..workflows.papers import BUNDLED, bundled_papers
 
     functions = {name: method.function for name, method in sorted(METHODS.items())}
     sections = {

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from longmc.dgp._validate import OptionError, flag, suggestion
-from longmc.estimators._method import METHODS
+from longmc.estimators.contract import METHODS
+from longmc.validation import OptionError, flag, suggestion
 
 from ..engine.catalog import build_method
 from ..engine.plan import Estimator, Variant, d_names

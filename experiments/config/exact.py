@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from longmc.dgp._validate import real
-from longmc.estimators._method import METHODS
+from longmc.estimators.contract import METHODS
+from longmc.validation import real
 
 from ..engine.user_code import loaded
 from ..errors import InputError

@@ -9,8 +9,7 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from longmc.dgp._validate import suggestion
-from longmc.estimators._method import floor_with_care
+from longmc.validation import floor_with_care, suggestion
 
 from ..inputs.text import MINUS_SIGNS
 from ..labels import token, tokens_of

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from longmc.dgp._validate import OptionError, real
-from longmc.estimators._method import floor_with_care
+from longmc.validation import OptionError, floor_with_care, real
 
 from ..errors import InputError
 from ..labels import describe, label, token

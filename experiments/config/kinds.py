@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from longmc.dgp import Process
-from longmc.dgp._innovations import Innovations
-from longmc.dgp._validate import OptionError, flag, suggestion
-from longmc.estimators._method import METHODS
+from longmc.dgp.contract import Innovations
+from longmc.estimators.contract import METHODS
+from longmc.validation import OptionError, flag, suggestion
 
 from ..engine.catalog import INNOVATIONS, PROCESSES, build_process
 from ..engine.plan import Code, Spec

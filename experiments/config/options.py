@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, Literal
 
-from longmc.dgp._validate import OptionError, suggestion
+from longmc.validation import OptionError, suggestion
 
 from ..labels import token
 from .document import Place

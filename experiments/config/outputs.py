@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from longmc.dgp._validate import OptionError, choice, suggestion
+from longmc.validation import OptionError, choice, suggestion
 
 from ..engine.plan import Plan
 from ..engine.statistics import RATIOS, Statistic

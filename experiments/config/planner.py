@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from longmc.dgp._validate import reals, suggestion
+from longmc.validation import reals, suggestion
 
 from ..engine.catalog import build_process, engine_digest
 from ..engine.plan import Cell, Estimator, Plan, Spec, block_size, digest_of

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
-from longmc.dgp._validate import OptionError, suggestion
+from longmc.validation import OptionError, suggestion
 
 from ..labels import label
 from . import limits

@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..errors import InputError, RunError
+from ..progress import say
 from .block import Done, Task
-from .progress import say
 from .user_methods import summary_of
 
 Executor = Callable[[Iterable[Task]], Generator[Done, None, None]]

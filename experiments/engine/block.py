@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from longmc.dgp._validate import Array
-from longmc.estimators._batch import Batch
-from longmc.estimators._method import METHODS, NOT_CONVERGED, Fits, prepare_sweep
+from longmc.dgp.contract import sampler_of
+from longmc.estimators.contract import METHODS, NOT_CONVERGED, Batch, Fits, prepare_sweep
+from longmc.validation import Array
 
 from ..errors import RunError
 from .catalog import build_method, build_process, engine_digest
@@ -91,7 +91,7 @@ class Block:
 
     def _build(self) -> tuple[Any, Any]:
         process = build_process(self.cell.process, self.code)
-        return process, process._sampler(self.cell.n)
+        return process, sampler_of(process, self.cell.n)
 
     def fit(
         self, estimator: Estimator, only: int | None = None

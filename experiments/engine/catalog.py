@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from longmc import dgp, estimators
-from longmc.dgp._innovations import Innovations
-from longmc.estimators._method import METHODS, Method
+from longmc.dgp.contract import Innovations
+from longmc.estimators.contract import METHODS, Method
 
 from .plan import Code, Spec
 from .user_methods import UserProcess
@@ -48,7 +48,7 @@ def engine_digest() -> str:
     names = ("block", "catalog", "statistics", "tally", "user_code", "user_methods")
     files = [here / f"{name}.py" for name in names]
     for package in (dgp, estimators):
-        files += sorted(Path(str(package.__file__)).parent.glob("*.py"))
+        files += sorted(Path(str(package.__file__)).parent.rglob("*.py"))
     digest = hashlib.sha256(np.__version__.encode())
     for file in files:
         digest.update(file.read_bytes().replace(b"\r\n", b"\n"))

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import RunError
+from ..progress import progress_bar
 from .backends import Executor, WorkerLost, executor
 from .block import Done, Task
 from .plan import Plan, Unit
-from .progress import progress_bar
 from .schedule import HOPELESS_AFTER, Gap, all_failed, block_cost, gaps_of, shard_owners
 from .store import Store
 

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from longmc.dgp._validate import Array
+from longmc.validation import Array
 
 from .plan import Cell, Plan, Unit
 from .statistics import COUNT, Statistic, from_tally, merge_tallies

@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from longmc.dgp._validate import Array, suggestion
+from longmc.validation import Array, suggestion
 
 # The columns of a tally. Counts of covering intervals, then of rejections, follow for each level.
 COUNT, MEAN, M2, M3, M4, SE_COUNT, SE_MEAN, SE_M2, AT_BOUND, FLAGGED, TEST_COUNT, LEVELS = range(12)

@@ -19,7 +19,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from longmc.dgp._validate import Array
+from longmc.validation import Array
 
 from ..errors import RunError
 
@@ -100,12 +100,12 @@ class Store:
         entry = (record.block, record.rows, len(self._files) - 1, offset)
         self._index.setdefault(record.key, array("q")).extend(entry)
 
-    def _entries(self, key: bytes) -> NDArray[np.int64]:
+    def entries(self, key: bytes) -> NDArray[np.int64]:
         return np.array(self._index.get(key, ()), dtype=np.int64).reshape(-1, 4)
 
     def locate(self, key: bytes, replications: int, size: int) -> NDArray[np.int64]:
         """File and offset of each block that makes up the replications; -1 where it is missing."""
-        entries = self._entries(key)
+        entries = self.entries(key)
         places = np.full((-(-replications // size), 2), -1)
         fitting = entries[entries[:, 1] == np.minimum(size, replications - entries[:, 0] * size)]
         places[fitting[:, 0]] = fitting[:, 2:]
@@ -113,10 +113,10 @@ class Store:
 
     def copy_from(self, other: "Store", key: bytes) -> None:
         """Appends the other store's records for this key, except those already here."""
-        have = {(block, rows) for block, rows, _, _ in self._entries(key).tolist()}
+        have = {(block, rows) for block, rows, _, _ in self.entries(key).tolist()}
         new = {
             (block, rows): place
-            for block, rows, *place in other._entries(key).tolist()
+            for block, rows, *place in other.entries(key).tolist()
             if (block, rows) not in have
         }
         self.append(other.read_at(np.array([new[k] for k in sorted(new)], np.int64).reshape(-1, 2)))

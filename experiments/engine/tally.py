@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from longmc.dgp._jit import kernel
-from longmc.dgp._validate import Array
-from longmc.estimators import _method as status
+from longmc.estimators import contract as status
+from longmc.jit import kernel
+from longmc.validation import Array
 
 from . import statistics as column
 

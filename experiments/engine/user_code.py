@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from longmc.dgp._validate import suggestion
+from longmc.validation import suggestion
 
 from .plan import Code
 

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from longmc.dgp._process import Process, Sampler
-from longmc.dgp._validate import Array, real, reals
-from longmc.estimators._method import AT_BOUND, NOT_CONVERGED, Fits
+from longmc.dgp import Process
+from longmc.dgp.contract import Sampler
+from longmc.estimators.contract import AT_BOUND, NOT_CONVERGED, Fits
+from longmc.validation import Array, real, reals
 
 from .plan import Code, d_names
 from .user_code import loaded, seed_globals

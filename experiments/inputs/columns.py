@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from longmc.dgp._validate import Array
+from longmc.validation import Array
 
 from ..errors import InputError
 from .delimited import DATE, Line

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from longmc.dgp._validate import Array
+from longmc.validation import Array
 
 _FORMATS = ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%b-%Y", "%Y-%m", "%m-%Y", "%b-%Y", "%B-%Y")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from longmc.dgp._validate import Array, suggestion
+from longmc.validation import Array, suggestion
 
 from ..errors import InputError
 from .columns import Column, Frame, find_frame, has_numbers

@@ -5,8 +5,8 @@ import re
 import sys
 from pathlib import Path
 
-from ..engine.progress import say
 from ..errors import InputError
+from ..progress import say
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 from matplotlib.figure import Figure
 
-from longmc.dgp._validate import Array
+from longmc.validation import Array
 
 from .style import COLOURS, add_legend, line_style, panels, styled
 

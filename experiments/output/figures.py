@@ -1,6 +1,7 @@
 """Figures of a study: lines with Monte Carlo bands, heat maps, and sampling distributions."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from matplotlib.ticker import NullFormatter, ScalarFormatter
 from ..config.schema import Figure as Declared
 from ..engine.plan import Plan
 from ..engine.statistics import Statistic, is_proportion
-from ..engine.summary import Row, Summary
 from ..errors import InputError
 from ..labels import NUMBER, describe, label
+from ..results.records import draws_frame
+from ..results.stored import StoredRun
+from ..results.summary import Row, Summary
 from .style import add_legend, axis_name, line_style, panels, styled
 from .tables import heading, rows_for, selector
 
@@ -54,6 +57,12 @@ def views_of(plan: Plan, summary: Summary) -> dict[str, View]:
             kind="distribution", where=first if len(plan.cells) > 6 else {}
         )
     return {name: view.model_dump() for name, view in views.items()}
+
+
+def figures_of(run: StoredRun) -> dict[str, Figure]:
+    draws = cache(lambda: draws_frame(run))
+    views = views_of(run.plan, run.summary)
+    return {name: draw(name, view, run.plan, run.summary, draws) for name, view in views.items()}
 
 
 def draw(

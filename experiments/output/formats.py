@@ -1,15 +1,13 @@
 """Tables as terminal text, CSV, Markdown and LaTeX. Users' labels stay text in each."""
 
-import csv
-import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from functools import lru_cache
-from typing import Any
 
-from ..labels import NUMBER, guard_formula, label
-from .tables import FAILED, Entry, Table, heading, spans
+from ..csv_text import csv_text
+from ..labels import NUMBER
+from ..results.stored import StoredRun
+from .tables import FAILED, Entry, Table, heading, result_tables, spans
 
 _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -27,23 +25,6 @@ _GREEK = re.compile(
     r"GREEK (SMALL) LETTER (?!OMICRON)(\w+)"
     r"|GREEK (CAPITAL) LETTER (GAMMA|DELTA|THETA|LAMDA|XI|PI|SIGMA|PHI|PSI|OMEGA)"
 )
-
-
-def csv_field(value: Any) -> str:
-    if isinstance(value, float):
-        return repr(value) if value == value else ""
-    return _guarded(value if isinstance(value, str | int) else label(value))
-
-
-@lru_cache(maxsize=4096, typed=True)
-def _guarded(value: str | int) -> str:
-    return guard_formula(label(value))
-
-
-def csv_text(rows: Iterable[Iterable[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(csv_field, row) for row in rows)
-    return text.getvalue()
 
 
 def _flat_headings(table: Table) -> list[str]:
@@ -102,6 +83,10 @@ def as_text(table: Table, most_rows: int = 60) -> str:
     hidden = len(table.rows) - most_rows
     tail = [f"... and {hidden:,} more rows"] * (hidden > 0) + [printable(table.footnote)]
     return "\n".join(filter(None, [printable(table.title), *aligned(lines, left), *tail]))
+
+
+def tables_text(run: StoredRun) -> str:
+    return "\n\n".join(map(as_text, result_tables(run.plan, run.summary)))
 
 
 def markdown_text(text: str) -> str:

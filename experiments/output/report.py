@@ -2,24 +2,20 @@
 
 import base64
 import math
-from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 import yaml
 
 from ..checking.records import reproduced, stored_check, stored_claims
-from ..engine.folder import FORMAT, replacing
+from ..engine.folder import FORMAT, Folder, replacing
 from ..errors import InputError
 from ..labels import describe, file_stem
+from ..results.stored import StoredRun
 from .formats import as_markdown, markdown_grid, markdown_text
 from .tables import comparison_tables, result_tables, spans
-
-if TYPE_CHECKING:
-    from ..checking.papers import Reproduction
-    from ..results import Results
 
 _GENERATOR = '<meta name="generator" content="longmc">'
 _MOST_ROWS = 2000
@@ -38,43 +34,44 @@ def _templates() -> jinja2.Environment:
     return environment
 
 
-def notebook_html(results: "Results") -> str:
-    tables = result_tables(results._plan, results._summary, with_mcse=True)
-    return _templates().get_template("notebook.html").render(tables=tables, notes=results._notes())
+def notebook_html(results: StoredRun) -> str:
+    tables = result_tables(results.plan, results.summary, with_mcse=True)
+    return _templates().get_template("notebook.html").render(tables=tables, notes=results.notes())
 
 
-def write_figures(results: "Results", extra: dict[str, Any] | None = None) -> dict[str, bytes]:
+def write_figures(results: StoredRun, extra: dict[str, Any] | None = None) -> dict[str, bytes]:
     """Saves each as PNG, PDF and SVG, and gives the PNGs by name."""
+    from .figures import figures_of
     from .style import render
 
     images: dict[str, bytes] = {}
-    for name, figure in ((extra or {}) | results.figures()).items():
+    for name, figure in ((extra or {}) | figures_of(results)).items():
         for suffix in ("png", "pdf", "svg"):
-            with results._folder.output(f"figures/{file_stem(name)}.{suffix}") as file:
+            with results.folder.output(f"figures/{file_stem(name)}.{suffix}") as file:
                 file.write(data := render(figure, suffix))
             images.setdefault(name, data)
     return images
 
 
-def write_report(results: "Results") -> Path:
+def write_report(results: StoredRun) -> Path:
     from .diagnostics import z_scores
 
-    plan, summary, folder = results._plan, results._summary, results._folder
+    plan, summary, folder = results.plan, results.summary, results.folder
     check, claims = stored_check(folder), stored_claims(folder)
     judged = (
-        [row for row in check._rows if row.verdict in ("pass", "fail")] if check is not None else []
+        [row for row in check.rows if row.verdict in ("pass", "fail")] if check is not None else []
     )
     scores = [row.z for row in judged if math.isfinite(row.z)]
     extra = {"z-scores": z_scores(scores, check.threshold)} if check is not None and scores else {}
     images = write_figures(results, extra)
     excused: dict[tuple[str, str], list[Any]] = {}
-    for row in check._rows if check is not None else ():
+    for row in check.rows if check is not None else ():
         if row.verdict in ("misprint", "unstable"):
             excused.setdefault((row.verdict, row.reason), []).append(row)
     page: dict[str, Any] = {
         "plan": plan,
         "summary": summary,
-        "notes": results._notes(),
+        "notes": results.notes(),
         "check": check,
         "claims": claims,
         "passed": reproduced(check, claims),
@@ -100,8 +97,8 @@ def _markdown(page: dict[str, Any]) -> str:
         *map(markdown_text, page["notes"]),
     ]
     if check is not None:
-        parts.append(f"**{check._headline()}.** A number passes up to |z| = {check.threshold:.2f}.")
-        parts += map(markdown_text, check._notes)
+        parts.append(f"**{check.headline()}.** A number passes up to |z| = {check.threshold:.2f}.")
+        parts += map(markdown_text, check.notes)
     for (verdict, reason), rows in page["excused"].items():
         which = f"{rows[0]}" if len(rows) == 1 else f"{len(rows)} numbers"
         parts.append(markdown_text(f"- {verdict.capitalize()} ({which}). {reason}"))
@@ -124,11 +121,8 @@ def check_index_is_ours(out: Path) -> None:
         raise InputError(f"{index} was not written by longmc; choose another folder")
 
 
-def write_index(out: Path, done: Sequence["Reproduction"]) -> Path:
+def write_index(out: Path, titles: dict[str, str]) -> Path:
     """Lists every reproduction in the folder, also those of earlier commands."""
-    from ..engine.folder import Folder
-
-    titles = {paper.name: paper.results._plan.title for paper in done}
     entries = []
     for report in sorted(out.glob("*/report.html"), key=lambda p: (p.parent.name[-4:], p)):
         folder = Folder(report.parent)

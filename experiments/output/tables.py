@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ..engine.plan import Plan
-from ..engine.summary import Row, Summary
 from ..labels import describe, label, token, tokens_of
+from ..results.summary import Row, Summary
 
 if TYPE_CHECKING:
-    from ..checking.verdicts import Check, Judged
+    from ..checking.verdicts import Judged, Judgement
 
 Labels = tuple[str, ...]
 DEFAULT_LAYOUT: dict[str, Any] = {
@@ -111,10 +111,10 @@ def result_tables(plan: Plan, summary: Summary, with_mcse: bool = False) -> list
     return tables
 
 
-def comparison_tables(plan: Plan, check: "Check") -> list[Table]:
+def comparison_tables(plan: Plan, check: "Judgement") -> list[Table]:
     """Ours beside the printed, laid out as the study's table of the same name."""
     groups: dict[str, list[Judged]] = {}
-    for row in check._rows:
+    for row in check.rows:
         groups.setdefault(row.cells.get("table") or "check", []).append(row)
     tables = []
     for name, rows in groups.items():

@@ -9,7 +9,7 @@ import pytest
 
 from longmc.estimators import _gph
 from longmc.estimators._multivariate_local_whittle import MultivariateLocalWhittle, limit_covariance
-from longmc.estimators._multivariate_objective import JointObjective
+from longmc.estimators.numerics.multivariate_objective import JointObjective
 from support import ROOT, cli, data_file
 
 
@@ -91,7 +91,7 @@ def test_the_asymptotic_hessian_fails_shimotsu(reproduce, monkeypatch):
         inverse = limit_covariance(objective.spectral_matrix(start).real + 0j, self.phase)
         return start - (inverse @ gradient[..., None])[..., 0], np.zeros(len(start), np.uint8)
 
-    monkeypatch.setattr(MultivariateLocalWhittle, "_one_step", step)
+    monkeypatch.setattr(MultivariateLocalWhittle, "one_step", step)
     table = reproduce("shimotsu2006", "--table", 6, "--reps", 20_000, status=1)
     assert failed(table, "estimator") <= {"gse1_two_step", "gse2_two_step"}
 

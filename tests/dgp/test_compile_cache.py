@@ -5,7 +5,7 @@ import sys
 import pytest
 
 CALLER = """
-from longmc.dgp._jit import kernel
+from longmc.jit import kernel
 from callee import factor
 
 @kernel
@@ -14,7 +14,7 @@ def scaled(x):
 
 print(scaled(2.0))
 """
-CALLEE = "from longmc.dgp._jit import helper\n\n@helper\ndef factor():\n    return {}\n"
+CALLEE = "from longmc.jit import helper\n\n@helper\ndef factor():\n    return {}\n"
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from scipy import integrate, linalg
 
 import plain
 from longmc.dgp import ARFIMA, FGN, GARCH, ARPeak, MultivariateFI, Noise, Skewed, StudentT, Sum
-from longmc.dgp._gaussian import _embedding_root, _levinson_sampler
+from longmc.dgp.sampling.gaussian import _embedding_root, _levinson_sampler
 from support import assert_mean
 
 VAR = [[0.5, 0.3], [-0.2, 0.1]]

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from llvmlite import binding as llvm
 
-from longmc.dgp._jit import uncached
-from longmc.estimators._convex_whittle import minimise
 from longmc.estimators._local_polynomial_whittle import solver
-from longmc.estimators._vector_math import exp
+from longmc.estimators.numerics.convex_whittle import minimise
+from longmc.estimators.numerics.vector_math import exp
+from longmc.jit import uncached
 
 
 def each_exp(x):

@@ -8,7 +8,7 @@ import pytest
 
 from longmc import estimators
 from longmc.dgp import ARFIMA, FGN, MultivariateFI
-from longmc.estimators._method import METHODS
+from longmc.estimators.contract import METHODS
 from support import LONGMC, cli, data_file
 
 PAIR = MultivariateFI([0.1, 0.4], rho=0.5).simulate(300, rng=1)

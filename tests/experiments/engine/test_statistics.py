@@ -13,6 +13,7 @@ from longmc.experiments.engine.schedule import merged
 from longmc.experiments.engine.statistics import M2, M4, MEAN, merge_tallies
 from longmc.experiments.engine.store import Record
 from longmc.experiments.engine.tally import tally
+from longmc.experiments.workflows.results import stored_run
 from support import Z, study, value
 
 ALL = [
@@ -139,10 +140,10 @@ def test_the_batch_path_is_the_public_function(kind, sweep):
         draws=True,
     )
     results = run(config, jobs=1)
-    series = Block(results._plan.cells[0], {}, 0, 6).series
+    series = Block(stored_run(results).plan.cells[0], {}, 0, 6).series
     fits = [
         getattr(estimators, kind)(x, **variant.options)
-        for variant in results._plan.estimators[0].variants
+        for variant in stored_run(results).plan.estimators[0].variants
         for x in series
     ]
     assert results.draws["estimate"].tolist() == pytest.approx([f.d for f in fits], abs=1e-7)

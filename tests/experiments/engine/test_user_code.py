@@ -8,6 +8,7 @@ import pytest
 
 from longmc.estimators import gph
 from longmc.experiments import InputError, run
+from longmc.experiments.workflows.results import stored_run
 from support import assert_mean, cli, command, saved, study, summary_bytes, value
 
 METHODS = """
@@ -73,7 +74,7 @@ def test_a_function_from_python_is_known_by_what_it_says(tmp_path):
     def outcome(shift):
         config = study(**NOISE, estimators={"own": lambda x: x[0] + shift}, statistics=["mean"])
         results = run(config, out=tmp_path, jobs=1)
-        return value(results.summary, "mean"), results._outcome.computed
+        return value(results.summary, "mean"), stored_run(results).outcome.computed
 
     mean, _ = outcome(0)
     assert outcome(0) == (mean, 0)

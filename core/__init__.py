@@ -1,0 +1,28 @@
+"""Monte Carlo studies of long-memory estimators and tests.
+
+`run` runs a study, `load` opens a stored one, and `check` judges one against published numbers or
+an earlier run. `dgp` has the processes, and `estimators` the estimators and tests.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import dgp, estimators, experiments
+    from .experiments import check, load, run
+
+__version__ = "0.1.0"
+__all__ = ["__version__", "check", "dgp", "estimators", "experiments", "load", "run"]
+
+
+def __getattr__(name: str) -> Any:
+    # Late, so that `import longmc` costs nothing.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name in ("dgp", "estimators", "experiments"):
+        return importlib.import_module(f"{__name__}.{name}")
+    return getattr(importlib.import_module(f"{__name__}.experiments"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,45 @@
+"""Random level shifts, to be added to a process in a `Sum`."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from longmc.validation import Array, OptionError, not_negative, real
+
+from ._process import Process, settle
+from .sampling import Sampler
+
+
+@dataclass(frozen=True)
+class LevelShifts(Process):
+    """A level that starts at zero and jumps by N(0, `variance`), with `probability` each period."""
+
+    kind: ClassVar[str] = "level_shifts"
+    probability: float
+    variance: float = 1.0
+
+    def __post_init__(self) -> None:
+        settle(
+            self,
+            probability=real("probability", self.probability),
+            variance=not_negative("variance", self.variance),
+        )
+        if not 0 <= self.probability <= 1:
+            raise OptionError(
+                "probability", f"probability must be from 0 to 1, not {self.probability:g}"
+            )
+
+    @property
+    def true_d(self) -> None:
+        return None
+
+    def _sampler(self, n: int) -> Sampler:
+        def sample(size: int, rng: np.random.Generator) -> Array:
+            shifts = rng.random((size, n)) < self.probability
+            jumps = np.zeros((size, n))
+            jumps[shifts] = math.sqrt(self.variance) * rng.standard_normal(int(shifts.sum()))
+            return np.cumsum(jumps, axis=1, out=jumps)
+
+        return sample

@@ -1,0 +1,39 @@
+"""White noise, to be added to a process in a `Sum`."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from longmc.validation import Array, not_negative
+
+from ._innovations import Innovations, check_innovations, draw
+from ._process import Process, settle
+from .sampling import Lags, Sampler
+
+
+@dataclass(frozen=True)
+class Noise(Process):
+    """White noise, Gaussian unless `innovations` is given."""
+
+    kind: ClassVar[str] = "noise"
+    variance: float = 1.0
+    innovations: Innovations | None = None
+
+    def __post_init__(self) -> None:
+        settle(self, variance=not_negative("variance", self.variance))
+        check_innovations(self.innovations)
+
+    @property
+    def true_d(self) -> float | None:
+        return 0.0 if self.variance else None
+
+    def _autocovariance(self, lags: Lags) -> Array:
+        return np.where(lags == 0, self.variance, 0.0)
+
+    def _spectral_density(self, frequencies: Array) -> Array:
+        return np.full(len(frequencies), self.variance / (2 * np.pi))
+
+    def _sampler(self, n: int) -> Sampler:
+        return lambda size, rng: math.sqrt(self.variance) * draw(self.innovations, size, n, rng)

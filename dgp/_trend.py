@@ -1,0 +1,38 @@
+"""A deterministic trend, to be added to a process in a `Sum`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from longmc.validation import OptionError, positive, reals
+
+from ._process import Process, settle
+from .sampling import Sampler
+
+
+@dataclass(frozen=True)
+class Trend(Process):
+    """c[0] + c[1] u + c[2] u² + ..., where u = (t / n)^power and t = 1..n."""
+
+    kind: ClassVar[str] = "trend"
+    coefficients: Sequence[float]
+    power: float = 1.0
+
+    def __post_init__(self) -> None:
+        settle(
+            self,
+            coefficients=reals("coefficients", self.coefficients),
+            power=positive("power", self.power),
+        )
+        if not self.coefficients:
+            raise OptionError("coefficients", "coefficients must hold at least the constant")
+
+    @property
+    def true_d(self) -> None:
+        return None
+
+    def _sampler(self, n: int) -> Sampler:
+        path = np.polyval(self.coefficients[::-1], (np.arange(1, n + 1) / n) ** self.power)
+        return lambda size, rng: np.tile(path, (size, 1))

@@ -1,0 +1,12 @@
+"""The machinery that draws paths: filters, covariances and embeddings."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from longmc.validation import Array
+
+Lags = NDArray[np.int64]
+Sampler = Callable[[int, np.random.Generator], Array]
+"""Draws the given number of paths, all of one length."""

@@ -1,0 +1,47 @@
+"""Compiled loops over time, which NumPy cannot vectorise."""
+
+import numpy as np
+
+from longmc.jit import kernel
+from longmc.validation import Array
+
+
+@kernel
+def draw_normals(rng: np.random.Generator, out: Array) -> None:
+    for i in range(len(out)):
+        out[i] = rng.standard_normal()
+
+
+@kernel
+def arma_in_place(x: Array, ar: Array, ma: Array) -> None:
+    size, n = x.shape
+    for row in range(size):
+        if len(ma):
+            for t in range(n - 1, 0, -1):
+                for k in range(min(t, len(ma))):
+                    x[row, t] += ma[k] * x[row, t - 1 - k]
+        for t in range(1, n):
+            for k in range(min(t, len(ar))):
+                x[row, t] += ar[k] * x[row, t - 1 - k]
+
+
+@kernel
+def var_in_place(x: Array, ar: Array) -> None:
+    """x is (size, q, n), and ar is (p, q, q)."""
+    size, q, n = x.shape
+    for row in range(size):
+        for t in range(1, n):
+            for k in range(min(t, len(ar))):
+                for a in range(q):
+                    for b in range(q):
+                        x[row, a, t] += ar[k, a, b] * x[row, b, t - 1 - k]
+
+
+@kernel
+def garch_in_place(z: Array, alpha: float, beta: float) -> None:
+    size, n = z.shape
+    for row in range(size):
+        variance = 1.0
+        for t in range(n):
+            z[row, t] *= variance**0.5
+            variance = 1 - alpha - beta + alpha * z[row, t] ** 2 + beta * variance

@@ -1,0 +1,25 @@
+"""What a method is written against, and all that the engine may know of one."""
+
+from ..numerics.batch import Batch
+from ..numerics.flags import AT_BOUND, NOT_CONVERGED, SUSPECT, Bounds, Flags
+from .method import METHODS, Fits, Fitter, Method, implemented_by, prepare_sweep
+from .options import StandardError, bandwidth, is_asymptotic, search_bounds
+
+__all__ = [
+    "AT_BOUND",
+    "METHODS",
+    "NOT_CONVERGED",
+    "SUSPECT",
+    "Batch",
+    "Bounds",
+    "Fits",
+    "Fitter",
+    "Flags",
+    "Method",
+    "StandardError",
+    "bandwidth",
+    "implemented_by",
+    "is_asymptotic",
+    "prepare_sweep",
+    "search_bounds",
+]

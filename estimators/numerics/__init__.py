@@ -1,0 +1,1 @@
+"""Solvers and transforms that several methods share."""

@@ -1,0 +1,56 @@
+"""Newton's method on many smooth, perhaps non-convex, problems at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from longmc.validation import Array
+
+from .flags import AT_BOUND, NOT_CONVERGED, Flags
+
+Objective = Callable[[NDArray[np.intp], Array], tuple[Array, Array, Array]]
+"""Value, gradient and Hessian of the given problems, each at its own point."""
+
+_TOLERANCE = 1e-6  # on the last Newton step, which leaves an error of about its square
+_LONGEST_STEP = 0.5
+_MAX_STEPS = 300
+
+
+def minimise(
+    objective: Objective, start: Array, low: Array, high: Array
+) -> tuple[Array, Array, Flags]:
+    """The local minimum downhill of each row of `start`, within the bounds; its value; flags."""
+    point = np.clip(start, low, high)
+    value, gradient, hessian = objective(np.arange(len(point)), point)
+    point[~np.isfinite(value)] = np.nan
+    active = np.flatnonzero(np.isfinite(value))
+    share = np.ones(len(point))
+    for _ in range(_MAX_STEPS):
+        if not len(active):
+            break
+        step = _descent(point[active], gradient[active], hessian[active], low, high)
+        arrived = np.abs(step).max(axis=1) < _TOLERANCE
+        point[active[arrived]] = np.clip(point[active[arrived]] + step[arrived], low, high)
+        active, step = active[~arrived], step[~arrived]
+        trial = np.clip(point[active] + share[active, None] * step, low, high)
+        tried = objective(active, trial)
+        better = tried[0] <= value[active] + 1e-13
+        moved = active[better]
+        point[moved] = trial[better]
+        value[moved], gradient[moved], hessian[moved] = (part[better] for part in tried)
+        share[active] = np.where(better, 1.0, share[active] / 3)
+    flags = np.where(((point <= low) | (point >= high)).any(axis=1), AT_BOUND, 0).astype(np.uint8)
+    flags[active] |= NOT_CONVERGED
+    return point, value, flags
+
+
+def _descent(point: Array, gradient: Array, hessian: Array, low: Array, high: Array) -> Array:
+    """Newton's step on the coordinates that no bound holds, with negative curvature reflected."""
+    free = ~(((point <= low) & (gradient > 0)) | ((point >= high) & (gradient < 0)))
+    reduced = np.where(free[:, :, None] & free[:, None, :], hessian, np.eye(point.shape[1]))
+    values, vectors = np.linalg.eigh(reduced)
+    along = np.einsum("sab,sa->sb", vectors, gradient * free) / np.maximum(np.abs(values), 1e-8)
+    step = -np.einsum("sab,sb->sa", vectors, along) * free
+    longest = np.abs(step).max(axis=1, keepdims=True)
+    return np.asarray(step * (_LONGEST_STEP / np.maximum(longest, _LONGEST_STEP)))

@@ -1,0 +1,87 @@
+"""A run's summary, failures and draws as rows, for CSV files and DataFrames."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..engine.plan import Plan
+from ..engine.store import Store
+from ..errors import InputError
+from ..labels import label
+from .stored import StoredRun
+from .summary import Summary, stored_draws, subject_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Records = Iterator[list[Any]]
+"""A header, then rows."""
+
+
+def summary_records(plan: Plan, summary: Summary) -> Records:
+    yield [*plan.columns, "value", "mcse", "replications", "failures"]
+    for row in summary.rows:
+        keys = [row.subject.keys.get(name) for name in plan.columns[:-1]]
+        yield [*keys, row.statistic, row.value, row.mcse, row.replications, row.failures]
+
+
+def failure_records(plan: Plan, summary: Summary) -> Records:
+    yield ["cell", *plan.columns[:-1], "replications", "failures", "first", "reason"]
+    for failure in summary.failures:
+        keys = [failure.keys.get(name) for name in plan.columns[:-1]]
+        counts = [failure.replications, failure.count, failure.first]
+        yield [failure.position, *keys, *counts, failure.reason]
+
+
+def draw_columns(plan: Plan) -> list[str]:
+    # A swept option called se would clash with the draws' own column.
+    keys = ["se_option" if name == "se" else name for name in plan.columns[:-1]]
+    return [*keys, "method", "replication", "estimate", "se", "true"]
+
+
+def draw_chunks(plan: Plan, summary: Summary, store: Store) -> Iterator[list[Any]]:
+    """For each block of each output, a value or an array for every one of `draw_columns`."""
+    for cell, gap in zip(plan.cells, summary.gaps, strict=True):
+        for index in cell.estimators:
+            estimator = plan.estimators[index]
+            for numbers, values in stored_draws(plan, cell, index, gap.goal, store):
+                for output, (estimates, errors) in zip(estimator.outputs, values, strict=True):
+                    keys = subject_of(cell, estimator, output).keys
+                    written = estimator.variants[output[0]].written
+                    method = " ".join([estimator.label, *(f"{k}={v}" for k, v in written.items())])
+                    labels = [keys.get(name) for name in plan.columns[:-1]]
+                    labels = [label(v) if isinstance(v, list) else v for v in labels]
+                    yield [*labels, method, numbers, estimates, errors, cell.truth_of(output[1])]
+
+
+def draw_records(plan: Plan, summary: Summary, store: Store) -> Records:
+    yield draw_columns(plan)
+    for *labels, numbers, estimates, errors, truth in draw_chunks(plan, summary, store):
+        for row in zip(*map(np.ndarray.tolist, (numbers, estimates, errors)), strict=True):
+            yield [*labels, *row, truth]
+
+
+def frame_of(records: Records) -> "pd.DataFrame":
+    import pandas as pd
+
+    header = next(records)
+    rows = [[label(v) if isinstance(v, list) else v for v in record] for record in records]
+    return pd.DataFrame(rows, columns=header)
+
+
+def draws_frame(run: StoredRun) -> "pd.DataFrame":
+    import pandas as pd
+
+    if not run.plan.keeps_draws:
+        raise InputError("this study kept no draws; add draws: true, and run it again")
+    names = draw_columns(run.plan)
+    chunks = list(draw_chunks(run.plan, run.summary, run.store))
+    sizes = [len(chunk[-2]) for chunk in chunks]
+    columns: dict[str, Any] = {
+        name: np.concatenate(parts)
+        if isinstance(parts[0], np.ndarray)
+        else pd.Series(parts).repeat(sizes).to_numpy()
+        for name, parts in zip(names, zip(*chunks, strict=True), strict=False)
+    }
+    return pd.DataFrame(columns, columns=names)

@@ -1,0 +1,1 @@
+"""What users do: run, reproduce, submit, replay and estimate."""

@@ -1,0 +1,152 @@
+"""A paper is a folder: study.yaml, published.csv, and perhaps errata.yaml."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from longmc import configs
+from longmc.validation import suggestion
+
+from ..checking.errata import read_errata
+from ..checking.records import ERRATA, Claim, reproduced, save_check, save_claims
+from ..checking.verdicts import Judgement, judge
+from ..config.document import read_document
+from ..config.planner import Overrides, make_plan
+from ..config.schema import Erratum
+from ..engine.folder import Folder
+from ..engine.plan import Cell, Plan
+from ..engine.runner import Where
+from ..engine.user_code import loaded
+from ..errors import InputError
+from ..inputs.reference import Published, Reference, read_reference
+from ..labels import token
+from ..results.records import frame_of, summary_records
+from ..results.stored import StoredRun
+from .lifecycle import execute
+
+BUNDLED = Path(configs.__file__).parent
+_STUDY = "study.yaml"
+
+
+def bundled_papers() -> dict[str, Path]:
+    """In order of publication, which ends each name."""
+    folders = (study.parent for study in BUNDLED.glob(f"*/{_STUDY}"))
+    return {f.name: f for f in sorted(folders, key=lambda f: (f.name[-4:], f.name))}
+
+
+def find_papers(name: str) -> list[Path]:
+    bundled = bundled_papers()
+    if name == "all":
+        return list(bundled.values())
+    if name in bundled:
+        return [bundled[name]]
+    if (Path(name) / _STUDY).is_file():
+        return [Path(name).resolve()]
+    if Path(name).is_dir():
+        raise InputError(f"{name} has no {_STUDY}")
+    raise InputError(
+        f"unknown paper '{name}': {suggestion(name, [*bundled, 'all'])}; or a folder of your own"
+    )
+
+
+def datasets_of(folder: Path) -> list[str]:
+    study = read_document(folder / _STUDY).data
+    return list(study.get("data") or []) if isinstance(study, dict) else []
+
+
+@dataclass(frozen=True)
+class Paper:
+    name: str
+    plan: Plan
+    reference: Reference | None
+    errata: list[Erratum]
+    errata_file: Path
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    name: str
+    results: StoredRun
+    check: Judgement | None
+    claims: list[Claim]
+
+    @property
+    def passed(self) -> bool:
+        return self.results.complete and reproduced(self.check, self.claims)
+
+
+def load_paper(folder: Path, overrides: Overrides, tables: list[str]) -> Paper:
+    """Everything is read and validated here, before any work."""
+    plan = make_plan(folder / _STUDY, overrides)
+    files = sorted(folder.glob("published.*")) or sorted(folder.glob("*.csv"))
+    if len(files) > 1 or (not files and plan.claims is None):
+        raise InputError(f"{folder} must hold one file of published numbers, published.csv")
+    reference = read_reference(files[0]) if files else None
+    errata_file = folder / "errata.yaml"
+    errata = read_errata(errata_file, reference) if errata_file.exists() else []
+    if tables:
+        plan, reference = _only_tables(plan, reference, tables)
+    return Paper(folder.name, plan, reference, errata, errata_file)
+
+
+def _only_tables(
+    plan: Plan, reference: Reference | None, tables: list[str]
+) -> tuple[Plan, Reference]:
+    known = dict.fromkeys(
+        row.cells.get("table", "") for row in (reference.rows if reference else ())
+    )
+    for table in tables:
+        if reference is None or table not in known:
+            raise InputError(
+                f"--table: {plan.name} has no table '{table}': {suggestion(table, known)}"
+            )
+    assert reference is not None
+    rows = [row for row in reference.rows if row.cells["table"] in tables]
+    exact = {*plan.missing_data, *(str(row.get("table")) for row in plan.exact)}
+    simulated = [row for row in rows if row.cells["table"] not in exact]
+    cells = [cell for cell in plan.cells if any(_concerns(row, cell) for row in simulated)]
+    layouts = {name: table for name, table in plan.tables.items() if name in tables}
+    plan = replace(plan, cells=cells, tables=layouts, figures={}, claims=None)
+    return plan, replace(reference, rows=rows)
+
+
+def _concerns(row: Published, cell: Cell) -> bool:
+    return all(
+        not row.cells.get(name) or token(row.cells[name]) == token(value)
+        for name, value in cell.values.items()
+    )
+
+
+def reproduce(
+    paper: Paper, out: Path, where: Where, alpha: float, comparisons: int
+) -> Reproduction:
+    folder = Folder(out / paper.name)
+    results = execute(paper.plan, folder, where)
+    check, claims = None, []
+    if results.summary.finished and paper.reference is not None:
+        check = judge(
+            paper.plan,
+            results.summary,
+            paper.reference,
+            paper.errata,
+            alpha=alpha,
+            comparisons=comparisons,
+        )
+        save_check(folder, check)
+        with folder.output(ERRATA) as file:  # so that `longmc check` gives the same verdicts
+            file.write(paper.errata_file.read_bytes() if paper.errata else b"")
+    if results.summary.finished and paper.plan.claims is not None:
+        claims = _claims(results, paper.plan.claims)
+        save_claims(folder, claims)
+    return Reproduction(paper.name, results, check, claims)
+
+
+def _claims(results: StoredRun, digest: str) -> list[Claim]:
+    code = results.plan.code[digest]
+    try:
+        with loaded(code) as function:
+            found = function(frame_of(summary_records(results.plan, results.summary)))
+            return [
+                Claim(str(claim), bool(holds), str(evidence)) for claim, holds, evidence in found
+            ]
+    except Exception as error:
+        raise InputError(f"claims: {code.name} raised {type(error).__name__}: {error}") from None
