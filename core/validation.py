@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any, TypeVar
@@ -29,7 +30,17 @@ def suggestion(word: object, valid: Iterable[object]) -> str:
     """The tail of an error message: the nearest valid name, and the others."""
     names = [str(name) for name in valid]
     lowered = {name.lower(): name for name in names}
-    nearest = difflib.get_close_matches(str(word).lower(), lowered, n=1, cutoff=0.5)
+    typed = str(word).lower()
+    # An abbreviation, as reps is of replications, is likelier than a misspelling of another word.
+    pattern = re.compile(".*?".join(map(re.escape, typed[:12])))
+    longer = [
+        name for name in lowered if 2 < len(typed) < min(len(name), 12) and pattern.match(name)
+    ]
+    nearest = (
+        difflib.get_close_matches(typed, lowered, n=1, cutoff=0.75)
+        or difflib.get_close_matches(typed, longer, n=1, cutoff=0)
+        or difflib.get_close_matches(typed, lowered, n=1, cutoff=0.6 if len(typed) > 2 else 0.5)
+    )
     listing = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
     lead = f"did you mean '{lowered[nearest[0]]}'? " if nearest else ""
     return f"{lead}Valid: {listing or 'none'}"

@@ -51,6 +51,9 @@ class ARPeak(Process):
     def true_d(self) -> float:
         return 0.0
 
+    def _other_truths(self) -> dict[str, float]:
+        return self._process._other_truths()
+
     def _autocovariance(self, lags: Lags) -> Array:
         return self._process._autocovariance(lags)
 

@@ -66,7 +66,11 @@ class ARFIMA(Process):
 
     @property
     def true_d(self) -> float:
-        return self.d
+        return self.d - unit_roots(self.ma)
+
+    def _other_truths(self) -> dict[str, float]:
+        ma = () if unit_roots(self.ma) else self.ma  # a model would have the root in d instead
+        return coefficient_truths("ar", self.ar) | coefficient_truths("ma", ma)
 
     @cached_property
     def _memory(self) -> int:
@@ -118,6 +122,20 @@ class ARFIMA(Process):
             return arma_filter(noise, self.ar, self.ma)[:, -n:].copy()
 
         return sample if total == n else in_pieces(sample, total)
+
+
+def unit_roots(ma: Sequence[float]) -> int:
+    """How often 1 - L divides the moving average. Each time lowers the memory by one."""
+    terms, count = np.array([1.0, *ma]), 0
+    while len(terms) > 1 and abs(terms.sum()) <= 1e-12 * np.abs(terms).sum():
+        terms, count = np.cumsum(terms)[:-1], count + 1
+    return count
+
+
+def coefficient_truths(name: str, coefficients: Sequence[float]) -> dict[str, float]:
+    """ar1, ar2, ...; a lone coefficient is also plain ar."""
+    named = {f"{name}{lag}": value for lag, value in enumerate(coefficients, start=1)}
+    return named | ({name: coefficients[0]} if len(coefficients) == 1 else {})
 
 
 def in_pieces(sample: Sampler, values_per_path: int) -> Sampler:

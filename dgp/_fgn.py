@@ -38,6 +38,9 @@ class FGN(Process):
     def true_d(self) -> float:
         return self.H - 0.5
 
+    def _other_truths(self) -> dict[str, float]:
+        return {"H": self.H}
+
     def _autocovariance(self, lags: Lags) -> Array:
         k, a = np.abs(lags).astype(float), 2 * self.H
         result = np.empty(len(k))

@@ -90,6 +90,10 @@ class MultivariateFI(Process):
             return np.array(self.cov, dtype=float)
         return self.rho + (1 - self.rho) * np.eye(len(self.d))
 
+    def _memory_needed(self, n: int, size: int) -> float:
+        matrices = len(self.d) if self.type == 1 else 1  # its covariances are q x q at every lag
+        return matrices * super()._memory_needed(n, size)
+
     def _autoregress(self, e: Array) -> Array:
         if len(self._ar):
             from .sampling.kernels import var_in_place  # numba is slow to import

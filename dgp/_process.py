@@ -50,6 +50,14 @@ class Process(ABC):
     def _sampler(self, n: int) -> Sampler:
         """Does once the work that all paths of length n share."""
 
+    def _other_truths(self) -> dict[str, float]:
+        """The true values of the parameters other than d, by the names that estimators use."""
+        return {}
+
+    def _memory_needed(self, n: int, size: int) -> float:
+        """About the most bytes that drawing so many paths takes."""
+        return 8.0 * (n + getattr(self, "burn_in", 0)) * 13 + 8.0 * n * size
+
     def _autocovariance(self, lags: Lags) -> Array:
         raise ValueError(f"{type(self).__name__} is not stationary: it has no autocovariance")
 

@@ -54,6 +54,10 @@ class Sum(Process):
                 orders.append(part.true_d)
         return orders
 
+    def _memory_needed(self, n: int, size: int) -> float:
+        needs = [part._memory_needed(n, size) for part in self.components]
+        return max(needs) + 32.0 * n * (len(needs) - 1)
+
     def _autocovariance(self, lags: Lags) -> Array:
         return np.asarray(sum(part._autocovariance(lags) for part in self.components))
 

@@ -26,7 +26,7 @@ from .contract import (
 from .contract.results import Estimate
 from .contract.series import estimate
 from .numerics.batch import Batch
-from .numerics.exact_objective import ExactObjective
+from .numerics.exact_objective import ExactObjective, exact_memory
 
 DEFAULT_BOUNDS = (-1.0, 2.2)
 _VALID = {"none": (-math.inf, math.inf), "mean": (-0.5, 0.75), "first": (0.5, 2.0)}
@@ -36,7 +36,7 @@ def exact_fits(batch: Batch, d: Array, m: int, bounds: Bounds, asymptotic: bool)
     # With no power in the band, the differences that the objective sees are all start-up effect.
     d = np.where(batch.periodogram(m)[:, :m].any(axis=1), d, np.nan)
     se = np.array([[0.5 / math.sqrt(effective_bandwidth(m, asymptotic))]])
-    flags = (AT_BOUND * np.isin(d, bounds)).astype(np.uint8)
+    flags = np.where(np.isin(d, bounds), AT_BOUND, 0).astype(np.uint8)
     return Fits({"d": d[None]}, {"d": se}, flags=flags[None])
 
 
@@ -54,6 +54,9 @@ class ExactLocalWhittle(Method):
         self.m = bandwidth(m, n, most=self.length // 2)
         self.bounds = search_bounds(bounds, finite=True)
         self.asymptotic = is_asymptotic(se)
+
+    def memory(self, size: int) -> float:
+        return exact_memory(self.n, self.m, self.bounds, size)
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:

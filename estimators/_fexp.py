@@ -1,6 +1,6 @@
 """Broadband FEXP regression. Equation numbers are those of Hurvich and Brodsky (2001)."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from typing import Literal, Self
 
 import numpy as np
@@ -33,13 +33,19 @@ class Fexp(Method):
                 "pool" if self.pool > 1 else "n",
                 f"the series is too short: n = {n} gives {points} of the 4 ordinates needed",
             )
-        most = min(points - 3, MAX_H)
+        most, self.chooses = min(points - 3, MAX_H), isinstance(h, str)
         if isinstance(h, str):
             choice("h", h, ["mallows"])
             self.orders = range(1, min(integer("max_h", max_h, 1), most) + 1)
         else:
             fixed = integer("h", h, 0, most, f" for n = {n}")
             self.orders = range(fixed, fixed + 1)
+
+    def ignored(self, given: Collection[str]) -> list[str]:
+        return ["max_h, since h is fixed"] if "max_h" in given and not self.chooses else []
+
+    def memory(self, size: int) -> float:
+        return super().memory(size) + 20.0 * self.n * self.orders[-1]
 
     @property
     def family(self) -> Hashable:

@@ -48,7 +48,7 @@ def limit_covariance(spectral: NDArray[Any], phase: bool) -> Array:
 
 
 class MultivariateLocalWhittle(Method):
-    multivariate = True
+    univariate, multivariate = False, True
     valid = (-0.5, 0.5)
     suspicion = (
         "the Newton step is unreliable: its Hessian is nearly singular, or it raised the "
@@ -113,7 +113,8 @@ class MultivariateLocalWhittle(Method):
         curvature = 4 * effective_bandwidth(self.m, False) / self.m
         flat = np.linalg.eigvalsh(hessian)[:, 0] < _FLAT * curvature
         suspect = flat | ~(objective(rows, d)[0] <= before + 1e-12)
-        flags = SUSPECT * suspect + AT_BOUND * np.isin(d, self.bounds).any(axis=1)
+        at_bound = np.isin(d, self.bounds).any(axis=1)
+        flags = np.where(suspect, SUSPECT, 0) | np.where(at_bound, AT_BOUND, 0)
         return d, flags.astype(np.uint8)
 
     def report(self, objective: JointObjective, d: Array, flags: Flags, null: Array | None) -> Fits:
@@ -130,6 +131,10 @@ class MultivariateLocalWhittle(Method):
 
         fits = Fits({f"d{a + 1}": d[None, :, a] for a in range(self.q)}, flags=flags[None])
         fits.se = {f"d{a + 1}": np.sqrt(cov[None, :, a, a]) for a in range(self.q)}
+        shared = flags & ~np.uint8(AT_BOUND)
+        for a in range(self.q):
+            own = np.where(np.isin(d[:, a], self.bounds), shared | AT_BOUND, shared)
+            fits.own_flags[f"d{a + 1}"] = own[None]
         for (a, b), pair in self.pairs.items():
             fits.values[f"2piG{pair}"] = 2 * np.pi * spectral[None, :, a, b].real
             fits.values[f"cov{pair}"] = cov[None, :, a, b]

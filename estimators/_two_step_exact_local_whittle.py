@@ -23,7 +23,7 @@ from .contract import (
 from .contract.results import Estimate, critical_value
 from .contract.series import estimate
 from .numerics.batch import Batch
-from .numerics.exact_objective import ExactObjective
+from .numerics.exact_objective import ExactObjective, exact_memory
 from .numerics.tapers import VALID_D
 
 
@@ -40,6 +40,9 @@ class TwoStepExactLocalWhittle(Method):
             n, m=m, bounds=self.bounds, taper=choice("taper", taper, VALID_D), se="finite_sample"
         )
         self.m = self.first_step.m
+
+    def memory(self, size: int) -> float:
+        return exact_memory(self.n, self.m, self.bounds, size) + 16.0 * self.n * (self.trend + 2)
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:

@@ -53,23 +53,28 @@ class Whittle(Method):
             if max(-self.bounds[0], self.bounds[1]) >= 0.5:
                 raise OptionError("bounds", "for fgn the bounds must lie inside -0.5 and 0.5")
 
+    def memory(self, size: int) -> float:
+        per_value = 60 if self.model == "fgn" else 4 * (self.p + self.q) * size
+        return super().memory(size) + 8.0 * self.n * per_value
+
     def spectrum(self, grid: Array) -> ArfimaSpectrum | FgnSpectrum:
         return FgnSpectrum(grid) if self.model == "fgn" else ArfimaSpectrum(grid, self.p, self.q)
 
     def starts(self) -> list[Array]:
         """An AR or MA root near 1 can stand in for d, so there may be several minima."""
-        plain = np.zeros(1 + self.p + self.q)
-        starts = [plain]
-        for position, sign, present in ((1, 1, self.p), (1 + self.p, -1, self.q)):
-            if present:
-                starts.append(plain.copy())
-                starts[-1][[0, position]] = 0.25 - 0.65 * sign, 0.85 * sign
-        if self.p and self.q:  # with equal AR and MA parts the start would be a saddle
-            plain[[1, 1 + self.p]] = 0.1
-            starts += [plain.copy(), plain.copy()]
-            starts[-2][[1, 1 + self.p]] = -0.8, 0.7
-            starts[-1][[1, 1 + self.p]] = 0.8, -0.7
-        return starts
+        # Each start is (d, first AR coefficient, first MA coefficient).
+        points = [(0.0, 0.0, 0.0)]
+        if self.p:  # the AR root carries the persistence, and d makes up for it
+            points.append((-0.4, 0.85, 0.0))
+        if self.q:  # d carries it, and the MA root cancels most of it
+            points.append((0.9, 0.0, -0.85))
+        if self.p and self.q:
+            points[0] = (0.0, 0.1, 0.1)  # at zero the two parts cancel, which is a saddle
+            points += [(0.0, -0.8, 0.7), (0.0, 0.8, -0.7)]  # roots that nearly cancel, either side
+        return [
+            np.concatenate([[d], ar * np.eye(1, self.p)[0], ma * np.eye(1, self.q)[0]])
+            for d, ar, ma in points
+        ]
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:

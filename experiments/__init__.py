@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError
 
 if TYPE_CHECKING:
-    from .checking.verdicts import Check
     from .workflows.api import assert_matches, check, load, run
+    from .workflows.judging import Check
     from .workflows.results import Results
 
 __all__ = ["Check", "InputError", "Results", "assert_matches", "check", "load", "run"]
 
-_HOMES = {"Check": ".checking.verdicts", "Results": ".workflows.results"}
+_HOMES = {"Check": ".workflows.judging", "Results": ".workflows.results"}
 
 
 def __getattr__(name: str) -> Any:

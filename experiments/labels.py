@@ -3,9 +3,11 @@
 import hashlib
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")  # no file on Windows, whatever the suffix
 
 
 def label(value: Any) -> str:
@@ -26,7 +28,12 @@ def label(value: Any) -> str:
 
 def token(value: Any) -> str:
     """What two values must share to be the same: 0, 0.0 and "0.00" are one."""
-    text = label(value).strip()
+    return _token(value if type(value) is str else label(value))
+
+
+@lru_cache(maxsize=1 << 14)
+def _token(text: str) -> str:
+    text = text.strip()
     if NUMBER.fullmatch(text):
         return f"{float(text) + 0.0:.12g}"
     if text.startswith("["):
@@ -45,7 +52,7 @@ def describe(values: Mapping[str, Any]) -> str:
 
 def file_stem(name: str) -> str:
     """A name that stays inside its folder, and apart from other names on any file system."""
-    if re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", name):
+    if re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", name) and not _DEVICE.fullmatch(name):
         return name
     plain = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:40] or "x"
     return f"{plain}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"

@@ -4,15 +4,18 @@ import contextlib
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
 import pytest
 
+from longmc.experiments import run
 from longmc.experiments.cli import main
 
 ROOT = Path(__file__).parent.parent
@@ -118,3 +121,16 @@ def stored_bytes(out):
 
 def summary_bytes(out):
     return (out / "summary.csv").read_bytes()
+
+
+def notes_of(config, **options):
+    """The results of a study, and all that it warns of."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        results = run(config, **{"jobs": 1} | options)
+    return results, "\n".join(str(w.message) for w in caught if w.category is RuntimeWarning)
+
+
+def blocks(done):
+    """Those computed, and those reused."""
+    found = re.search(r"([\d,]+) computed, ([\d,]+) reused", done.stderr)
+    return tuple(int(text.replace(",", "")) for text in found.groups())

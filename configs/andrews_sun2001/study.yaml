@@ -24,6 +24,7 @@ estimators:
     m: plugin
     sweep: {r: [0, 1, 2]}
 
+inferred: In Table 1 the search for d is unbounded, where the paper confines it to (-1/2, 1/2).
 as_printed:
   title: "Andrews and Sun (2001), with the search confined to the stationary range"
   estimators.lpw.bounds: [-0.5, 0.5]

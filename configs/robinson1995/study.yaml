@@ -45,6 +45,9 @@ estimators:
       bounds: [-0.499, 0.499]
       sweep: *bandwidths
 
+inferred: >-
+  In Tables 7 and 8 (Models B and C) the AR(2) part has unit variance and 0.9 times the printed
+  first coefficient, and the local Whittle objective has an extra term.
 as_printed:
   title: "Robinson (1995), with Models B and C as printed"
   dgp.cases.B.components.1: {kind: ar_peak, ar: [1.34, -0.9]}

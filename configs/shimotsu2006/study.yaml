@@ -24,6 +24,9 @@ estimators:
   gse2_two_step: {<<: *two_step, phase: false}
   univariate: {kind: local_whittle, m: m}
 
+inferred: >-
+  The search for d is unbounded, where the paper confines it to the stationary range; Table 5 needs
+  that.
 as_printed:
   title: "Shimotsu (2006), with the search confined to the stationary range"
   estimators.gse1.bounds: [-0.5, 0.5]

@@ -2,7 +2,7 @@
 
 from ..numerics.batch import Batch
 from ..numerics.flags import AT_BOUND, NOT_CONVERGED, SUSPECT, Bounds, Flags
-from .method import METHODS, Fits, Fitter, Method, implemented_by, prepare_sweep
+from .method import METHODS, TEST, Fits, Fitter, Method, implemented_by, numbered, prepare_sweep
 from .options import StandardError, bandwidth, is_asymptotic, search_bounds
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "METHODS",
     "NOT_CONVERGED",
     "SUSPECT",
+    "TEST",
     "Batch",
     "Bounds",
     "Fits",
@@ -20,6 +21,7 @@ __all__ = [
     "bandwidth",
     "implemented_by",
     "is_asymptotic",
+    "numbered",
     "prepare_sweep",
     "search_bounds",
 ]

@@ -1,7 +1,7 @@
 """The contract between an estimator and whatever runs it: one series, or a study's batches."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -15,6 +15,15 @@ from ..numerics.flags import Bounds, Flags
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+TEST = "test"
+"""The name under which a test gives its statistic and its p-value."""
+
+
+def numbered(name: str, q: int) -> list[str]:
+    """d1, d2, ... for q series; d for a plain series, whose q is 0."""
+    return [f"{name}{a + 1}" for a in range(q)] or [name]
+
+
 @dataclass
 class Fits:
     """Results by parameter name. Every array broadcasts to (variants, series)."""
@@ -23,6 +32,21 @@ class Fits:
     se: dict[str, Array] = field(default_factory=dict)
     p_values: dict[str, Array] = field(default_factory=dict)
     flags: Flags = field(default_factory=lambda: np.zeros((1, 1), np.uint8))
+    own_flags: dict[str, Flags] = field(default_factory=dict)
+    """For the parameters whose flags are not those of the whole fit."""
+    limits: dict[str, dict[float, tuple[Array, Array]]] = field(default_factory=dict)
+    """Lower and upper confidence limits by level, where they are not ± z se."""
+
+    @classmethod
+    def side_by_side(cls, parts: Sequence[Self]) -> Self:
+        """A univariate method's fits to each of several series: of d1, d2, and so on."""
+        fits, main = cls({}), next(iter(parts[0].values))
+        for name, part in zip(numbered(main, len(parts)), parts, strict=True):
+            fits.values[name], fits.own_flags[name] = part.values[main], part.flags
+            for ours, theirs in ((fits.se, part.se), (fits.p_values, part.p_values)):
+                if main in theirs:
+                    ours[name] = theirs[main]
+        return fits
 
 
 Fitter = Callable[[Batch], Fits]
@@ -36,7 +60,11 @@ class Method(ABC):
     """
 
     function: ClassVar[Callable[..., Any]]
+    univariate: ClassVar[bool] = True
     multivariate: ClassVar[bool] = False
+    """With both, it takes one series or several; q is then 0 for one."""
+    tail: ClassVar[str] = ""
+    """For a test, where its statistic rejects: upper, lower or both."""
     suspicion: ClassVar[str] = ""
 
     n: int
@@ -44,11 +72,23 @@ class Method(ABC):
     valid: Bounds = (-0.5, 0.75)
     """The range of d in which the estimate is asymptotically normal."""
     extras: tuple[str, ...] = ()
-    """What it reports besides d."""
+    """What it reports besides d, or besides a test's statistic."""
+
+    def targets(self, q: int) -> list[str]:
+        """What it chiefly reports on q series. A study summarises these unless told otherwise."""
+        return numbered(TEST if self.tail else "d", q)
+
+    def ignored(self, given: Collection[str]) -> list[str]:
+        """Those of the options given that have no effect beside the others, each with why."""
+        return []
+
+    def memory(self, size: int) -> float:
+        """About the most bytes that it needs for a batch of that many series."""
+        return 8.0 * self.n * (4 * size + 6)
 
     @property
     def family(self) -> Hashable:
-        """Variants of one family are handed to `prepare` together."""
+        """Variants of one family are handed to `prepare` together, and report the same things."""
         return id(self)
 
     @classmethod

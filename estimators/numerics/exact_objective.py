@@ -24,11 +24,22 @@ _PRECISION = 1e-8
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
+def _node_count(n: int) -> int:
+    """Enough to interpolate to rounding; `_add_nodes` takes them in threes."""
+    return 3 * math.ceil((11 + math.log(n) / 2) / 3)
+
+
+def exact_memory(n: int, m: int, bounds: Bounds, size: int) -> float:
+    """Bytes: a filter for each node, held twice while they are stacked, and the table."""
+    units, nodes = math.ceil(bounds[1]) - math.floor(bounds[0]) + 1, _node_count(n)
+    return 8.0 * (n * (4 * nodes + 2 * units + 3 * size) + 4 * m * nodes * units)
+
+
 class ExactObjective:
     def __init__(self, n: int, m: int, bounds: Bounds) -> None:
         self.n, self.m, self.bounds = n, m, bounds
         self._first, last = min(0, math.floor(bounds[0])), max(0, math.ceil(bounds[1]) - 1)
-        count = 3 * math.ceil((11 + math.log(n) / 2) / 3)  # `_add_nodes` takes them in threes
+        count = _node_count(n)
         self._nodes = (1 - np.cos(np.pi * np.arange(count) / (count - 1))) / 2
         self._length = int(next_fast_len(2 * n - 1, real=True))
         grid = frequencies(n, m)

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from longmc.validation import suggestion
 
 from ..errors import InputError
+from ..inputs.numbers import tidy
 from ..inputs.reference import Published, Reference
 from ..labels import describe, token
-from ..results.summary import Row
+from ..results.rows import Row
 
 _REMARKS = re.compile(r"(note|remark|comment|source|page)s?", flags=re.I)
 _NOT_KEYS = (
@@ -20,7 +22,11 @@ _NOT_KEYS = (
 
 def keys_of(row: Published) -> dict[str, str]:
     """An empty cell leaves that column open."""
-    return {name: cell for name, cell in row.cells.items() if cell and name not in _NOT_KEYS}
+    return {name: cell for name, cell in row.cells.items() if cell and _is_key(name, row)}
+
+
+def _is_key(name: str, row: Published) -> bool:
+    return name not in _NOT_KEYS and not (name == "tolerance" and "verdict" in row.cells)
 
 
 class Matcher:
@@ -53,7 +59,23 @@ class Matcher:
             else self._tokens[position].get(name)
         )
 
+    @cached_property
+    def _labels(self) -> dict[tuple[str, str], str]:
+        """Our labels, by their column and by how they read after a file's tidying."""
+        distinct = {id(tokens): tokens for tokens in self._tokens}.values()
+        return {(name, tidy(text)): text for tokens in distinct for name, text in tokens.items()}
+
+    def _with_our_labels(self, published: Published) -> Published:
+        """NA or 5% is a label if we have one like it, and otherwise a blank or a number."""
+        labels = {
+            name: self._labels[self._names[name], text]
+            for name, text in published.as_written.items()
+            if text and _is_key(name, published) and (self._names[name], text) in self._labels
+        }
+        return replace(published, cells=published.cells | labels)
+
     def find(self, published: Published) -> Row:
+        published = self._with_our_labels(published)
         keys = {self._names[name]: cell for name, cell in keys_of(published).items()}
         keys = {
             n: cell for n, cell in keys.items() if n in self._known or not _REMARKS.fullmatch(n)
@@ -71,7 +93,7 @@ class Matcher:
         table = token(published.cells.get("table", ""))
         found = [i for i in found if self._tokens[i].get("table", table) == table or not table]
         if len(found) > 1:  # then the empty cells are meant to be empty
-            blank = [self._names[n] for n, cell in published.cells.items() if not cell]
+            blank = [self._names.get(n, n) for n, cell in published.cells.items() if not cell]
             bare = [i for i in found if not any(n in self.rows[i].subject.keys for n in blank)]
             found = bare or found
         if len(found) == 1:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 
 from ..csv_text import csv_text
 from ..engine.folder import Folder
-from .verdicts import Judged, Judgement
+from .judgement import Judged, Judgement
 
 _CHECK, _CLAIMS = "longmc-store/check.json", "longmc-store/claims.json"
 ERRATA = "longmc-store/errata.yaml"
@@ -27,9 +27,7 @@ def save_check(folder: Folder, check: Judgement) -> None:
     records = check.records()
     folder.write("check.csv", csv_text([list(records[0]), *(r.values() for r in records)]))
     rows = [vars(row) for row in check.rows]
-    folder.write(
-        _CHECK, json.dumps([rows, check.threshold, check.alpha, check.notes, check.complete])
-    )
+    folder.write(_CHECK, json.dumps(list((vars(check) | {"rows": rows}).values())))
 
 
 def stored_check(folder: Folder) -> Judgement | None:

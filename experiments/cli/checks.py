@@ -42,7 +42,8 @@ def reproduce(
 
     from longmc.validation import suggestion
 
-    from ..checking.verdicts import threshold_for
+    from ..checking.judgement import headline
+    from ..checking.rule import threshold_for
     from ..config.planner import Overrides
     from ..engine.folder import Folder
     from ..engine.runner import Where
@@ -88,7 +89,9 @@ def reproduce(
             for claim in failed:
                 print(f"  fail: {claim.claim} {claim.evidence}")
     if len(loaded) > 1:
-        print("all: " + ", ".join(f"{n} {v}" for v, n in totals.items() if n or v == "fail"))
+        print(f"all: {headline(totals)}")
+        if qualified := [r.name for r in done if r.check is not None and r.check.caveats]:
+            print(f"  See what is said above of the designs of {', '.join(qualified)}")
     titles = {each.name: each.plan.title for each in loaded}
     say(f"Report: {write_index(out, titles)}")
     raise Exit(int(not all(result.passed for result in done)))
@@ -102,6 +105,9 @@ def check(
         int | None, Option(min=1, help="Replications behind the numbers.  [default: the study's]")
     ] = None,
     alpha: Alpha = ALPHA,
+    exact: Annotated[
+        bool, Option("--exact", help="The same seed: the numbers must be equal but for rounding.")
+    ] = False,
 ) -> None:
     """Test a run against published numbers or an earlier run, and write check.csv."""
     from ..checking.records import save_check
@@ -109,11 +115,9 @@ def check(
     from ..workflows.results import stored_run
 
     results = api.load(folder)
-    outcome = api.check(
-        results, against, errata=errata, published_replications=published_reps, alpha=alpha
-    )
+    outcome = api.judgement_of(results, against, errata, published_reps, alpha, exact)
     print(repr(outcome))
-    save_check(stored_run(results).folder, outcome._judgement)  # noqa: SLF001
+    save_check(stored_run(results).folder, outcome)
     if (folder / "report.html").exists():  # it would still show the earlier verdict
         results.report()
     raise Exit(int(not outcome.passed))

@@ -1,5 +1,6 @@
 """Commands for work that is split into shards."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +9,7 @@ from typer import Argument, Exit, Option
 from ..labels import describe
 from ..progress import say
 from .options import Out, Reps, RunFolder, Seed, Settings, StudyFile
-from .studies import plan_and_folder, show
+from .studies import show
 
 _DEFAULT_TASKS = 20
 _LISTED = 20
@@ -35,35 +36,65 @@ def submit(
     seed: Seed = None,
     settings: Settings = None,
     print_only: Annotated[
-        bool, Option("--print", "--dry-run", help="Prepare the folder, and only print the script.")
+        bool, Option("--print", help="Freeze the study, and print a script for sbatch.")
     ] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Print a script; change nothing.")] = False,
 ) -> None:
     """Submit what a study still lacks to Slurm, as a job array."""
+    from ..config.planner import Overrides
     from ..engine.folder import Folder
+    from ..engine.footprint import workers_that_fit
     from ..engine.schedule import gaps_of, shard_progress
+    from ..output.views import check_figures
     from ..workflows import slurm
+    from ..workflows.locating import locate
+    from ..workflows.reuse import reasons_against_reuse
+    from ..workflows.sbatch import Resources, ranges
 
-    plan, path = plan_and_folder(study, out, reps, seed, settings)
-    resources = slurm.Resources(
-        cpus, time, mem, partition, account, at_once, sbatch or (), setup or ()
-    )
-    resources.directives()
-    folder = Folder(path.absolute())
+    resources = Resources(cpus, time, mem, partition, account, at_once, sbatch or (), setup or ())
+    resources.arguments()
+    found = locate(study, out, Overrides(reps, seed, tuple(settings or ())))
+    plan, folder = found.plan, Folder(found.folder.path.absolute())
+    check_figures(plan)
+    workers_that_fit(plan, resources.bytes_of_memory or math.inf)
     previous = folder.check_claimable()
-    if not print_only:
+    if not (print_only or dry_run):
         slurm.check_ready(folder)
     shards = tasks or (previous and previous.shards) or _DEFAULT_TASKS
-    folder.claim(plan, shards)
-    progress = shard_progress(plan, gaps_of(plan, folder.store()), shards)
+    store = folder.store()
+    for note in plan.notes + (
+        reasons_against_reuse(previous.plan, plan, store) if previous else []
+    ):
+        say(note)
+    progress = shard_progress(plan, gaps_of(plan, store), shards)
     missing = [shard for shard, (lacking, _) in enumerate(progress) if lacking]
+    if plan.runs_user_code and any(lacking < total for lacking, total in progress):
+        say("Your code's stored work is checked only by tasks that run, and by `longmc run`.")
+    submission = slurm.Submission(plan, folder, found.study, shards, missing, resources)
     if not missing:
-        return say(f"Nothing is missing; `longmc report {path}` makes the tables.")
-    script = slurm.array_script(folder, plan.name, shards, missing, resources)
-    (path / "slurm").mkdir(exist_ok=True)
-    if print_only:
-        return print(script, end="")
-    array, tables = slurm.submit(folder, plan.name, script, resources)
-    print(f"Job {array}: shards {slurm.ranges(missing)} of {shards}. Job {tables}: the tables.")
+        if not dry_run:
+            submission.claim()
+        return say(f"Nothing is missing; `longmc report {found.folder.path}` makes the tables.")
+    if not (print_only or dry_run):
+        array, tables = submission.submit()
+        return print(
+            f"Job {array}: shards {ranges(missing)} of {shards}. Job {tables}: the tables."
+        )
+    script = submission.array(_as_given(study, reps, seed, settings) if dry_run else ())
+    if not dry_run:
+        submission.freeze()
+        if previous is None or previous.plan.identity == plan.identity:
+            submission.claim()
+    for variable in script.overridden():
+        say(f"warning: {variable} is set, and sbatch lets it override this script; unset it first")
+    print(script.text(), end="")
+
+
+def _as_given(
+    study: Path, reps: int | None, seed: int | None, settings: list[str] | None
+) -> list[str]:
+    numbers = [f"--{name}={n}" for name, n in (("reps", reps), ("seed", seed)) if n is not None]
+    return [str(study.absolute()), *numbers, *(f"--set={setting}" for setting in settings or ())]
 
 
 def status(folder: RunFolder) -> None:
@@ -71,7 +102,7 @@ def status(folder: RunFolder) -> None:
     from ..engine.schedule import shard_progress
     from ..output.formats import printable
     from ..results.stored import StoredRun
-    from ..workflows.slurm import ranges
+    from ..workflows.sbatch import ranges
 
     results = StoredRun.open(folder)
     plan, summary, shards = results.plan, results.summary, results.folder.manifest().shards
@@ -92,7 +123,8 @@ def status(folder: RunFolder) -> None:
         cell = describe(plan.cells[gap.position].values)
         share = f"{gap.blocks.sum()} of {len(gap.blocks)}"
         lines.append(f"  cell {gap.position} ({cell}): {share} blocks missing")
-    lines += [f"  and {len(lacking) - _LISTED:,} more cells"] * (len(lacking) > _LISTED)
+    if len(lacking) > _LISTED:
+        lines.append(f"  and {len(lacking) - _LISTED:,} more cells")
     if lacking:
         lines += [f"Truncated or damaged: {name}" for name in results.store.damaged]
     print(*map(printable, lines + results.notes()), sep="\n")

@@ -96,7 +96,8 @@ def simulate(
     from ..config.document import parse_document
     from ..config.kinds import Kinds
     from ..engine.catalog import build_process
-    from ..engine.user_methods import PROCESS_ERRORS, Errors, summary_of
+    from ..engine.user_calls import summary_of
+    from ..engine.user_processes import DRAWING, Drawing
 
     if n * size > 4 * limits.N:
         raise InputError(f"--n times --size is above the limit of {4 * limits.N:,}")
@@ -108,11 +109,12 @@ def simulate(
     spec = kinds.process(document.data, (), {"n": n})
     if seed is None:
         say(f"--seed {(seed := secrets.randbits(32))}")
-    errors: Errors = {}
-    PROCESS_ERRORS.set(errors)
+    DRAWING.set(drawing := Drawing())
     paths = build_process(spec, kinds.code).simulate(n, size, np.random.default_rng(seed))
-    for error in errors.values():
+    for error in drawing.errors.values():
         raise InputError(f"{spec['kind']} raised {summary_of(error)}")
+    for note in kinds.notes:
+        say(note)
     write_series(paths, out)
 
 

@@ -1,14 +1,13 @@
 """Commands that run a study and show its results."""
 
 import re
-import traceback
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 from ..errors import InputError
-from ..labels import describe, file_stem
+from ..labels import describe
 from ..progress import say
 from .options import (
     Data,
@@ -26,28 +25,6 @@ from .options import (
 if TYPE_CHECKING:
     from ..engine.plan import Plan
     from ..results.stored import StoredRun
-
-
-def plan_and_folder(
-    study: Path,
-    out: Path | None,
-    reps: int | None,
-    seed: int | None,
-    settings: list[str] | None,
-    data: list[str] | None = None,
-) -> tuple["Plan", Path]:
-    """A run's own run.json serves as a study, frozen with the user's code as it was."""
-    from ..engine.folder import MANIFEST, Folder
-
-    if study.name == MANIFEST or (study / MANIFEST).exists():
-        if reps is not None or seed is not None or settings or data:
-            raise InputError(f"{study} is a frozen study; to change it, run its YAML file")
-        home = study if study.is_dir() else study.parent
-        return Folder(home).manifest().plan, out or home
-    from ..config.planner import Overrides, make_plan
-
-    plan = make_plan(study, Overrides(reps, seed, settings or (), data=data_files(data)))
-    return plan, out or Path("runs", file_stem(plan.name))
 
 
 def _shard(text: str | None) -> tuple[int, int] | None:
@@ -88,16 +65,19 @@ def run(
     dry_run: Annotated[bool, Option("--dry-run", help="Validate, and list the cells.")] = False,
 ) -> None:
     """Run a study, or resume it."""
-    from ..engine.folder import Folder
+    from ..config.planner import Overrides
     from ..engine.runner import Where
-    from ..workflows.lifecycle import execute
+    from ..workflows.lifecycle import execute, feasible
+    from ..workflows.locating import locate
 
     where = Where(jobs, scheduler, _shard(shard), progress=True)
-    plan, path = plan_and_folder(study, out, reps, seed, settings, data)
+    found = locate(study, out, Overrides(reps, seed, tuple(settings or ()), data=data_files(data)))
+    plan, path = found.plan, found.folder.path
     if dry_run:
-        Folder(path).check_claimable()
+        found.folder.check_claimable()
+        feasible(plan, where)
         return _describe(plan)
-    results = execute(plan, Folder(path), where)
+    results = execute(plan, found.folder, where, found.study)
     outcome = results.outcome
     say(f"Blocks in {path}: {outcome.computed:,} computed, {outcome.reused:,} reused")
     if outcome.interrupted:
@@ -106,6 +86,8 @@ def run(
         for (position, index), reason in outcome.stopped.items():
             cell, label = describe(plan.cells[position].values), plan.estimators[index].label
             say(f"Stopped early: {label} fails on every series for {cell}: {reason}")
+        for note in plan.notes:
+            say(note)
         raise Exit(int(outcome.interrupted or bool(outcome.stopped)))
     if plan.figures and not outcome.interrupted:
         from ..output.report import write_figures
@@ -127,14 +109,23 @@ def _describe(plan: "Plan") -> None:
         print(printable(f"  {position}: {describe(cell.values)}; variants: {variants[position]}"))
     if len(plan.cells) > 50:
         print(f"  ... and {len(plan.cells) - 50:,} more")
+    for note in plan.notes:
+        say(note)
 
 
-def report(folder: RunFolder) -> None:
+def report(
+    folder: RunFolder,
+    submission: Annotated[Path | None, Option(hidden=True)] = None,
+) -> None:
     """Write tables, figures and one HTML page from stored results."""
+    from ..engine.folder import Folder
     from ..output.files import write_results
     from ..output.report import write_report
     from ..results.stored import StoredRun
 
+    if submission is not None:  # the folder may have been given to another study since
+        submitted = Folder(submission).manifest()
+        Folder(folder).claim(submitted.plan, submitted.shards, submitted.provenance)
     results = StoredRun.open(folder)
     write_results(results)
     print(write_report(results))
@@ -151,48 +142,15 @@ def replay(
     out: Annotated[Path | None, Option(help="A .csv or .npy file.  [default: stdout]")] = None,
 ) -> None:
     """Give back one replication's series, with its estimates or its traceback."""
-    from longmc.validation import suggestion
-
-    from ..engine.catalog import engine_digest
     from ..results.stored import StoredRun
-    from ..workflows.replay import replay as replay_one
+    from ..workflows.replay import find_replay
     from .data import write_series
 
-    results = StoredRun.open(folder)
-    plan, labels = results.plan, list(results.plan.config["estimators"])
-    if estimator not in (None, *labels):
-        raise InputError(
-            f"--estimator: unknown label '{estimator}': {suggestion(estimator, labels)}"
-        )
-    if replication is None:
-        failures = [
-            failure
-            for failure in results.summary.failures
-            if cell in (None, failure.position) and estimator in (None, failure.keys["estimator"])
-        ]
-        if not failures:
-            raise InputError(
-                "no replication failed there; choose one with --cell and --replication"
-            )
-        cell, replication = failures[0].position, failures[0].first
-    cell = 0 if cell is None and len(plan.cells) == 1 else cell
-    if cell is None or not 0 <= cell < len(plan.cells):
-        raise InputError(f"--cell must be from 0 to {len(plan.cells) - 1}")
-    total = results.summary.gaps[cell].goal.replications
-    if not 0 <= replication < total:
-        raise InputError(f"--replication must be from 0 to {total - 1}")
-    if plan.engine != engine_digest():
-        say("warning: another version of longmc or NumPy made this run, so the series may differ")
-    chosen = [
-        i for i in plan.cells[cell].estimators if estimator in (None, plan.estimators[i].label)
-    ]
-    series, estimates = replay_one(plan, plan.cells[cell], total, replication, chosen)
-    write_series(series[None], out)
-    say(f"cell {cell}, replication {replication}")
-    for found in estimates:
-        say(f"{describe(found.keys)}: {found.reason or found.value}")
-        if found.error is not None:
-            say("".join(traceback.format_exception(found.error)))
+    found = find_replay(StoredRun.open(folder), cell, replication, estimator)
+    write_series(found.series()[None], out)  # first, in case the estimator crashes or hangs
+    say(f"cell {found.setting.position}, replication {found.replication}")
+    for position in found.setting.estimators:
+        say("\n".join(found.report(position)))
 
 
 def list_kinds() -> None:

@@ -1,7 +1,10 @@
 """Resolving a `kind` and its options, for one cell, into plain data."""
 
 import dataclasses
+import secrets
+from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from longmc.dgp import Process
@@ -10,13 +13,21 @@ from longmc.estimators.contract import METHODS
 from longmc.validation import OptionError, flag, suggestion
 
 from ..engine.catalog import INNOVATIONS, PROCESSES, build_process
-from ..engine.plan import Code, Spec
+from ..engine.plan import Code, Spec, digest_of
 from ..engine.user_code import loaded
+from ..engine.user_processes import Simulation, Traits, UserProcess
+from ..engine.workers import WorkerLost, apart
+from ..errors import RunError
+from ..labels import describe
+from ..progress import say
 from .capture import capture
 from .document import Document, Place
 from .expressions import Scope
 from .grid import located
 from .options import Signature, builtin_signature, signature_of, switched
+
+_THOROUGH = 3
+"""So many settings of a user's process are tried for their use of the seed."""
 
 
 class Kinds:
@@ -25,6 +36,11 @@ class Kinds:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.code: dict[str, Code] = {}
+        self.notes: list[str] = []
+        self._simulations: dict[int, Simulation] = {}
+        self._traits: dict[str, Traits] = {}
+        self._trials = Counter[str]()
+        self._token = secrets.token_hex(8)
         self._captured: dict[Any, str] = {}
         self._signatures: dict[tuple[str, tuple[str, ...]], Signature] = {}
 
@@ -33,17 +49,32 @@ class Kinds:
         with located(self.document, place, scope):
             given, place = switched(given, place, scope)
         if isinstance(given, Process | Innovations):
-            given = {"kind": given.kind, **_fields(given)}
+            given = self._entry_of(given, place)
         entry = dict(given) if isinstance(given, dict) else {"kind": given}
         if entry.get("kind") is None:
             raise self.document.error(place, "the key 'kind' is missing")
         kind = entry["kind"]
         if isinstance(kind, str) and kind in scope:
             entry["kind"] = scope[kind]
-        for name, method in METHODS.items():
-            if kind is method.function:
-                entry["kind"] = name
+        ours = {name: method.function for name, method in METHODS.items()} | PROCESSES | INNOVATIONS
+        entry["kind"] = next((name for name in ours if ours[name] is kind), entry["kind"])
+        if isinstance(kind, type) and issubclass(kind, Process) and entry["kind"] is kind:
+            raise self.document.error(place, f"give an instance of {kind.__name__}, not the class")
         return entry, place
+
+    def _entry_of(self, given: Process | Innovations, place: Place) -> dict[str, Any]:
+        if type(given) in (*PROCESSES.values(), *INNOVATIONS.values()):
+            return {"kind": given.kind, **_fields(given)}
+        if isinstance(given, Innovations):
+            raise self.document.error(
+                place,
+                f"{type(given).__name__} is a subclass, and innovations must be longmc's own; "
+                "write the whole process as a function instead",
+            )
+        # A subclass may simulate anything, so it is the user's own code.
+        simulation = self._simulations.setdefault(id(given), Simulation(given))
+        d = {} if given.true_d is None else {"d": _listed(given.true_d)}
+        return {"kind": simulation, "batch": True, **d}
 
     def user_code(self, kind: Any, builtins: Mapping[str, Any]) -> str | None:
         """The digest of the code that a kind names, or None for one of ours."""
@@ -55,9 +86,17 @@ class Kinds:
         identity = kind if isinstance(kind, str) else id(kind)
         if identity not in self._captured:
             try:
-                code = capture(kind, self.document.folder)
+                code, obstacle = capture(kind, self.document.folder)
             except ValueError as error:
                 raise OptionError("kind", str(error)) from None
+            if obstacle:
+                self.notes.append(
+                    f"{code.name} cannot be sent to workers ({obstacle}), so the study runs in "
+                    "this process alone, and its stored work is never reused."
+                )
+            while not isinstance(kind, str) and code.digest in self.code:
+                # Two objects never share results, however alike they look.
+                code = dataclasses.replace(code, digest=digest_of(code.digest))
             self.code[code.digest] = code
             self._captured[identity] = code.digest
         return self._captured[identity]
@@ -106,11 +145,44 @@ class Kinds:
                     options[name] = signature.value(name, value, scope)
             spec["options"] = options
             built = build_process(spec, self.code)
+            if digest is not None:
+                series = self._try_out(built, scope).series
+                spec |= {"series": series} if series and not built.series else {}
+            if any("series" in part for part in options.get("components", ()) if digest is None):
+                raise OptionError("components", "each component must be a univariate process")
         if digest is None:
             # Validated values, so that one process has one name however it was written.
             nested = {name: options.get(name) for name in ("components", "innovations")}
             spec["options"] = {k: nested.get(k, v) for k, v in _fields(built).items()}
         return spec
+
+    def _try_out(self, process: UserProcess, scope: Scope) -> Traits:
+        """Draws a path or three of the user's process, in a worker, to learn its shape."""
+        code, n = process.code, scope["n"]
+        identity = digest_of([code.digest, process.options, process.batch, n])
+        if identity not in self._traits:
+            self._trials[code.digest] += 1
+            trial = partial(process.traits, n, self._token, self._trials[code.digest] <= _THOROUGH)
+            where = f"on a trial path for the cell {describe(scope)}"
+            try:
+                traits = self._traits[identity] = trial() if code.is_live else apart(trial)
+            except WorkerLost as lost:
+                raise RunError(f"the process {code.name} crashed{lost.how} {where}") from None
+            except KeyboardInterrupt:
+                say(f"When the run was stopped, the process {code.name} was running {where}.")
+                raise
+            if traits.ignores_seed:
+                self.notes.append(
+                    f"The process {code.name} gives the same path in every replication, whatever "
+                    "the seed. If it is meant to be random, it must draw from its argument rng, "
+                    "and not seed a generator of its own."
+                )
+            elif traits.irreproducible:
+                self.notes.append(
+                    f"The process {code.name} gives different paths for the same seed, so its "
+                    "results cannot be reproduced. It must draw from its argument rng."
+                )
+        return self._traits[identity]
 
 
 def _fields(instance: Any) -> dict[str, Any]:

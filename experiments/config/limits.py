@@ -14,3 +14,5 @@ ESTIMATES = 2_000_000
 """Cells x variants x parameters."""
 REPLICATIONS = 10_000_000_000
 BLOCKS = 20_000_000
+PAIRS = 100_000
+"""Of variants, in one ratio and cell."""

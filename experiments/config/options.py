@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, Literal
 
+from longmc.estimators.contract import METHODS
 from longmc.validation import OptionError, suggestion
 
 from ..labels import token
@@ -31,6 +32,9 @@ class Signature:
 
     def accepts(self, name: str) -> bool:
         return self.open or name in self.defaults or name in self.required
+
+    def takes_list(self, name: str) -> bool:
+        return any(kind in str(self.hints.get(name)) for kind in ("tuple", "Sequence"))
 
     def check_name(self, name: str, others: tuple[str, ...]) -> None:
         if not self.accepts(name):
@@ -66,12 +70,18 @@ class Signature:
             return evaluate(given, scope) if formula or is_expression(given, scope) else given
         hint = self.hints[name]
         words = _words(hint)
-        if given in words or (words and given.isidentifier() and given not in scope):
+        elsewhere = _kinds_with_word(name, given)
+        if given in words or (
+            words and given.isidentifier() and given not in scope and not elsewhere
+        ):
             return given  # the kind itself names the nearest valid word
         if given not in scope and hint is bool and given.lower() in _YES_NO:
             return _YES_NO[given.lower()]
         if given not in scope and given.lower() == "none":
             return None
+        if given not in scope and elsewhere:
+            here = f"; this kind has {', '.join(words)}" if words else ""
+            raise ValueError(f"{name}: {given} is offered only by {' and '.join(elsewhere)}{here}")
         return evaluate(given, scope)
 
 
@@ -82,6 +92,12 @@ def _words(hint: Any) -> list[str]:
     if typing.get_origin(hint) is Literal:
         return list(typing.get_args(hint))
     return [word for part in typing.get_args(hint) for word in _words(part)]
+
+
+@cache
+def _kinds_with_word(option: str, word: str) -> list[str]:
+    hints = {kind: builtin_signature(method.function).hints for kind, method in METHODS.items()}
+    return [kind for kind in hints if word in _words(hints[kind].get(option))]
 
 
 def signature_of(
@@ -111,7 +127,7 @@ def signature_of(
 
 @cache
 def builtin_signature(function: Callable[..., Any]) -> Signature:
-    return signature_of(function, typed=True)
+    return signature_of(function, ("axis",), typed=True)
 
 
 def switched(given: Any, place: Place, scope: Scope) -> tuple[Any, Place]:

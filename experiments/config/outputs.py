@@ -4,21 +4,27 @@ from typing import Any
 
 from longmc.validation import OptionError, choice, suggestion
 
-from ..engine.plan import Plan
-from ..engine.statistics import RATIOS, Statistic
+from ..engine.pairs import RATIOS
+from ..engine.plan import Plan, paired_outputs
+from ..engine.statistics import OF_TESTS, Statistic
 from ..labels import token
+from . import limits
 from .document import Document, Place
 from .grid import located
 from .schema import Study
 
+_FOR_ESTIMATORS = ("bias", "sd", "rmse", "coverage95")
 _CRITERIA = ("mse", "rmse", "sd", "variance", "length", "mean_se")
 
 
 def statistics_of(document: Document, study: Study) -> list[str]:
     """Those listed, and those that other sections rely on."""
-    named: list[tuple[Place, str]] = [
-        (("statistics", i), s) for i, s in enumerate(study.statistics)
+    listed = study.statistics or [
+        *(_FOR_ESTIMATORS if study.estimators else ()),
+        *(["rejection05"] if study.tests else ()),
+        *(["adjusted_power05"] if study.tests and study.null_at else ()),
     ]
+    named: list[tuple[Place, str]] = [(("statistics", i), name) for i, name in enumerate(listed)]
     named += [(("best", label, "by"), best.by) for label, best in study.best.items()]
     if study.precision:
         named.append((("precision", "statistic"), study.precision.statistic))
@@ -31,16 +37,19 @@ def statistics_of(document: Document, study: Study) -> list[str]:
                 )
             if place[0] == "precision" and statistic.needs_draws:
                 raise ValueError("a precision target cannot be set on a quantile")
+            if statistic.family == "adjusted_power" and not study.null_at:
+                raise ValueError(f"{name} needs the null cells, as in null_at: {{d: 0}}")
     return list(dict.fromkeys(name for _, name in named))
 
 
 def check_outputs(document: Document, plan: Plan) -> None:
     swept = {e.label: list(e.variants[0].swept) for e in plan.estimators}
-    labels = list(plan.config["estimators"])
+    labels = plan.labels
     for index, ratio in enumerate(plan.ratios):
         with located(document, ("ratios", index)):
-            _one_of("of", "estimator", ratio["of"], labels)
-            _one_of("to", "estimator", ratio["to"], [x for x in labels if x != ratio["of"]])
+            sides = list(dict.fromkeys([*(plan.config.get("estimators") or ()), *plan.best]))
+            _one_of("of", "estimator", ratio["of"], sides)
+            _one_of("to", "estimator", ratio["to"], [x for x in sides if x != ratio["of"]])
             for name in ratio["statistics"]:
                 _one_of("statistics", "statistic", name, list(RATIOS))
             if any(ratio["label"] == other["label"] for other in plan.ratios[:index]):
@@ -51,6 +60,12 @@ def check_outputs(document: Document, plan: Plan) -> None:
             _one_of("over", "swept option", best["over"], swept.get(best["estimator"], []))
             if label != best["estimator"] and label in labels:
                 raise ValueError(f"'{label}' is already the label of another estimator")
+    for index, ratio in enumerate(plan.ratios):
+        if max(_pair_counts(plan, ratio), default=0) > limits.PAIRS:
+            raise document.error(
+                ("ratios", index),
+                f"it pairs more than the limit of {limits.PAIRS:,} variants; thin the sweeps",
+            )
     if plan.precision:
         with located(document, ("precision",)):
             if plan.precision["estimator"] is not None:
@@ -67,6 +82,32 @@ def check_outputs(document: Document, plan: Plan) -> None:
             _check_figure(figure, known, plan.keeps_draws)
 
 
+def _pair_counts(plan: Plan, ratio: dict[str, Any]) -> list[int]:
+    units = {u.estimators: (u, c) for c in plan.cells if (u := plan.pair(c, ratio)) is not None}
+    return [
+        len(paired_outputs(plan.estimators[top], plan.estimators[bottom], cell, unit.free))
+        for (top, bottom), (unit, cell) in units.items()
+    ]
+
+
+def unused_outputs(plan: Plan) -> list[str]:
+    """Notes on what the study asks for, and that can have no effect."""
+    notes = [
+        f"The ratio {ratio['label']} has no rows: its two sides share no cell, swept value or "
+        "parameter with a true value."
+        for ratio in plan.ratios
+        if not any(_pair_counts(plan, ratio))
+    ]
+    tested = any(Statistic.parse(name).family in OF_TESTS for name in plan.statistics)
+    wald = any(name.startswith("W") for e in plan.estimators for _, name in e.outputs)
+    for key in ("null_d", "null_at"):
+        if plan.config.get(key) not in (None, {}) and not (tested or wald):
+            notes.append(f"{key} is not used: no statistic is of a test, as rejection05 is.")
+    if plan.config.get("null_d") is not None and all(e.is_test for e in plan.estimators):
+        notes.append("null_d is not used: it is for estimators, and a test has a null of its own.")
+    return notes
+
+
 def _one_of(option: str, what: str, name: Any, valid: list[str]) -> None:
     try:
         choice(what, name, valid)
@@ -78,13 +119,14 @@ def _known_values(plan: Plan) -> dict[str, list[str]]:
     """The columns of the results, and the labels that three of them can hold."""
     known: dict[str, list[str]] = {name: [] for name in plan.columns}
     known["estimator"] = [
-        *plan.config["estimators"],
+        *plan.labels,
         *plan.best,
         *(r["label"] for r in plan.ratios),
     ]
     known["parameter"] = list({name: 0 for e in plan.estimators for _, name in e.outputs})
     known["statistic"] = [
         *plan.statistics,
+        *(f"{name}_lower" for name in plan.statistics if name.startswith("critical")),
         *(f"{name}_ratio" for ratio in plan.ratios for name in ratio["statistics"]),
         *(name for best in plan.best.values() for name in (best["over"], f"min_{best['by']}")),
     ]

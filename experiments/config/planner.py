@@ -6,21 +6,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from longmc.validation import reals, suggestion
+from longmc.validation import suggestion
 
-from ..engine.catalog import build_process, engine_digest
-from ..engine.plan import Cell, Estimator, Plan, Spec, block_size, digest_of
-from ..engine.statistics import Statistic, levels_for
+from ..engine.catalog import build_process
+from ..engine.plan import FORMAT, Cell, Plan, digest_of
+from ..engine.sources import current_sources
+from ..engine.statistics import levels_for
 from ..errors import InputError
-from ..labels import token
-from . import limits
+from .cells import CellBuilder, true_d_of
 from .document import Document, from_mapping, parse_document, read_document
-from .estimators import names_used, resolve_estimator
 from .exact import exact_rows
-from .grid import Point, cells_of, located
+from .grid import located
 from .kinds import Kinds
-from .options import Signature
-from .outputs import check_outputs, statistics_of
+from .outputs import check_outputs, statistics_of, unused_outputs
 from .schema import Study, validated
 
 StudySource = str | Path | Mapping[str, Any]
@@ -53,7 +51,7 @@ def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
     kinds = Kinds(document)
     statistics = statistics_of(document, study)
     levels = levels_for(statistics)
-    cells, estimators = _CellBuilder(kinds, study, statistics, levels).build()
+    cells, estimators = CellBuilder(kinds, study, statistics, levels).build()
     plan = Plan(
         name=study.name,
         title=study.title,
@@ -62,7 +60,7 @@ def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
         replications=study.replications,
         published_replications=study.published_replications
         or int(as_written if isinstance(as_written, int | float) else study.replications),
-        engine=engine_digest(),
+        engine="",
         cells=cells,
         estimators=estimators,
         statistics=statistics,
@@ -83,9 +81,29 @@ def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
         missing_data={k: v.source for k, v in study.data.items() if k not in overrides.data},
         claims=_claims(kinds, study),
         code=kinds.code,
+        version=FORMAT,
+        overrides=list(overrides.settings),
     )
+    plan = for_this_code(plan)
     check_outputs(document, plan)
-    return plan
+    notes = dict.fromkeys([*kinds.notes, *unused_outputs(plan)])
+    return dataclasses.replace(plan, notes=list(notes))
+
+
+def for_this_code(plan: Plan) -> Plan:
+    """The plan, keyed by the longmc and the libraries that are running now."""
+    sources = current_sources(plan.kinds)
+    cells = plan.cells if plan.version > 1 else [_with_true_d(cell, plan) for cell in plan.cells]
+    return dataclasses.replace(
+        plan, version=FORMAT, sources=sources, engine=digest_of(sources), cells=cells
+    )
+
+
+def _with_true_d(cell: Cell, plan: Plan) -> Cell:
+    """Format 1 overlooked that a unit root in the moving average lowers d."""
+    truth = true_d_of(build_process(cell.process, plan.code))
+    null = truth if plan.config.get("null_d") is None else cell.null
+    return dataclasses.replace(cell, truth=truth, null=null)
 
 
 def _object_name(value: Any) -> str:
@@ -111,102 +129,3 @@ def _apply(overrides: Overrides, document: Document) -> None:
         document.override("replications", overrides.replications, "--reps")
     if overrides.seed is not None:
         document.override("seed", overrides.seed, "--seed")
-
-
-def _canonical(value: Any) -> Any:
-    """A process without the digests of user code: editing a comment keeps the random numbers."""
-    if isinstance(value, dict):
-        return {k: _canonical(v) for k, v in value.items() if k != "code" or "batch" not in value}
-    if isinstance(value, list):
-        return [_canonical(item) for item in value]
-    return f"{value + 0.0:.14g}" if type(value) in (int, float) else value
-
-
-class _CellBuilder:
-    def __init__(self, kinds: Kinds, study: Study, statistics: list[str], levels: list[float]):
-        self.kinds, self.study, self.levels = kinds, study, levels
-        self.document = kinds.document
-        self.needs_truth = [name for name in statistics if Statistic.parse(name).needs_truth]
-        self.needs_truth += [f"{name}_ratio" for r in study.ratios for name in r.statistics]
-        if study.null_d is None:
-            self.needs_truth += [name for name in statistics if name.startswith("rejection")]
-        self.estimators: list[Estimator] = []
-        self.known: dict[Any, int | None] = {}
-        self.used = {label: names_used(given) | {"n"} for label, given in study.estimators.items()}
-
-    def build(self) -> tuple[list[Cell], list[Estimator]]:
-        points = cells_of(self.document, self.study.grid, self.study.exclude)
-        precision = self.study.precision
-        most = max(self.study.replications, precision.max_replications if precision else 0)
-        cells, estimates, blocks = [], 0, 0
-        for point in points:
-            cell = self._cell(point)
-            cells.append(cell)
-            estimates += sum(len(self.estimators[index].outputs) for index in cell.estimators)
-            blocks += cell.blocks_for(most)
-            # Judged early too, so that a hopeless study is not resolved in full first.
-            early = len(points) / 100 if len(cells) == 10 else 1
-            if estimates * max(1, early) > limits.ESTIMATES:
-                raise self.document.error(
-                    ("estimators",), f"cells x variants is above the limit of {limits.ESTIMATES:,}"
-                )
-            if blocks > limits.BLOCKS:
-                raise self.document.error(
-                    ("replications",),
-                    f"the study has more than the limit of {limits.BLOCKS:,} blocks",
-                )
-        for label in self.study.estimators.keys() - {e.label for e in self.estimators}:
-            if len(self.study.estimators) == 1 or not self.estimators:
-                raise self.document.error(("estimators", label, "where"), "it holds in no cell")
-        return [cell for cell in cells if cell.estimators], self.estimators
-
-    def _cell(self, point: Point) -> Cell:
-        scope, n = point.values, point.values["n"]
-        spec: Spec = self.kinds.process(self.study.dgp, ("dgp",), scope)
-        true_d = build_process(spec, self.kinds.code).true_d
-        q = len(true_d) if isinstance(true_d, tuple) else 0
-        truth = None if true_d is None else [round(d, 15) for d in reals("d", true_d)]
-        with located(self.document, ("dgp",), scope):
-            if truth is None and self.needs_truth:
-                raise ValueError(
-                    f"{self.needs_truth[0]} needs the true d, which is not evident for this "
-                    "process; state it with the key d"
-                )
-            if n * q > limits.N:
-                raise ValueError(f"n x the number of series is above the limit of {limits.N:,}")
-        null = truth if self.study.null_d is None else self._null(scope, q)
-        stream = digest_of([self.study.seed, _canonical(spec), n])
-        chosen = [self._estimator(label, scope, q) for label in self.study.estimators]
-        return Cell(
-            values=point.values,
-            written=point.written,
-            process=spec,
-            q=q,
-            truth=truth,
-            null=null,
-            block=block_size(n * max(q, 1)),
-            stream=stream,
-            key=digest_of([stream, spec, truth, null, self.levels, engine_digest()]),
-            estimators=[index for index in chosen if index is not None],
-        )
-
-    def _null(self, scope: dict[str, Any], q: int) -> list[float]:
-        with located(self.document, (), scope):
-            given = Signature({}, (), {"null_d": float}, False).value(
-                "null_d", self.study.null_d, scope
-            )
-            null = list(reals("null_d", given))
-        if len(null) not in (1, q):
-            raise self.document.error(("null_d",), "give one value, or one for each series")
-        return null * max(q, 1) if len(null) == 1 else null
-
-    def _estimator(self, label: str, scope: dict[str, Any], q: int) -> int | None:
-        """Its position in the plan. Cells that differ in nothing that it uses share one."""
-        identity = (label, q, *(token(v) for name, v in scope.items() if name in self.used[label]))
-        if identity not in self.known:
-            given, place = self.study.estimators[label], ("estimators", label)
-            estimator = resolve_estimator(self.kinds, label, given, place, scope, q)
-            self.known[identity] = None if estimator is None else len(self.estimators)
-            if estimator is not None:
-                self.estimators.append(estimator)
-        return self.known[identity]

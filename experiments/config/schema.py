@@ -23,6 +23,12 @@ Text = Annotated[str, BeforeValidator(lambda v: label(v) if isinstance(v, int | 
 Listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Names = Annotated[list[Text], Listed]
 
+_OTHER_WORDS = {
+    **dict.fromkeys(("r", "nsim", "nrep", "nreps", "n_reps", "iterations", "runs"), "replications"),
+    **dict.fromkeys(("process", "model"), "dgp"),
+    **{"methods": "estimators", "plots": "figures", "true": "truth", "null": "null_at"},
+}
+
 
 class Section(BaseModel):
     """Not built on first use: pydantic then reads the caller's frame, which can crash 3.13.0."""
@@ -34,7 +40,9 @@ class Section(BaseModel):
             raise ValueError(f"expected a mapping with the keys {', '.join(cls.model_fields)}")
         for key in data:
             if key not in cls.model_fields:
-                raise OptionError(key, f"unknown key '{key}': {suggestion(key, cls.model_fields)}")
+                meant = _OTHER_WORDS.get(key.lower(), key)
+                hint = suggestion(meant if meant in cls.model_fields else key, cls.model_fields)
+                raise OptionError(key, f"unknown key '{key}': {hint}")
         # A key whose entries are all commented out is as good as absent.
         return {key: value for key, value in data.items() if value is not None}
 
@@ -94,9 +102,12 @@ class Study(Section):
     grid: dict[str, Any]
     exclude: Annotated[list[Any], Listed] = []
     dgp: Any
-    estimators: dict[str, Any] = Field(min_length=1)
-    statistics: Names = Field(["bias", "sd", "rmse", "coverage95"], min_length=1)
+    truth: dict[str, Any] = {}
+    estimators: dict[str, Any] = {}
+    tests: dict[str, Any] = {}
+    statistics: Names = Field([], min_length=1)
     null_d: Any = None
+    null_at: dict[str, Any] = {}
     ratios: Annotated[list[Ratio], Listed] = []
     best: dict[str, Best] = {}
     precision: Precision | None = None
@@ -108,10 +119,12 @@ class Study(Section):
     claims: Any = None
     data: dict[str, Dataset] = {}
     as_printed: dict[str, Any] = {}
+    inferred: Names = []
+    second_hand: Text = ""
 
 
 class Erratum(Section):
-    verdict: Literal["misprint", "unstable"]
+    verdict: Literal["misprint", "unstable", "disagrees"]
     reason: Text = Field(min_length=1)
     where: dict[str, Any] = Field(min_length=1)
 

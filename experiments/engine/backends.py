@@ -1,10 +1,7 @@
 """Where tasks run: in this process, on joblib's local workers, or on Dask."""
 
 import os
-import signal
 import sys
-import threading
-import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
@@ -12,33 +9,16 @@ from typing import Any
 
 from ..errors import InputError, RunError
 from ..progress import say
-from .block import Done, Task
-from .user_methods import summary_of
+from .user_calls import summary_of
+from .workers import Surroundings, Within, WorkerLost, apart, serve
 
-Executor = Callable[[Iterable[Task]], Generator[Done, None, None]]
+Executor = Callable[[Iterable[Callable[[], Any]]], Generator[Any, None, None]]
+"""Gives the results of jobs, in any order."""
 
 _DASK_TASKS_AHEAD = 256
 
 
-class WorkerLost(Exception):
-    """A worker died, and took its tasks with it. A new call gets new workers."""
-
-
-def _serve(parent: int) -> None:
-    """Starts a local worker. loky's would outlive a killed parent."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-    for name in ("SIGINT", "SIGUSR1"):  # the parent decides what these mean
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
-
-
-def _in_process(tasks: Iterable[Task]) -> Generator[Done, None, None]:
+def _in_process(tasks: Iterable[Callable[[], Any]]) -> Generator[Any, None, None]:
     for task in tasks:
         yield task()
 
@@ -46,7 +26,7 @@ def _in_process(tasks: Iterable[Task]) -> Generator[Done, None, None]:
 def _through_joblib(config: dict[str, Any], lost: tuple[type, ...], **options: Any) -> Executor:
     import joblib
 
-    def execute(tasks: Iterable[Task]) -> Generator[Done, None, None]:
+    def execute(tasks: Iterable[Callable[[], Any]]) -> Generator[Any, None, None]:
         with joblib.parallel_config(**config):
             parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1, **options)
             # No arguments: the Dask backend would scatter them, and lose them with a worker.
@@ -56,7 +36,7 @@ def _through_joblib(config: dict[str, Any], lost: tuple[type, ...], **options: A
                     yield done
             except Exception as error:
                 if isinstance(error, lost):
-                    raise WorkerLost from error
+                    raise WorkerLost(error) from error
                 raise
             finally:
                 with warnings.catch_warnings(action="ignore"):  # about the abandoned tasks
@@ -75,25 +55,44 @@ def active_client() -> Any:
 
 
 @contextmanager
-def executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor]:
-    """With neither argument: the active Dask client if there is one, or else every core."""
+def executor(
+    jobs: int | None, scheduler: str | None, surroundings: Surroundings | None
+) -> Iterator[Executor]:
+    """With neither jobs nor scheduler: the active Dask client if there is one, or else every core.
+
+    `surroundings` are given if the jobs run the user's code, which is kept out of this process.
+    """
     if scheduler is not None:
         with _connect(scheduler) as client:
             yield _on_dask(client)
     elif jobs is None and (client := active_client()) is not None:
         yield _on_dask(client)
-    elif jobs == 1:
+    elif (count := local_workers(jobs)) > 1:
+        yield _on_local_workers(count, surroundings)
+    elif surroundings is None:
         yield _in_process
     else:
-        from concurrent.futures.process import BrokenProcessPool
+        yield lambda tasks: (apart(task, surroundings) for task in tasks)
 
-        import joblib
 
-        count = joblib.effective_n_jobs(jobs or -1)
-        config = {"backend": "loky", "inner_max_num_threads": 1}
-        start = {"initializer": _serve, "initargs": (os.getpid(),)}
-        local = _through_joblib(config | start, (BrokenProcessPool,), n_jobs=count, max_nbytes=None)
-        yield _in_process if count == 1 else local
+def local_workers(jobs: int | None) -> int:
+    if jobs == 1:
+        return 1
+    import joblib
+
+    with joblib.parallel_config(backend="loky"):
+        return int(joblib.effective_n_jobs(jobs or -1))
+
+
+def _on_local_workers(count: int, surroundings: Surroundings | None) -> Executor:
+    from concurrent.futures.process import BrokenProcessPool
+
+    config = {"backend": "loky", "inner_max_num_threads": 1}
+    start = {"initializer": serve, "initargs": (os.getpid(),)}
+    execute = _through_joblib(config | start, (BrokenProcessPool,), n_jobs=count, max_nbytes=None)
+    if surroundings is None:
+        return execute
+    return lambda tasks: execute(Within(surroundings, task) for task in tasks)
 
 
 def _connect(address: str) -> Any:
@@ -114,7 +113,7 @@ def _on_dask(client: Any) -> Executor:
 
     from .dask_backend import PatientBackend
 
-    def execute(tasks: Iterable[Task]) -> Generator[Done, None, None]:
+    def execute(tasks: Iterable[Callable[[], Any]]) -> Generator[Any, None, None]:
         if client.status != "running":
             raise RunError("the Dask scheduler is gone; the same command will continue")
         threads = sum(client.nthreads().values())
@@ -125,11 +124,10 @@ def _on_dask(client: Any) -> Executor:
         ahead, lost = max(_DASK_TASKS_AHEAD, 3 * threads), (KilledWorker, CancelledError)
         try:
             yield from _through_joblib(config, lost, n_jobs=-1, pre_dispatch=ahead)(tasks)
-        except (WorkerLost, RunError):
+        except (WorkerLost, RunError, InputError):
             raise
         except Exception as error:  # such as a worker without longmc
-            raise RunError(
-                f"a Dask worker failed: {summary_of(error.__cause__ or error)}"
-            ) from None
+            cause = error if "Traceback" in str(error.__cause__) else error.__cause__ or error
+            raise RunError(f"a Dask worker failed: {summary_of(cause)}") from None
 
     return execute

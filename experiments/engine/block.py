@@ -1,254 +1,179 @@
-"""One block of replications: simulate, estimate, tally. This is all that a worker does."""
+"""One block of replications: its series, and what an estimator makes of them."""
 
-import threading
-import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cache
-from typing import Any, TypeVar
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from longmc.dgp.contract import sampler_of
-from longmc.estimators.contract import METHODS, NOT_CONVERGED, Batch, Fits, prepare_sweep
+from longmc.estimators.contract import (
+    METHODS,
+    NOT_CONVERGED,
+    Batch,
+    Fits,
+    Fitter,
+    Flags,
+    numbered,
+    prepare_sweep,
+)
 from longmc.validation import Array
 
-from ..errors import RunError
-from .catalog import build_method, build_process, engine_digest
-from .plan import Cell, Code, Estimator, Unit, d_names, digest_of, paired_outputs
-from .statistics import COUNT, LEVELS, critical_values, pair_tally
-from .store import Record
-from .tally import tally
-from .user_methods import PROCESS_ERRORS, Errors, UserProcess, fit_user, summary_of
+from . import trail
+from .catalog import build_method, build_process
+from .plan import Cell, Code, Estimator, digest_of
+from .resources import remembered
+from .user_calls import Errors, summary_of
+from .user_estimators import fit_user
+from .user_processes import DRAWING, Drawing, UserProcess
 
-T = TypeVar("T")
 BIT_GENERATOR = np.random.SFC64
-_KEPT_PREPARED = 64
-_prepared: dict[tuple[Any, ...], tuple[int, Any]] = {}
-_lock = threading.Lock()
-_active: list[Any] = []
 
 
-@cache
-def _thread_pools() -> Any:
-    return ThreadpoolController()
-
-
-@cache
-def _reuse_memory() -> None:
-    """Freeing one large array makes glibc keep, and not unmap, the smaller ones of each block.
-
-    Faulting their pages in again took a tenth of a replication's time.
-    """
-    np.empty(30 << 20, np.uint8)
-
-
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """BLAS threads would crowd the workers, and change the last digits with their number."""
-    with _lock:
-        _active.append(_active[0] if _active else _thread_pools().limit(limits=1))
-    try:
-        yield
-    finally:
-        with _lock:
-            limit = _active.pop()
-            if not _active:
-                limit.restore_original_limits()
-
-
-def _remembered(key: tuple[Any, ...], weight: int, make: Callable[[], T]) -> T:
-    """Set-up shared by blocks, kept while it is small. `weight` is about its size in values."""
-    if (entry := _prepared.get(key)) is None:
-        entry = weight, make()
-        with _lock:
-            _prepared[key] = entry
-            while len(_prepared) > _KEPT_PREPARED or (
-                len(_prepared) > 8 and sum(w for w, _ in _prepared.values()) > 20_000_000
-            ):
-                del _prepared[next(iter(_prepared))]
-    value: T = entry[1]
-    return value
-
-
-class Block:
-    """The series of one block, and any estimator's fits to them."""
-
-    def __init__(self, cell: Cell, code: Mapping[str, Code], index: int, rows: int) -> None:
-        self.cell, self.code, self.rows = cell, code, rows
-        seed = np.random.SeedSequence(int(cell.stream, 16), spawn_key=(index,))
-        self._seed = seed
-        process, sampler = _remembered(("process", cell.key), 4 * cell.n, self._build)
-        self.errors: Errors = {}
-        PROCESS_ERRORS.set(self.errors)
-        # A whole block is drawn even for its first rows, so that more replications extend these.
-        by_row = isinstance(process, UserProcess) and not process.batch
-        rng = np.random.Generator(BIT_GENERATOR(seed))
-        self.series: Array = sampler(rows if by_row else cell.block, rng)[:rows]
-        self.batch = Batch(self.series, None if cell.null is None else np.array(cell.null))
-
-    def _build(self) -> tuple[Any, Any]:
-        process = build_process(self.cell.process, self.code)
-        return process, sampler_of(process, self.cell.n)
-
-    def fit(
-        self, estimator: Estimator, only: int | None = None
-    ) -> Iterator[tuple[Sequence[int], Fits, Errors]]:
-        """For each family of variants: their positions, their fits, and what was raised."""
-        if estimator.code is not None:
-            yield from self._fit_user(estimator, self.code[estimator.code], only)
-            return
-        n, q = self.cell.n, self.cell.q
-        fitters = _remembered(
-            (estimator.key, n, q),
-            n * (len(estimator.variants) + 40),
-            lambda: prepare_sweep(
-                [build_method(estimator.kind, n, q, v.options) for v in estimator.variants]
-            ),
-        )
-        for members, fitter in fitters:
-            with np.errstate(all="ignore"):  # what is not finite is counted as a failure
-                if q and not METHODS[estimator.kind].multivariate:
-                    fits = _side_by_side([fitter(part) for part in self.batch.components])
-                else:
-                    fits = fitter(self.batch)
-            yield members, fits, self.errors
-
-    def _fit_user(
-        self, estimator: Estimator, code: Code, only: int | None
-    ) -> Iterator[tuple[Sequence[int], Fits, Errors]]:
-        rows = [row for row in range(self.rows) if row not in self.errors]
-        if only is not None and not estimator.batch:
-            rows = [row for row in rows if row == only]
-        extras = sorted({name for _, name in estimator.outputs} - set(d_names(self.cell.q)))
-        entropy = self._seed.generate_state(4).tolist()
-        for index, variant in enumerate(estimator.variants):
-            seed = int(digest_of([entropy, code.name, variant.options])[:24], 16) << 32
-            fits, errors = fit_user(
-                code, estimator.batch, variant.options, extras, self.series, seed, rows
-            )
-            yield [index], fits, errors | self.errors
-
-
-def _side_by_side(parts: list[Fits]) -> Fits:
-    """A univariate estimator's fits to each series of a multivariate process."""
-    names = d_names(len(parts))
-    return Fits(
-        {name: part.values["d"] for name, part in zip(names, parts, strict=True)},
-        {name: part.se["d"] for name, part in zip(names, parts, strict=True)},
-        flags=np.bitwise_or.reduce(np.broadcast_arrays(*(part.flags for part in parts))),
-    )
-
-
-def failure_reason(error: BaseException | None, flags: int) -> str:
-    if error is not None:
-        return summary_of(error)
-    return "the search did not converge" if flags & NOT_CONVERGED else "the estimate is not finite"
-
-
-@dataclass
-class _Outcome:
-    tally: Array
-    draws: Array | None
-    """(outputs, 2, rows): estimates and standard errors."""
-    failures: dict[int, tuple[int, str]]
-    """The first failure of each variant: its row and reason."""
-
-
-@dataclass(frozen=True, eq=False)
-class Task:
-    """Some blocks of one cell, with all that a worker needs to compute them."""
+@dataclass(frozen=True)
+class Setting:
+    """All that a worker needs to know of one cell."""
 
     cell: Cell
     position: int
     estimators: dict[int, Estimator]
     code: dict[str, Code]
     levels: list[float]
-    engine: str
-    blocks: list[tuple[int, int, list[Unit]]]
-    """Each block's index, its number of replications, and the units that it lacks."""
-
-    def __call__(self) -> "Done":
-        if engine_digest() != self.engine:
-            raise RunError(
-                "a worker has another version of longmc or NumPy than the one that planned this "
-                "study; install the same versions everywhere, and run the study file again"
-            )
-        _reuse_memory()
-        records, quickest = [], np.inf
-        with one_thread():
-            for index, rows, units in self.blocks:
-                start = time.perf_counter()
-                records += self._records(index, rows, units)
-                quickest = min(quickest, time.perf_counter() - start)
-        return Done(self.position, len(self.blocks), quickest, records)
-
-    def _records(self, index: int, rows: int, units: list[Unit]) -> list[Record]:
-        block = Block(self.cell, self.code, index, rows)
-        raw = {i for unit in units if unit.kind != "tally" for i in unit.estimators}
-        needed = dict.fromkeys(i for unit in units for i in unit.estimators)
-        outcomes = {i: self._outcome(block, self.estimators[i], i in raw) for i in needed}
-        records = []
-        for unit in units:
-            first, notes = outcomes[unit.estimators[0]], {}
-            if unit.kind == "tally":
-                values, notes = first.tally, first.failures
-            elif unit.kind == "draws":
-                values = np.asarray(first.draws)
-            else:
-                values = self._pair(unit, outcomes)
-            records.append(Record(unit.key, index, rows, values, notes))
-        return records
-
-    def _pair(self, unit: Unit, outcomes: dict[int, _Outcome]) -> Array:
-        a, b = (self.estimators[i] for i in unit.estimators)
-        pairs = np.array(paired_outputs(a, b, self.cell.q), dtype=int).reshape(-1, 2)
-        truth = np.array([self.cell.truth_of(a.outputs[i][1]) for i in pairs[:, 0]])[:, None]
-        first, second = (np.asarray(outcomes[i].draws)[:, 0] for i in unit.estimators)
-        return pair_tally(first[pairs[:, 0]] - truth, second[pairs[:, 1]] - truth)
-
-    def _outcome(self, block: Block, estimator: Estimator, keep: bool) -> _Outcome:
-        size, levels = len(estimator.outputs), np.array(self.levels)
-        critical = critical_values(self.levels)
-        outcome = _Outcome(
-            np.zeros((size, LEVELS + 2 * len(levels))),
-            np.full((size, 2, block.rows), np.nan) if keep else None,
-            {},
-        )
-        positions = {output: i for i, output in enumerate(estimator.outputs)}
-        for members, fits, errors in block.fit(estimator):
-            shape = (len(members), block.rows)
-            stalled = fits.flags & NOT_CONVERGED
-            for name, values in fits.values.items():
-                chosen = [k for k, variant in enumerate(members) if (variant, name) in positions]
-                if not chosen:
-                    continue
-                if stalled.any() or values.shape != shape:
-                    values = np.where(stalled, np.nan, np.broadcast_to(values, shape))
-                se, p_values = fits.se.get(name), fits.p_values.get(name)
-                targets = self.cell.truth_of(name), self.cell.truth_of(name, null=True)
-                counts = tally(values, se, p_values, fits.flags, *targets, levels, critical)
-                outputs = [positions[members[k], name] for k in chosen]
-                outcome.tally[outputs] = counts[chosen]
-                if outcome.draws is not None:
-                    finite = np.where(np.isfinite(values), values, np.nan)
-                    outcome.draws[outputs, 0] = finite[chosen]
-                    if se is not None:
-                        outcome.draws[outputs, 1] = np.broadcast_to(se, shape)[chosen]
-                for k in np.flatnonzero(counts[:, COUNT] < block.rows).tolist():
-                    row = int(np.argmin(np.isfinite(values[k])))
-                    reason = failure_reason(
-                        errors.get(row), np.broadcast_to(stalled, shape)[k, row]
-                    )
-                    outcome.failures.setdefault(members[k], (row, reason))
-        return outcome
 
 
 @dataclass(frozen=True)
-class Done:
-    position: int
-    blocks: int
-    seconds_per_block: float
-    records: list[Record]
+class Piece:
+    """One parameter from some variants. Every array broadcasts to `values`: (variants, rows)."""
+
+    name: str
+    variants: list[int]
+    outputs: list[int]
+    values: Array
+    """NaN where the replication failed."""
+    se: Array | None
+    p_values: Array | None
+    flags: Flags
+    limits: dict[float, tuple[Array, Array]]
+    errors: Errors
+    remarks: set[str] = field(default_factory=set)
+
+    def reason(self, k: int, row: int) -> str:
+        """Why its kth variant failed on that row."""
+        if row in self.errors:
+            return summary_of(self.errors[row])
+        if np.broadcast_to(self.flags, self.values.shape)[k, row] & NOT_CONVERGED:
+            return "the search did not converge"
+        return "the estimate is not finite"
+
+
+class Block:
+    def __init__(
+        self, setting: Setting, index: int, rows: int, only: Sequence[int] | None = None
+    ) -> None:
+        """With `only`, the user's code is spared the other rows where it can be."""
+        cell = setting.cell
+        self.setting, self.rows, self.first = setting, rows, index * cell.block
+        self._seed = np.random.SeedSequence(int(cell.stream, 16), spawn_key=(index,))
+        process, sampler = remembered(("process", cell.key), 4 * cell.n, self._build)
+        DRAWING.set(drawing := Drawing(only))
+        trail.enter_block(setting.position, self.first)
+        # A whole block is drawn even for its first rows, so that more replications extend these.
+        by_row = isinstance(process, UserProcess) and not process.batch
+        rng = np.random.Generator(BIT_GENERATOR(self._seed))
+        self.series: Array = sampler(rows if by_row else cell.block, rng)[:rows]
+        self.errors = drawing.errors
+        self._batches = {0: Batch(self.series, None if cell.null is None else np.array(cell.null))}
+
+    def _build(self) -> tuple[Any, Any]:
+        process = build_process(self.setting.cell.process, self.setting.code)
+        return process, sampler_of(process, self.setting.cell.n)
+
+    def _batch(self, differences: int) -> Batch:
+        if differences not in self._batches:
+            null = self._batches[0].null
+            self._batches[differences] = Batch(
+                np.diff(self.series, differences, axis=1),
+                None if null is None else null - differences,
+            )
+        return self._batches[differences]
+
+    def fit(self, position: int, only: Sequence[int] | None = None) -> list[Piece]:
+        """Every output of the estimator at that position in the plan."""
+        estimator = self.setting.estimators[position]
+        trail.enter_estimator(position)
+        places = {output: i for i, output in enumerate(estimator.outputs)}
+        pieces = []
+        for members, fits, errors, remarks in (
+            self._fit_ours(estimator) if estimator.code is None else self._fit_user(estimator, only)
+        ):
+            differences = estimator.variants[members[0]].differences
+            for name in fits.values:
+                outputs = [places[v, name] for v in members if (v, name) in places]
+                if outputs:
+                    piece = _piece(name, members, outputs, fits, self.rows, errors, remarks)
+                    is_d = name in numbered("d", self.setting.cell.q)
+                    pieces.append(_shifted(piece, differences) if differences and is_d else piece)
+        return pieces
+
+    def _fit_ours(self, estimator: Estimator) -> Iterator[tuple[list[int], Fits, Errors, set[str]]]:
+        n, q = self.setting.cell.n, self.setting.cell.q
+        weight = n * (len(estimator.variants) + 40)
+        fitters = remembered((estimator.key, n, q), weight, lambda: _prepare(estimator, n, q))
+        for members, fitter in fitters:
+            batch = self._batch(estimator.variants[members[0]].differences)
+            with np.errstate(all="ignore"):  # what is not finite is counted as a failure
+                if q and not METHODS[estimator.kind].multivariate:
+                    fits = Fits.side_by_side([fitter(part) for part in batch.components])
+                else:
+                    fits = fitter(batch)
+            yield members, fits, self.errors, set()
+
+    def _fit_user(
+        self, estimator: Estimator, only: Sequence[int] | None
+    ) -> Iterator[tuple[list[int], Fits, Errors, set[str]]]:
+        code = self.setting.code[str(estimator.code)]
+        wanted = range(self.rows) if only is None else only
+        rows = [row for row in wanted if row not in self.errors]
+        entropy = self._seed.generate_state(4).tolist()
+        for index, variant in enumerate(estimator.variants):
+            seed = int(digest_of([entropy, code.name, variant.options])[:24], 16) << 32
+            series = self._batch(variant.differences).series
+            fits, errors, remarks = fit_user(
+                code, estimator, index, series, seed, rows, self.setting.levels
+            )
+            yield [index], fits, errors | self.errors, remarks
+
+
+def _prepare(estimator: Estimator, n: int, q: int) -> list[tuple[list[int], Fitter]]:
+    """One fitter for each family of variants, with their positions."""
+    groups: dict[int, list[int]] = {}
+    for index, variant in enumerate(estimator.variants):
+        groups.setdefault(variant.differences, []).append(index)
+    fitters = []
+    for differences, group in groups.items():
+        options = (estimator.variants[index].options for index in group)
+        methods = [build_method(estimator.kind, n - differences, q, each) for each in options]
+        fitters += [([group[i] for i in some], fitter) for some, fitter in prepare_sweep(methods)]
+    return fitters
+
+
+def _piece(
+    name: str,
+    members: list[int],
+    outputs: list[int],
+    fits: Fits,
+    rows: int,
+    errors: Errors,
+    remarks: set[str],
+) -> Piece:
+    values, flags = fits.values[name], fits.own_flags.get(name, fits.flags)
+    shape, stalled = (len(members), rows), flags & NOT_CONVERGED
+    if stalled.any() or values.shape != shape:
+        values = np.where(stalled, np.nan, np.broadcast_to(values, shape))
+    se, p_values, limits = fits.se.get(name), fits.p_values.get(name), fits.limits.get(name, {})
+    return Piece(name, members, outputs, values, se, p_values, flags, limits, errors, remarks)
+
+
+def _shifted(piece: Piece, by: int) -> Piece:
+    limits = {level: (lower + by, upper + by) for level, (lower, upper) in piece.limits.items()}
+    return replace(piece, values=piece.values + by, limits=limits)

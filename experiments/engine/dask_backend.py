@@ -15,8 +15,9 @@ class PatientBackend(DaskDistributedBackend):  # type: ignore[misc]
         """joblib's never hears of a task that Dask gave up, and would wait for it for ever."""
 
         def report(done: Any) -> None:
-            if done.exception() is not None:
-                callback(done.exception())
+            if (error := done.exception()) is not None:
+                error.job = func.items[0][0]  # so that a crash can be traced to it
+                callback(error)
 
         future = super().submit(func, callback)
         future.add_done_callback(report)

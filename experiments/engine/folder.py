@@ -1,11 +1,8 @@
 """An output folder: its manifest, its store, and the files derived from them."""
 
 import contextlib
-import importlib.metadata
 import json
 import os
-import platform
-import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -13,10 +10,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..errors import InputError
-from .plan import Plan, digest_of
+from .block import BIT_GENERATOR
+from .environment import this_environment
+from .files import held_open, replacing
+from .plan import FORMAT, Plan, digest_of
 from .store import Store
 
-FORMAT = 1
 MANIFEST = "run.json"
 _STORE = "longmc-store"
 _LEDGER = "outputs.txt"
@@ -34,32 +33,17 @@ class Manifest:
     provenance: dict[str, Any]
 
 
-def _provenance() -> dict[str, Any]:
-    from .block import BIT_GENERATOR
-
-    packages = ("longmc", "numpy", "scipy", "numba", "joblib")
-    return {
-        "started": datetime.now(UTC).isoformat(timespec="seconds"),
-        "bit_generator": BIT_GENERATOR.__name__,
-        "platform": f"{platform.system()} {platform.machine()}",
-        "versions": {
-            "python": platform.python_version(),
-            **{name: importlib.metadata.version(name) for name in packages},
-        },
-    }
+def new_provenance(study: str = "") -> dict[str, Any]:
+    """`study` is the path of the study's file, from the folder."""
+    started = datetime.now(UTC).isoformat(timespec="seconds")
+    facts = {"started": started, "bit_generator": BIT_GENERATOR.__name__, **this_environment()}
+    return facts | ({"study": study} if study else {})
 
 
-@contextlib.contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that appears whole, or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
-    try:
-        with temporary.open("wb") as file:
-            yield file
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
+def manifest_bytes(manifest: Manifest) -> bytes:
+    stored = manifest.plan.to_json()
+    head = {"longmc_format": FORMAT, "provenance": manifest.provenance, "shards": manifest.shards}
+    return json.dumps(head | {"checksum": digest_of(stored), "plan": stored}).encode()
 
 
 class Folder:
@@ -121,27 +105,22 @@ class Folder:
         except OSError as error:
             raise InputError(f"cannot create {self.path}: {error.strerror}") from None
         same = previous is not None and previous.plan.identity == plan.identity
-        self.provenance = previous.provenance if previous and same else provenance or _provenance()
+        provenance = provenance or new_provenance()
+        study = {key: provenance[key] for key in ("study",) if key in provenance}
+        self.provenance = previous.provenance | study if previous and same else provenance
         with self.locked():
             self.adopt(plan, shards, previous)
         return previous
 
     def adopt(self, plan: Plan, shards: int | None, previous: Manifest | None) -> None:
-        same = previous is not None and previous.plan.identity == plan.identity
-        if previous is not None and same and shards in (None, previous.shards):
-            return
-        if not same:
+        if previous is not None and previous.plan.identity == plan.identity:
+            shards = shards or previous.shards
+            if previous == Manifest(plan, shards, self.provenance):
+                return
+        else:
             self.remove_outputs()
-        stored = plan.to_json()
-        manifest = {
-            "longmc_format": FORMAT,
-            "provenance": self.provenance,
-            "shards": shards,
-            "checksum": digest_of(stored),
-            "plan": stored,
-        }
         with replacing(self.path / MANIFEST) as file:
-            file.write(json.dumps(manifest).encode())
+            file.write(manifest_bytes(Manifest(plan, shards, self.provenance)))
             file.flush()
             os.fsync(file.fileno())
 
@@ -159,7 +138,7 @@ class Folder:
     def output(self, name: str) -> Iterator[IO[bytes]]:
         """A derived file. It is listed, so that it goes when the study changes."""
         self.private.mkdir(exist_ok=True)
-        if name not in self._outputs():
+        if name not in self.outputs():
             with (self.private / _LEDGER).open("a", encoding="utf-8") as ledger:
                 ledger.write(f"\n{name}")
         with replacing(self.path / name) as file:
@@ -169,13 +148,14 @@ class Folder:
         with self.output(name) as file:
             file.write(text.encode())
 
-    def _outputs(self) -> list[str]:
+    def outputs(self) -> list[str]:
         ledger = self.private / _LEDGER
         return ledger.read_text("utf-8", "replace").split() if ledger.exists() else []
 
     def remove_outputs(self) -> None:
-        for name in self._outputs():
+        for name in self.outputs():
             path = self.path / name
             if path.resolve().is_relative_to(self.path.resolve()) and path.is_file():
-                path.unlink(missing_ok=True)
+                with held_open(path):
+                    path.unlink(missing_ok=True)
         (self.private / _LEDGER).unlink(missing_ok=True)

@@ -2,33 +2,23 @@
 
 import heapq
 import math
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from longmc.validation import Array
-
-from .plan import Cell, Plan, Unit
-from .statistics import COUNT, Statistic, from_tally, merge_tallies
+from .plan import SAMPLE_ROWS, Cell, Plan, Unit
+from .statistics import Statistic
 from .store import Record, Store
+from .tally import COUNT
+from .totals import Totals
 
 HOPELESS_AFTER = 100
 """An estimator that fails on every one of its first so many series in a cell is stopped there."""
 
-_MERGED_AT_ONCE = 32
-
-
-def merged(records: Iterable[Record], width: int, merge: Callable[[Array], Array]) -> Array | None:
-    """Blocks merged in their order, a few at a time, so that memory does not grow with them."""
-    parts = (record.values.reshape(width, -1) for record in records)
-    total: list[Array] = []
-    while group := list(islice(parts, _MERGED_AT_ONCE)):
-        with np.errstate(all="ignore"):
-            total = [merge(np.array(total + group))]
-    return total[0] if total else None
+_COST_OF_A_CALL = 100_000  # of a Python function, in values transformed
+# With no event in R replications, a rate of 3/R cannot be ruled out at 95%. Its error is √3/R.
+_UNSEEN_EVENTS = 3
 
 
 def all_failed(record: Record, outputs: int) -> bool:
@@ -42,33 +32,36 @@ class Goal:
     replications: int
     hopeless: dict[int, int]
     """The estimators that are stopped early, and after how many replications."""
+    sample: int
+    """Those that a unit of kind "sample" needs."""
     imprecise: bool = False
     """The cap came before the precision target."""
 
     def of(self, unit: Unit) -> int:
-        return min(self.hopeless.get(index, self.replications) for index in unit.estimators)
+        most = min([self.replications, *(self.hopeless.get(i, math.inf) for i in unit.estimators)])
+        return int(min(most, self.sample) if unit.kind == "sample" else most)
 
 
 def goal_of(plan: Plan, cell: Cell, store: Store) -> Goal:
     trial = min(plan.replications, cell.blocks_for(HOPELESS_AFTER) * cell.block)
     hopeless = {}
     for index in cell.estimators:
-        places = store.locate(plan.unit(cell, "tally", index).key, trial, cell.block)
+        places = store.locate(plan.unit(cell, "tally", index), trial, cell.block)
         outputs = len(plan.estimators[index].outputs)
         if places.min() >= 0 and all(all_failed(r, outputs) for r in store.read_at(places)):
             hopeless[index] = trial
-    replications = plan.replications
+    replications, sample = plan.replications, cell.blocks_for(SAMPLE_ROWS) * cell.block
     while plan.precision:
         error = _largest_error(plan, cell, store, replications, hopeless)
         if error is None or error <= plan.precision["mcse"]:
             break
         if replications >= plan.precision["max_replications"]:
-            return Goal(replications, hopeless, imprecise=True)
+            return Goal(replications, hopeless, sample, imprecise=True)
         # Errors fall as 1/√R. Aim a tenth beyond, so that one more round is usually the last.
         aim = replications * min(1.1 * min(error / plan.precision["mcse"], 10) ** 2, 10)
         whole_blocks = math.ceil(aim / cell.block) * cell.block
         replications = min(whole_blocks, plan.precision["max_replications"])
-    return Goal(replications, hopeless)
+    return Goal(replications, hopeless, sample)
 
 
 def _largest_error(
@@ -76,31 +69,33 @@ def _largest_error(
 ) -> float | None:
     """The worst error of the precision target's statistic, or None until its blocks are in."""
     target = plan.precision or {}
-    worst = 0.0
+    statistic, worst = Statistic.parse(target["statistic"]), 0.0
     for index in cell.estimators:
-        estimator = plan.estimators[index]
-        if index in hopeless or target["estimator"] not in (None, estimator.label):
+        if index in hopeless or target["estimator"] not in (None, plan.estimators[index].label):
             continue
-        places = store.locate(plan.unit(cell, "tally", index).key, replications, cell.block)
-        tally = merged(store.read_at(places), len(estimator.outputs), merge_tallies)
-        if places.min() < 0 or tally is None:
-            return None
-        truth = np.array([cell.truth_of(name) for _, name in estimator.outputs])
-        _, errors, counts = from_tally(
-            Statistic.parse(target["statistic"]), tally, truth, plan.levels
-        )
+        needed = (u for u in plan.units(cell) if u.kind in ("tally", "limits"))
+        for unit in (unit for unit in needed if unit.estimators == (index,)):
+            if store.locate(unit, replications, cell.block).min() < 0:
+                return None
+        totals = Totals(plan, cell, index, replications, store)
+        _, errors, counts = totals.estimates(statistic)
         errors = np.where(counts == 1, np.inf, errors)
+        # A standard error may be constant by design. Format 1 stopped at any error of zero.
+        if statistic.family not in ("mean_se", "length") and plan.version > 1:
+            unseen = math.sqrt(_UNSEEN_EVENTS) / np.maximum(counts, 1)
+            errors = np.where(errors == 0, unseen, errors)
+        errors[[bool(totals.lacks(statistic, i)) for i in range(len(errors))]] = np.nan
         worst = max(worst, float(np.fmax.reduce(errors, initial=0.0)))
     return worst
 
 
 def block_cost(plan: Plan, cell: Cell) -> float:
     """A guess, in arbitrary units, that depends on the plan alone, as sharding must."""
-    length = cell.n + cell.process["options"].get("burn_in", 0) * ("code" not in cell.process)
+    length = cell.n + (0 if "code" in cell.process else cell.process["options"].get("burn_in", 0))
     cost = 3.0 * length * math.log2(length)
     for estimator in (plan.estimators[index] for index in cell.estimators):
         slow = estimator.code is not None and not estimator.batch
-        cost += len(estimator.variants) * (cell.n + 100_000 * slow)
+        cost += len(estimator.variants) * (cell.n + (_COST_OF_A_CALL if slow else 0))
     return float(cost * cell.block * max(cell.q, 1))
 
 
@@ -139,7 +134,7 @@ def gaps_of(plan: Plan, store: Store) -> list[Gap]:
         goal = goal_of(plan, cell, store)
         blocks, missing = np.zeros(cell.blocks_for(goal.replications), dtype=bool), {}
         for unit in plan.units(cell):
-            absent = store.locate(unit.key, goal.of(unit), cell.block)[:, 0] < 0
+            absent = store.locate(unit, goal.of(unit), cell.block)[:, 0] < 0
             if absent.any():
                 missing[unit] = np.concatenate([absent, np.zeros(len(blocks) - len(absent), bool)])
                 blocks |= missing[unit]

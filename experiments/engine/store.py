@@ -4,6 +4,8 @@ Each writer has a file of its own, so runs can share a folder on any file system
 and a record counts only if it reads back whole. docs/architecture.md gives the format.
 """
 
+import contextlib
+import hashlib
 import json
 import os
 import secrets
@@ -11,10 +13,12 @@ import struct
 import time
 import zlib
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,31 +26,40 @@ from numpy.typing import NDArray
 from longmc.validation import Array
 
 from ..errors import RunError
+from .environment import Environment
+from .files import replacing
+from .plan import Unit, digest_of
 
 _MAGIC = b"\x89LMC"
 # magic, checksum of the rest; key, block, rows, length of the notes, length of the values
 _HEADER = struct.Struct("<4sI16sQIIQ")
 _SYNC_SECONDS = 10
+_TAG = 10
 
 
-@dataclass(frozen=True)
+@dataclass
 class Record:
-    key: bytes
     block: int
     rows: int
     values: Array
     """Flat, once stored."""
-    failures: dict[int, tuple[int, str]]
+    failures: dict[int, tuple[int, str]] = field(default_factory=dict)
+    """The first failure of each variant: its row and reason."""
+    remarks: list[str] = field(default_factory=list)
 
-    def encode(self) -> bytes:
-        notes = json.dumps(self.failures).encode() if self.failures else b""
+    def encode(self, key: bytes) -> bytes:
+        said: dict[Any, Any] = {
+            **self.failures,
+            **({"remarks": self.remarks} if self.remarks else {}),
+        }
+        notes = json.dumps(said).encode() if said else b""
         data = np.ascontiguousarray(self.values, "<f8").tobytes()
-        header = _HEADER.pack(_MAGIC, 0, self.key, self.block, self.rows, len(notes), len(data))
+        header = _HEADER.pack(_MAGIC, 0, key, self.block, self.rows, len(notes), len(data))
         body = header[8:] + notes + data
         return _MAGIC + struct.pack("<I", zlib.crc32(body)) + body
 
 
-def _read_record(file: BinaryIO, room: float) -> Record | None:
+def _read_record(file: BinaryIO, room: float) -> tuple[bytes, Record] | None:
     header = file.read(_HEADER.size)
     if len(header) < _HEADER.size:
         return None
@@ -56,8 +69,10 @@ def _read_record(file: BinaryIO, room: float) -> Record | None:
     body = file.read(notes + length)
     if zlib.crc32(body, zlib.crc32(header[8:])) != checksum:
         return None
-    failures = {int(k): (v[0], v[1]) for k, v in json.loads(body[:notes]).items()} if notes else {}
-    return Record(key, block, rows, np.frombuffer(body, "<f8", offset=notes), failures)
+    said = json.loads(body[:notes]) if notes else {}
+    remarks = said.pop("remarks", [])
+    failures = {int(variant): (row, reason) for variant, (row, reason) in said.items()}
+    return key, Record(block, rows, np.frombuffer(body, "<f8", offset=notes), failures, remarks)
 
 
 def _next_record(file: BinaryIO, start: int, end: int) -> int:
@@ -77,9 +92,10 @@ class Store:
         self.damaged: list[str] = []
         self._files: list[Path] = []
         self._index: dict[bytes, array[int]] = {}
-        self._journal: BinaryIO | None = None
+        self._journals: dict[str, tuple[int, BinaryIO]] = {}
         self._synced = time.monotonic()
-        for path in sorted(folder.glob("*.blocks")):
+        self._revisions = Counter(mark.name.partition(".")[0] for mark in folder.glob("*.revised"))
+        for path in sorted(folder.glob("*.blocks"), key=lambda p: (p.stat().st_mtime_ns, p)):
             self._files.append(path)
             self._scan(path)
 
@@ -87,43 +103,52 @@ class Store:
         with path.open("rb") as file:
             offset, end = 0, os.fstat(file.fileno()).st_size
             while offset < end:
-                record = _read_record(file, end - offset)
-                if record is not None:
-                    self._note(record, offset)
+                if (found := _read_record(file, end - offset)) is not None:
+                    self._note(*found, len(self._files) - 1, offset)
                     offset = file.tell()
                     continue
                 if path.name not in self.damaged:
                     self.damaged.append(path.name)
                 offset = file.seek(_next_record(file, offset + 1, end))
 
-    def _note(self, record: Record, offset: int) -> None:
-        entry = (record.block, record.rows, len(self._files) - 1, offset)
-        self._index.setdefault(record.key, array("q")).extend(entry)
+    def _note(self, key: bytes, record: Record, number: int, offset: int) -> None:
+        self._index.setdefault(key, array("q")).extend((record.block, record.rows, number, offset))
 
-    def entries(self, key: bytes) -> NDArray[np.int64]:
-        return np.array(self._index.get(key, ()), dtype=np.int64).reshape(-1, 4)
+    def revise(self, code: str) -> None:
+        """Sets aside all that this code of the user's has computed so far."""
+        self._revisions[code] += 1
+        (self.folder / f"{code}.{self._revisions[code]}.revised").touch()
 
-    def locate(self, key: bytes, replications: int, size: int) -> NDArray[np.int64]:
+    def _key(self, unit: Unit) -> bytes:
+        revisions = [self._revisions[code] for code in unit.code]
+        if not any(revisions):
+            return unit.key
+        return hashlib.sha256(unit.key + repr(revisions).encode()).digest()[:16]
+
+    def entries(self, unit: Unit) -> NDArray[np.int64]:
+        """Block, rows, file and offset of each of its records, oldest first."""
+        return np.array(self._index.get(self._key(unit), ()), dtype=np.int64).reshape(-1, 4)
+
+    def has(self, unit: Unit) -> bool:
+        return self._key(unit) in self._index
+
+    def locate(self, unit: Unit, replications: int, size: int) -> NDArray[np.int64]:
         """File and offset of each block that makes up the replications; -1 where it is missing."""
-        entries = self.entries(key)
+        entries = self.entries(unit)
         places = np.full((-(-replications // size), 2), -1)
         fitting = entries[entries[:, 1] == np.minimum(size, replications - entries[:, 0] * size)]
         places[fitting[:, 0]] = fitting[:, 2:]
         return places
 
-    def copy_from(self, other: "Store", key: bytes) -> None:
-        """Appends the other store's records for this key, except those already here."""
-        have = {(block, rows) for block, rows, _, _ in self.entries(key).tolist()}
-        new = {
-            (block, rows): place
-            for block, rows, *place in other.entries(key).tolist()
-            if (block, rows) not in have
-        }
-        self.append(other.read_at(np.array([new[k] for k in sorted(new)], np.int64).reshape(-1, 2)))
-
-    def read(self, key: bytes, replications: int, size: int) -> Iterator[Record]:
+    def read(self, unit: Unit, replications: int, size: int) -> Iterator[Record]:
         """The blocks that are present, in order."""
-        return self.read_at(self.locate(key, replications, size))
+        return self.read_at(self.locate(unit, replications, size)) if self.has(unit) else iter(())
+
+    def first_and_last(self, unit: Unit) -> Iterator[Record]:
+        """The oldest record, and the newest if a later run or another shard wrote it."""
+        places = self.entries(unit)[:, 2:]
+        several = len(places) and places[0, 0] != places[-1, 0]
+        return self.read_at(places[[0, -1]] if several else places[:1])
 
     def read_at(self, places: NDArray[np.int64]) -> Iterator[Record]:
         files: dict[int, BinaryIO] = {}
@@ -134,30 +159,57 @@ class Store:
                         files.popitem()[1].close()
                     files[number] = self._files[number].open("rb")
                 files[number].seek(offset)
-                record = _read_record(files[number], os.fstat(files[number].fileno()).st_size)
-                if record is None:
+                found = _read_record(files[number], os.fstat(files[number].fileno()).st_size)
+                if found is None:
                     raise RunError(f"{self._files[number]} changed while in use; run again")
-                yield record
+                yield found[1]
         finally:
             for file in files.values():
                 file.close()
 
-    def append(self, records: Iterable[Record]) -> None:
-        for record in records:
-            if self._journal is None:
-                path = self.folder / f"{self._writer}-{secrets.token_hex(4)}.blocks"
-                self._journal = path.open("xb", buffering=0)
-                self._files.append(path)
-            offset, data = self._journal.tell(), memoryview(record.encode())
+    def environment(self, number: int) -> Environment | None:
+        """Where the blocks of that file were computed. Format 1 did not record it."""
+        name = self._files[number].stem.rpartition("-")[2][:_TAG]
+        with contextlib.suppress(OSError, ValueError):
+            found: Environment = json.loads((self.folder / f"environment-{name}.json").read_bytes())
+            return found
+        return None
+
+    def copy_from(self, other: "Store", unit: Unit, origin: Environment) -> None:
+        """Appends the other store's records of the unit, except those already here."""
+        have = {(block, rows) for block, rows, _, _ in self.entries(unit).tolist()}
+        new = {
+            (block, rows): place
+            for block, rows, *place in other.entries(unit).tolist()
+            if (block, rows) not in have
+        }
+        for number, places in groupby(sorted(new.values()), key=lambda place: place[0]):
+            records = other.read_at(np.array(list(places)))
+            self.append(((unit, record) for record in records), other.environment(number) or origin)
+
+    def append(self, records: Iterable[tuple[Unit, Record]], environment: Environment) -> None:
+        number, journal = self._journal_for(environment)
+        for unit, record in records:
+            key = self._key(unit)
+            offset, data = journal.tell(), memoryview(record.encode(key))
             while data:
-                data = data[self._journal.write(data) :]
-            self._note(record, offset)
-        if self._journal is not None and time.monotonic() - self._synced > _SYNC_SECONDS:
-            os.fsync(self._journal.fileno())
+                data = data[journal.write(data) :]
+            self._note(key, record, number, offset)
+        if time.monotonic() - self._synced > _SYNC_SECONDS:
+            os.fsync(journal.fileno())
             self._synced = time.monotonic()
 
+    def _journal_for(self, environment: Environment) -> tuple[int, BinaryIO]:
+        tag = digest_of(environment)[:_TAG]
+        if tag not in self._journals:
+            with replacing(self.folder / f"environment-{tag}.json") as file:
+                file.write(json.dumps(environment).encode())
+            path = self.folder / f"{self._writer}-{tag}{secrets.token_hex(4)}.blocks"
+            self._journals[tag] = len(self._files), path.open("xb", buffering=0)
+            self._files.append(path)
+        return self._journals[tag]
+
     def close(self) -> None:
-        if self._journal is not None:
-            with self._journal as journal:
-                self._journal = None
+        while self._journals:
+            with self._journals.popitem()[1][1] as journal:
                 os.fsync(journal.fileno())

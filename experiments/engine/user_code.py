@@ -1,14 +1,17 @@
 """Running the user's code from its captured text, so that no worker needs the files."""
 
 import base64
+import functools
 import importlib
 import linecache
 import pickle
 import random
 import sys
+import sysconfig
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from pathlib import Path
@@ -19,11 +22,61 @@ import numpy as np
 
 from longmc.validation import suggestion
 
+from ..errors import InputError
 from .plan import Code
+from .user_calls import seed_globals
+
+LIVE: dict[str, Callable[..., Any]] = {}
+"""By digest, the functions that cannot be pickled, and so run only in this process."""
 
 # sys.modules and the global generators belong to the process, and a Dask worker has threads.
 _LOCK = threading.RLock()
-_IMPORTED: dict[str, dict[str, ModuleType]] = {}
+
+
+@dataclass
+class Imported:
+    """What one piece of code has added to the interpreter, kept aside while it is not running."""
+
+    modules: dict[str, ModuleType] = field(default_factory=dict)
+    paths: list[str] = field(default_factory=list)
+
+
+_imported: dict[str, Imported] = {}
+_run = ""
+
+
+def start_run(token: str) -> None:
+    """A new run imports afresh: what a module read from disk last time may have changed."""
+    global _run
+    with _LOCK:
+        if token != _run:
+            _run = token
+            _imported.clear()
+            importlib.invalidate_caches()
+
+
+def imported_by(code: Code) -> Imported:
+    return _imported.setdefault(code.digest, Imported())
+
+
+def is_installed(path: str | None) -> bool:
+    if not path or path in ("built-in", "frozen"):
+        return True
+    parts = Path(path).parts
+    library = path.startswith(sysconfig.get_path("stdlib"))
+    return library or "site-packages" in parts or "dist-packages" in parts
+
+
+def is_own_file(path: object) -> bool:
+    return isinstance(path, str) and path.endswith(".py") and not is_installed(path)
+
+
+def is_own(module: str) -> bool:
+    """Whether an imported module is Python text of the user's."""
+    top = module.partition(".")[0]
+    if top == "longmc" or top in sys.stdlib_module_names:
+        return False
+    return is_own_file(getattr(sys.modules.get(module), "__file__", None))
 
 
 class _Importer(MetaPathFinder, Loader):
@@ -48,32 +101,44 @@ class _Importer(MetaPathFinder, Loader):
 @contextmanager
 def loaded(code: Code) -> Iterator[Callable[..., Any]]:
     """The function. Afterwards the caller's modules and global random state are as they were."""
-    with _LOCK, np.errstate():
+    with _LOCK, np.errstate(), _own_imports(code):
         states = np.random.get_state(), random.getstate()  # noqa: NPY002
-        displaced = {name: sys.modules.pop(name) for name in code.modules if name in sys.modules}
-        own = _IMPORTED.setdefault(code.digest, {})
-        sys.modules.update(own)
-        importer = _Importer(code)
-        sys.meta_path.insert(0, importer)
         try:
             seed_globals(0)  # for whatever it draws on import
             yield _function(code)
         finally:
-            sys.meta_path.remove(importer)
-            own.update({n: sys.modules.pop(n) for n in code.modules if n in sys.modules})
-            sys.modules.update(displaced)
             np.random.set_state(states[0])  # noqa: NPY002
             random.setstate(states[1])
 
 
-def seed_globals(seed: int) -> None:
-    np.random.seed([seed >> shift & 0xFFFFFFFF for shift in (0, 32, 64, 96)])  # noqa: NPY002
-    random.seed(seed)
+@contextmanager
+def _own_imports(code: Code) -> Iterator[None]:
+    own, importer = imported_by(code), _Importer(code)
+    names = {*code.modules, *own.modules}
+    displaced = {name: sys.modules.pop(name) for name in names if name in sys.modules}
+    others, path, bytecode = set(sys.modules), list(sys.path), sys.dont_write_bytecode
+    sys.modules.update(own.modules)
+    sys.path[:0] = own.paths
+    sys.meta_path.insert(0, importer)
+    sys.dont_write_bytecode = True  # Python's cache misses an edit within the same second
+    try:
+        yield
+    finally:
+        sys.meta_path.remove(importer)
+        own.paths = [entry for entry in sys.path if entry not in path]
+        sys.path[:], sys.dont_write_bytecode = path, bytecode
+        for name in [n for n in sys.modules.keys() - others if n in names or is_own(n)]:
+            own.modules[name] = sys.modules.pop(name)
+        sys.modules.update(displaced)
 
 
 def _function(code: Code) -> Any:
     if code.pickle:
         return pickle.loads(base64.b64decode(code.pickle))
+    if code.is_live:
+        if code.digest not in LIVE:
+            raise InputError(f"{code.name} could not be stored; run the study again from Python")
+        return LIVE[code.digest]
     found: Any = importlib.import_module(code.module)
     for name in code.attribute.split("."):
         if not hasattr(found, name):
@@ -82,3 +147,14 @@ def _function(code: Code) -> Any:
             raise AttributeError(f"there is no '{name}': {suggestion(name, public)}")
         found = getattr(found, name)
     return found
+
+
+def with_modules(function: Callable[..., Any], modules: dict[str, ModuleType]) -> Any:
+    """Unpickles a function together with the modules that it imports only when it is called."""
+    sys.modules.update(modules)
+    return function
+
+
+def with_cache(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Unpickles a function under `functools.cache`, with an empty cache."""
+    return functools.lru_cache(**options)(function)

@@ -16,7 +16,9 @@ DATE = re.compile(r"\d{1,4}([-/.]\d{1,4}){1,2}([ T][\d:.+Z-]+)?|\d{4}[-: ]?[mqwh
 
 def split_text(text: str, name: str, mark: Mark | None) -> tuple[str, list[Line]]:
     """The delimiter, which is "" for a single column, and the numbered rows."""
-    lines = _without_comments(text.split("\n"))
+    # In a summary of ours, a label may begin with #.
+    ours = text.partition("\n")[0].endswith(",value,mcse,replications,failures")
+    lines = list(enumerate(text.split("\n"), 1)) if ours else _without_comments(text.split("\n"))
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0][1], flags=re.I) if lines else None
     if declared:
         delimiter, lines = declared[1], lines[1:]

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..labels import unguard_formula
-from .numbers import Mark, evident_mark, is_missing, plain_number
+from .delimited import Line
+from .numbers import Mark, evident_mark, is_missing, is_number, plain_number
 from .sheets import Sheet, read_sheets
 
 STANDARD = (
@@ -22,6 +23,7 @@ class Published:
     where: str
     cells: dict[str, str]
     """Numbers among them have a decimal point, and their printed digits."""
+    as_written: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Reference:
     source: str
     columns: list[str]
     rows: list[Published]
+    notices: list[str]
 
     @property
     def is_summary(self) -> bool:
@@ -68,6 +71,18 @@ def read_reference(path: Path) -> Reference:
         for number, cells in sheet.lines[position + 1 :]
         if sum(map(bool, cells)) > 1 and cells != sheet.lines[position][1]
     ]
+    kept = {number for number, _ in body}
+    skipped = [
+        (number, cells)
+        for number, cells in sheet.lines[position + 1 :]
+        if number not in kept and sum(map(bool, cells)) == 1
+    ]
+    if len(body) > 1 and _holds_units(names, body):
+        skipped.insert(0, body.pop(0))
+    notices = [
+        f"ignored line {number} of {sheet.source}: '{' '.join(filter(None, cells))[:40]}'"
+        for number, cells in skipped[:5]
+    ]
     if not body:
         raise InputError(f"{sheet.source} has a header but no numbers")
     rows = []
@@ -79,8 +94,20 @@ def read_reference(path: Path) -> Reference:
     numbers = (row[name] for row in rows for name in row if name not in ("table", "note"))
     mark = evident_mark(numbers) or ("," if sheet.delimiter == ";" else ".")
     places = [f"{sheet.source}, line {number}" for number, _ in body]
-    published = [Published(at, _plain(at, row, mark)) for at, row in zip(places, rows, strict=True)]
-    return Reference(sheet.source, list(rows[0]), published)
+    published = [
+        Published(at, _plain(at, row, mark), row) for at, row in zip(places, rows, strict=True)
+    ]
+    return Reference(sheet.source, list(rows[0]), published, notices)
+
+
+def _holds_units(names: list[str], body: list[Line]) -> bool:
+    """Whether the first row has no number, and no statistic that is a plain name or recurs."""
+    first, *rest = (dict(zip(names, cells, strict=False)) for _, cells in body)
+    statistic, printed = first.get("statistic", ""), first.get("printed", first.get("value", ""))
+    if any(map(is_number, first.values())) or any(r.get("statistic") == statistic for r in rest):
+        return False
+    named = re.fullmatch(r"\w[\w.]*", statistic) and not is_missing(statistic)
+    return not named or not (is_missing(printed) or printed[0].isdigit() or printed[0] in "-.")
 
 
 def _plain(where: str, row: dict[str, str], mark: Mark) -> dict[str, str]:
@@ -93,6 +120,7 @@ def _plain(where: str, row: dict[str, str], mark: Mark) -> dict[str, str]:
             number = f"{Decimal(number).scaleb(-2):f}"
         if name in _NUMERIC and number is None and not is_missing(cell) and cell != "inf":
             raise InputError(f"{where}: '{cell}' in column {name} is not a number")
+        number = "inf" if cell == "inf" else number
         blank = name in _NUMERIC or cell in ("NA", "#N/A", "NaN", "nan")
         cells[name] = cell if name == "note" else number or ("" if blank else cell)
         if name == "table":  # a spreadsheet makes 1.0 of 1

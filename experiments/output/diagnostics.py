@@ -19,7 +19,8 @@ def z_scores(z: Sequence[float], threshold: float) -> Figure:
         shown, x = np.clip(np.sort(z), -edge, edge), np.linspace(-edge, edge, 200)
         histogram.hist(shown, np.linspace(-edge, edge, 37).tolist(), density=True, color=COLOURS[5])
         histogram.plot(x, np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), color="black")
-        beyond = f" ({int(np.sum(np.abs(z) > edge))} beyond the edge)" * (max(map(abs, z)) > edge)
+        outside = int(np.sum(np.abs(z) > edge))
+        beyond = f" ({outside} beyond the edge)" if outside else ""
         histogram.set(
             xlabel=f"z score{beyond}", ylabel="Density", title="Against the standard normal"
         )

@@ -1,6 +1,7 @@
 """Figures of a study: lines with Monte Carlo bands, heat maps, and sampling distributions."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -10,53 +11,31 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
-from ..config.schema import Figure as Declared
 from ..engine.plan import Plan
 from ..engine.statistics import Statistic, is_proportion
-from ..errors import InputError
 from ..labels import NUMBER, describe, label
 from ..results.records import draws_frame
+from ..results.rows import Row, mixes_size_and_power
 from ..results.stored import StoredRun
-from ..results.summary import Row, Summary
-from .style import add_legend, axis_name, line_style, panels, styled
-from .tables import heading, rows_for, selector
+from ..results.summary import Summary
+from .style import add_legend, axis_name, line_style, panels, styled, wrapped
+from .tables import heading, selector
+from .views import (
+    View,
+    check_panels,
+    facets_of,
+    grouped,
+    is_number,
+    shown_rows,
+    splitting,
+    views_of,
+    written,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
 
-View = dict[str, Any]
-MAX_PANELS = 36
 _BAND = 1.96
-
-
-def views_of(plan: Plan, summary: Summary) -> dict[str, View]:
-    """The declared figures, or else some that suit the study."""
-    if plan.figures or not summary.rows:
-        return plan.figures
-    subjects = list({id(row.subject): row.subject for row in summary.rows}.values())
-    counts = {
-        name: len({s.written[name] for s in subjects if name in s.written})
-        for name in plan.columns
-        if all(_is_number(s.keys.get(name, 0)) for s in subjects)
-    }
-    x = max(counts, key=lambda name: counts[name], default="estimator")
-    x = x if counts.get(x, 0) > 1 else "estimator"
-    present = dict.fromkeys(row.statistic for row in summary.rows)
-    wanted = [name for name in plan.statistics if name in present][:4]
-    # Beyond six panels, the first values of the grid's later names stand for the rest.
-    where, room = {}, 6
-    for name in (name for name in plan.cells[0].values if name != x):
-        values = list({label(cell.values[name]): 0 for cell in plan.cells})
-        if len(values) > room:
-            where[name] = values[:room]
-        room //= min(len(values), room)
-    views = {name: Declared(statistic=[name], x=x, where=where) for name in wanted}
-    if plan.keeps_draws:
-        first = {name: label(value) for name, value in plan.cells[0].values.items()}
-        views["distribution"] = Declared(
-            kind="distribution", where=first if len(plan.cells) > 6 else {}
-        )
-    return {name: view.model_dump() for name, view in views.items()}
 
 
 def figures_of(run: StoredRun) -> dict[str, Figure]:
@@ -72,11 +51,18 @@ def draw(
     with styled():
         if view["kind"] == "distribution":
             return _distributions(name, view, title, plan, draws())
-        axes = [view["x"], view["y"]] if view["kind"] == "heatmap" else [view["x"]]
-        rows = [row for row in rows_for(summary, view) if set(axes) <= row.keys.keys()]
+        rows = shown_rows(summary, view)
+        rows = [_named_as_size(row) for row in rows] if mixes_size_and_power(rows) else rows
         if not rows:
             return _nothing(title)
         return (_heatmaps if view["kind"] == "heatmap" else _lines)(name, view, title, plan, rows)
+
+
+def _named_as_size(row: Row) -> Row:
+    if not row.always_size:
+        return row
+    keys = row.subject.keys | {"estimator": f"{row.subject.keys['estimator']} (size)"}
+    return replace(row, subject=replace(row.subject, keys=keys))
 
 
 def _nothing(title: str) -> Figure:
@@ -86,76 +72,37 @@ def _nothing(title: str) -> Figure:
     return figure
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
-def _written(row: Row, name: str) -> str:
-    """n/8 is one line across sample sizes, though its value differs."""
-    text = row.subject.written.get(name, "")
-    return text if any(map(str.isalpha, text)) else label(row.keys.get(name))
-
-
-def _splitting(rows: Sequence[Row], placed: list[str], candidates: Iterable[str]) -> list[str]:
-    """The candidates that tell apart results which the placed names do not."""
-    chosen: list[str] = []
-    identities = [tuple(label(row.keys.get(name)) for name in placed) for row in rows]
-    for name in (name for name in candidates if name not in placed):
-        finer = [
-            (*identity, _written(row, name)) for identity, row in zip(identities, rows, strict=True)
-        ]
-        if len(set(finer)) > len(set(identities)):
-            chosen, identities = [*chosen, name], finer
-    return chosen
-
-
-def _grouped(rows: Iterable[Row], names: list[str]) -> dict[str, list[Row]]:
-    groups: dict[str, list[Row]] = {}
-    for row in rows:
-        parts = (heading(name, _written(row, name)) for name in names)
-        groups.setdefault(", ".join(filter(None, parts)), []).append(row)
-    return groups
-
-
 def _panel_grid(
     name: str, view: View, title: str, rows: list[Row], facets: list[str]
 ) -> tuple[Figure, list[tuple[Axes, str, list[Row]]]]:
-    groups = _grouped(rows, facets)
+    groups = grouped(rows, facets)
     found = [
         (statistic, facet, chosen)
         for statistic in view["statistic"]
         for facet, members in groups.items()
         if (chosen := [row for row in members if row.statistic == statistic])
     ]
-    _check_panels(name, len(found))
+    check_panels(name, len(found))
     fixed = {
         k: v for k, v in view["where"].items() if k not in facets and len(np.atleast_1d(v)) == 1
     }
     columns = len(groups) if len(view["statistic"]) > 1 and 1 < len(groups) <= 4 else None
     figure, axes = panels(len(found), columns, title or describe(fixed))
     for panel, (_, facet, _) in zip(axes, found, strict=True):
-        panel.set_title(facet, wrap=True)
+        panel.set_title(wrapped(facet, 48))
         panel.set_xlabel(axis_name(view["x"]))
     return figure, [
         (a, statistic, chosen) for a, (statistic, _, chosen) in zip(axes, found, strict=True)
     ]
 
 
-def _check_panels(name: str, count: int) -> None:
-    if count > MAX_PANELS:
-        raise InputError(
-            f"figures.{name} would have {count} panels, and the limit is {MAX_PANELS}; "
-            "narrow it with where"
-        )
-
-
 def _styles(rows: list[Row], series: list[str]) -> dict[str, dict[str, Any]]:
     """A formula is dashed, in the colour of the first simulated line with the same options."""
     styles: dict[str, dict[str, Any]] = {}
     colours: dict[tuple[str, ...], str] = {}
-    for index, (text, (first, *_)) in enumerate(_grouped(rows, series).items()):
+    for index, (text, (first, *_)) in enumerate(grouped(rows, series).items()):
         styles[text] = line_style(index)
-        options = tuple(_written(first, name) for name in series if name != "estimator")
+        options = tuple(written(first, name) for name in series if name != "estimator")
         colour = colours.setdefault(options, styles[text]["color"])
         if not first.replications:
             styles[text] |= {"marker": "", "linestyle": "--", "color": colour}
@@ -163,16 +110,15 @@ def _styles(rows: list[Row], series: list[str]) -> dict[str, dict[str, Any]]:
 
 
 def _lines(name: str, view: View, title: str, plan: Plan, rows: list[Row]) -> Figure:
-    x, grid = view["x"], list(plan.cells[0].values) if plan.cells else []
-    facets = view["facet"] or _splitting(rows, [x, "statistic"], [*grid, "parameter"])
-    series = _splitting(rows, [x, "statistic", *facets], ["estimator", *plan.columns])
+    x, facets = view["x"], facets_of(view, plan, rows)
+    series = splitting(rows, [x, "statistic", *facets], ["estimator", *plan.columns])
     styles = _styles(rows, series)
-    numeric = all(_is_number(row.keys[x]) for row in rows)
+    numeric = all(is_number(row.keys[x]) for row in rows)
     places = {text: i for i, text in enumerate(dict.fromkeys(label(row.keys[x]) for row in rows))}
     figure, found = _panel_grid(name, view, title, rows, facets)
     handles: dict[str, Any] = {}
     for axes, statistic, chosen in found:
-        for text, members in _grouped(chosen, series).items():
+        for text, members in grouped(chosen, series).items():
             points = [
                 (r.keys[x] if numeric else places[label(r.keys[x])], r.value, r.mcse)
                 for r in members
@@ -224,15 +170,16 @@ def _finish_lines(axes: Axes, view: View, statistic: str, xs: list[Any] | dict[s
 
 def _target(statistic: str) -> float | None:
     """The value that a perfect method would have: no bias, or the nominal level."""
-    if statistic.startswith(("coverage", "rejection")):
+    if statistic.startswith(("coverage", "rejection", "adjusted_power", "miss_")):
         level = Statistic.parse(statistic).level
-        return level if statistic.startswith("coverage") else 1 - level
+        nominal = {"coverage": level, "miss_below": (1 - level) / 2, "miss_above": (1 - level) / 2}
+        return nominal.get(Statistic.parse(statistic).family, 1 - level)
     return 0.0 if statistic.endswith("bias") else 1.0 if statistic.endswith("_ratio") else None
 
 
 def _heatmaps(name: str, view: View, title: str, plan: Plan, rows: list[Row]) -> Figure:
     x, y = view["x"], view["y"]
-    facets = view["facet"] + _splitting(rows, [x, y, "statistic", *view["facet"]], plan.columns)
+    facets = facets_of(view, plan, rows)
     figure, found = _panel_grid(name, view, title, rows, facets)
     for axes, statistic, chosen in found:
         across, up = (_categories(chosen, key) for key in (x, y))
@@ -267,7 +214,7 @@ def _colour_scale(statistic: str, values: list[float]) -> tuple[str, Normalize]:
 
 def _categories(rows: list[Row], name: str) -> dict[str, int]:
     values = [row.keys[name] for row in rows]
-    ordered = sorted(values) if all(map(_is_number, values)) else values
+    ordered = sorted(values) if all(map(is_number, values)) else values
     return {text: i for i, text in enumerate(dict.fromkeys(map(label, ordered)))}
 
 
@@ -281,7 +228,7 @@ def _distributions(name: str, view: View, title: str, plan: Plan, draws: "pd.Dat
             found.setdefault(tuple((n, label(first.get(n))) for n in names), []).append(group)
     if not found:
         return _nothing(title)
-    _check_panels(name, len(found))
+    check_panels(name, len(found))
     common = set.intersection(*map(set, found)) if len(found) > 1 else {("parameter", "d")}
     figure, panel_axes = panels(len(found), title=title)
     handles: dict[str, Any] = {}

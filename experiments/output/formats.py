@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from ..csv_text import csv_text
 from ..labels import NUMBER
 from ..results.stored import StoredRun
-from .tables import FAILED, Entry, Table, heading, result_tables, spans
+from .tables import FAILED, SIZE, Entry, Table, heading, result_tables, spans
 
 _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -19,6 +19,7 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "[": "{[}",  # after \\, these two would be read as its arguments
     "*": "{*}",
     FAILED: r"\dag{}",
+    SIZE: r"\ddag{}",
     "−": "$-$",
 }
 _GREEK = re.compile(
@@ -81,7 +82,7 @@ def as_text(table: Table, most_rows: int = 60) -> str:
     lines[-1][:left] = table.row_names
     lines += [[*row, *map(_shown, table.line(row))] for row in table.rows[:most_rows]]
     hidden = len(table.rows) - most_rows
-    tail = [f"... and {hidden:,} more rows"] * (hidden > 0) + [printable(table.footnote)]
+    tail = [f"... and {hidden:,} more rows" if hidden > 0 else "", printable(table.footnote)]
     return "\n".join(filter(None, [printable(table.title), *aligned(lines, left), *tail]))
 
 

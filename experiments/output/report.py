@@ -2,6 +2,7 @@
 
 import base64
 import math
+from collections import Counter
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,15 @@ from typing import Any
 import jinja2
 import yaml
 
-from ..checking.records import reproduced, stored_check, stored_claims
-from ..engine.folder import FORMAT, Folder, replacing
+from ..checking.judgement import EXCUSED, Judged, Judgement
+from ..checking.records import Claim, reproduced, stored_check, stored_claims
+from ..engine.files import replacing
+from ..engine.folder import Folder
 from ..errors import InputError
 from ..labels import describe, file_stem
 from ..results.stored import StoredRun
 from .formats import as_markdown, markdown_grid, markdown_text
-from .tables import comparison_tables, result_tables, spans
+from .tables import comparison_tables, result_tables, spans, tolerance_tables
 
 _GENERATOR = '<meta name="generator" content="longmc">'
 _MOST_ROWS = 2000
@@ -30,8 +33,33 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(spans=spans, describe=describe, most_rows=_MOST_ROWS)
+    environment.globals.update(
+        spans=spans, describe=describe, by_the_rule=by_the_rule, most_rows=_MOST_ROWS
+    )
     return environment
+
+
+def verdict_of(check: Judgement | None, claims: list[Claim]) -> str:
+    if not reproduced(check, claims):
+        failed = check is None or check.counts["fail"] or not check.counts["inconclusive"]
+        return "Not reproduced" if failed else "Not reproduced: inconclusive"
+    qualifiers = []
+    if check is not None and any("changed" in caveat for caveat in check.caveats):
+        inferred = any("inferred" in caveat for caveat in check.caveats)
+        qualifiers.append(
+            "with an inferred change of design" if inferred else "with a changed study"
+        )
+    if check is not None and any("second-hand" in caveat for caveat in check.caveats):
+        qualifiers.append("from second-hand numbers")
+    if check is not None and (count := check.counts["disagrees"]):
+        qualifiers.append(f"but {count} of the numbers disagree")
+    return ", ".join(["Reproduced", *qualifiers])
+
+
+def by_the_rule(rows: list[Judged]) -> str:
+    """What would have become of some numbers without their erratum."""
+    counts = Counter(row.by_rule.partition(",")[0] for row in rows if row.by_rule)
+    return f"By the rule: {', '.join(f'{n} {v}' for v, n in counts.items())}." if counts else ""
 
 
 def notebook_html(results: StoredRun) -> str:
@@ -59,14 +87,16 @@ def write_report(results: StoredRun) -> Path:
     plan, summary, folder = results.plan, results.summary, results.folder
     check, claims = stored_check(folder), stored_claims(folder)
     judged = (
-        [row for row in check.rows if row.verdict in ("pass", "fail")] if check is not None else []
+        [row for row in check.rows if row.verdict in ("pass", "fail", "inconclusive")]
+        if check is not None
+        else []
     )
     scores = [row.z for row in judged if math.isfinite(row.z)]
     extra = {"z-scores": z_scores(scores, check.threshold)} if check is not None and scores else {}
     images = write_figures(results, extra)
     excused: dict[tuple[str, str], list[Any]] = {}
     for row in check.rows if check is not None else ():
-        if row.verdict in ("misprint", "unstable"):
+        if row.verdict in EXCUSED:
             excused.setdefault((row.verdict, row.reason), []).append(row)
     page: dict[str, Any] = {
         "plan": plan,
@@ -75,14 +105,17 @@ def write_report(results: StoredRun) -> Path:
         "check": check,
         "claims": claims,
         "passed": reproduced(check, claims),
+        "verdict": verdict_of(check, claims),
         "excused": excused,
+        "doubted": [] if check is None else [r for r in check.rows if r.verdict == "inconclusive"],
+        "tolerances": [] if check is None else tolerance_tables(plan, check),
         "comparisons": [] if check is None else comparison_tables(plan, check),
         "tables": result_tables(plan, summary, with_mcse=True),
         "images": {name: base64.b64encode(png).decode() for name, png in images.items()},
         "design": yaml.safe_dump(
             plan.config, sort_keys=False, default_flow_style=None, allow_unicode=True
         ),
-        "provenance": {"format": FORMAT, **results.provenance},
+        "provenance": {"format": plan.version, **results.provenance},
     }
     folder.write("report.html", _templates().get_template("report.html").render(page))
     folder.write("report.md", _markdown(page))
@@ -97,18 +130,31 @@ def _markdown(page: dict[str, Any]) -> str:
         *map(markdown_text, page["notes"]),
     ]
     if check is not None:
-        parts.append(f"**{check.headline()}.** A number passes up to |z| = {check.threshold:.2f}.")
-        parts += map(markdown_text, check.notes)
+        limit = "if equal but for rounding" if check.exact else f"up to |z| = {check.threshold:.2f}"
+        parts.append(f"**{page['verdict']}: {check.headline()}.** A number passes {limit}.")
+        parts += map(markdown_text, check.caveats + check.notes)
     for (verdict, reason), rows in page["excused"].items():
         which = f"{rows[0]}" if len(rows) == 1 else f"{len(rows)} numbers"
-        parts.append(markdown_text(f"- {verdict.capitalize()} ({which}). {reason}"))
+        said = f"- {verdict.capitalize()} ({which}). {reason} {by_the_rule(rows)}"
+        parts.append(markdown_text(said))
+    parts += [markdown_text(f"- Inconclusive ({row}): {row.reason}.") for row in page["doubted"]]
+    if check is not None and (tables := check.sharpness()):
+        body = (
+            [t.table, str(t.count), f"{t.mean:z.2f}", f"{t.root_mean_square:.2f}"] for t in tables
+        )
+        parts += [
+            "## How sharp the check is",
+            markdown_grid(["Table", "Numbers", "Mean z", "Root mean square z"], body, 1),
+            "The column tolerance of check.csv has the largest difference that each number would "
+            "have survived.",
+        ]
     if page["claims"]:
         body = ([c.claim, "holds" if c.holds else "FAILS", c.evidence] for c in page["claims"])
         parts += ["## Claims", markdown_grid(["Claim", "Verdict", "Evidence"], body, 3)]
     compared = {table.name for table in page["comparisons"]}
     others = [table for table in page["tables"] if table.name not in compared]
     parts += ["## Tables", *map(as_markdown, page["comparisons"] + others)]
-    parts += ["## Figures"] * bool(page["images"])
+    parts += ["## Figures"] if page["images"] else []
     parts += [f"![{markdown_text(name)}](figures/{file_stem(name)}.png)" for name in page["images"]]
     return "\n\n".join(part.strip() for part in parts) + "\n"
 
@@ -133,6 +179,7 @@ def write_index(out: Path, titles: dict[str, str]) -> Path:
             passed = reproduced(check, claims)
             entries.append(
                 {"name": name, "title": title, "check": check, "claims": claims, "passed": passed}
+                | {"verdict": verdict_of(check, claims)}
             )
     with replacing(out / "index.html") as file:
         file.write(_templates().get_template("index.html").render(entries=entries).encode())

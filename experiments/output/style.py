@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -59,18 +60,27 @@ _WITH_LEVEL = {
     "length": "Mean length of the {:g}% interval",
     "rejection": "Rejection rate at the {:g}% level",
     "quantile": "{:g}% quantile",
+    "miss_below": "Share of {:g}% intervals below the truth",
+    "miss_above": "Share of {:g}% intervals above the truth",
+    "critical": "Simulated {:g}% critical value",
+    "adjusted_power": "Size-adjusted power at the {:g}% level",
 }
 _NO_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 
 def axis_name(name: str) -> str:
-    if level := re.fullmatch(r"(coverage|length|rejection|quantile)([\d.]+)", name):
+    if level := re.fullmatch(rf"({'|'.join(_WITH_LEVEL)})([\d.]+)", name):
         return _WITH_LEVEL[level[1]].format(float(level[2]))
     if name.startswith("min_"):
         return f"Minimum {axis_name(name[4:])}"
     if name.endswith("_ratio"):
         return f"{axis_name(name[:-6])} ratio"
     return _NAMES.get(name, name)
+
+
+def wrapped(text: str, width: int) -> str:
+    """matplotlib's own wrapping measures text with two $ as mathematics, and can fail on it."""
+    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -100,7 +110,7 @@ def panels(count: int, columns: int | None = None, title: str = "") -> tuple[Fig
     rows = math.ceil(count / columns)
     figure = _ShownFigure((max(3.3 * columns, 6.0), 2.7 * rows + 0.8), layout="constrained")
     if title:
-        figure.suptitle(title, fontsize=10, wrap=True)
+        figure.suptitle(wrapped(title, int(12 * figure.get_figwidth())), fontsize=10)
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 

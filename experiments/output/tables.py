@@ -1,16 +1,18 @@
 """Laying results out in rows and columns."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ..engine.plan import Plan
 from ..labels import describe, label, token, tokens_of
-from ..results.summary import Row, Summary
+from ..results.rows import Row, mixes_size_and_power
+from ..results.summary import Summary
 
 if TYPE_CHECKING:
-    from ..checking.verdicts import Judged, Judgement
+    from ..checking.judgement import Judged, Judgement
 
 Labels = tuple[str, ...]
 DEFAULT_LAYOUT: dict[str, Any] = {
@@ -21,8 +23,16 @@ DEFAULT_LAYOUT: dict[str, Any] = {
     "digits": 4,
     "mcse": False,
 }
-MARKS = {"fail": "✗", "misprint": "M", "unstable": "U", "unreadable": "?", "skipped": "S"}
-FAILED = "†"
+MARKS = {
+    "fail": "✗",
+    "inconclusive": "I",
+    "disagrees": "D",
+    "misprint": "M",
+    "unstable": "U",
+    "unreadable": "?",
+    "skipped": "S",
+}
+FAILED, SIZE = "†", "‡"
 
 
 @dataclass(frozen=True)
@@ -78,9 +88,13 @@ def rows_for(summary: Summary, view: Mapping[str, Any], name: str | None = None)
     keep = selector(view["where"])
     statistics = view.get("statistic")
     rows = own or summary.rows + loose
-    return [
-        row for row in rows if (not statistics or row.statistic in statistics) and keep(row.keys)
-    ]
+    # Asked once of each statistic and each subject, and not of each of their many rows
+    names = {n for n in {row.statistic for row in rows} if keep({"statistic": n})}
+    names &= set(statistics or names)
+    rows = [row for row in rows if row.statistic in names]
+    subjects = {id(row.subject): row.subject for row in rows}
+    kept = {key for key, subject in subjects.items() if keep(subject.keys)}
+    return [row for row in rows if id(row.subject) in kept]
 
 
 def result_tables(plan: Plan, summary: Summary, with_mcse: bool = False) -> list[Table]:
@@ -90,40 +104,56 @@ def result_tables(plan: Plan, summary: Summary, with_mcse: bool = False) -> list
             continue
         rows, digits = rows_for(summary, layout, name), layout["digits"]
         shown = (with_mcse or layout["mcse"]) and any(row.replications for row in rows)
-        items = [
-            (
-                row.keys,
-                Entry(
-                    number(row.value, digits),
-                    number(row.mcse, digits + with_mcse) if shown and row.mcse == row.mcse else "",
-                    FAILED * bool(row.failures),
-                ),
-            )
-            for row in rows
-        ]
-        warnings = [summary.partial_note.capitalize()] * (not summary.finished)
+        mixed, items = mixes_size_and_power(rows), []
+        for row in rows:
+            error = number(row.mcse, digits + with_mcse) if shown and row.mcse == row.mcse else ""
+            marks = ((FAILED, row.failures), (SIZE, mixed and row.always_size))
+            mark = "".join(sign for sign, applies in marks if applies)
+            items.append((row.keys, Entry(number(row.value, digits), error, mark)))
+        title, warnings = _title(name, layout) if plan.tables else plan.title or plan.name, []
+        if not summary.finished:
+            title += " (partial)"
+            warnings.append(summary.partial_note.capitalize())
         if worst := max((row.failures for row in rows), default=0):
             warnings.append(f"{FAILED} Leaves out failed replications, {worst:,} at most")
-        title = _title(name, layout) if plan.tables else plan.title or plan.name
-        title += " (partial)" * (not summary.finished)
-        legend = "Monte Carlo standard errors in parentheses" * shown
+        if mixed:
+            sized = dict.fromkeys(row.subject.keys["estimator"] for row in rows if row.always_size)
+            warnings.append(
+                f"{SIZE} A size in every cell, not a power: {', '.join(sized)} tests the true value"
+            )
+        legend = "Monte Carlo standard errors in parentheses" if shown else ""
         tables.append(_lay_out(name, title, layout, items, warnings, legend))
     return tables
 
 
 def comparison_tables(plan: Plan, check: "Judgement") -> list[Table]:
     """Ours beside the printed, laid out as the study's table of the same name."""
-    groups: dict[str, list[Judged]] = {}
-    for row in check.rows:
-        groups.setdefault(row.cells.get("table") or "check", []).append(row)
     tables = []
-    for name, rows in groups.items():
+    for name, rows in _by_table(check).items():
         layout = plan.tables.get(name, DEFAULT_LAYOUT)
         marks = [f"{mark} {v}" for v, mark in MARKS.items() if any(r.verdict == v for r in rows)]
         legend = "; ".join(["Ours, with the reference in parentheses", *marks])
         items = [(row.keys, _compared(row, layout["digits"])) for row in rows]
         tables.append(_lay_out(name, _title(name, layout), layout, items, [], legend))
     return tables
+
+
+def tolerance_tables(plan: Plan, check: "Judgement") -> list[Table]:
+    """How sharp the check is: the largest difference that each number would have survived."""
+    tables = []
+    for name, rows in _by_table(check).items():
+        layout = plan.tables.get(name, DEFAULT_LAYOUT)
+        items = [(r.keys, Entry(f"{r.tolerance:.2g}")) for r in rows if not math.isnan(r.tolerance)]
+        title = f"{_title(name, layout)}: tolerances"
+        tables += [_lay_out(name, title, layout, items, [], "")] if items else []
+    return tables
+
+
+def _by_table(check: "Judgement") -> dict[str, list["Judged"]]:
+    groups: dict[str, list[Judged]] = {}
+    for row in check.rows:
+        groups.setdefault(row.cells.get("table") or "check", []).append(row)
+    return groups
 
 
 def _compared(row: "Judged", digits: int) -> Entry:
@@ -133,15 +163,19 @@ def _compared(row: "Judged", digits: int) -> Entry:
     elif "." in printed and "e" not in printed.lower():
         digits = len(printed.partition(".")[2])
     facts = [row.verdict, "" if math.isnan(row.z) else f"z = {row.z:.2f}"]
-    facts += ["" if math.isnan(row.mcse) else f"Monte Carlo error {row.mcse:.2g}", row.reason]
+    facts += ["" if math.isnan(row.mcse) else f"Monte Carlo error {row.mcse:.2g}"]
+    facts += [
+        "" if math.isnan(row.tolerance) else f"tolerance {row.tolerance:.2g}",
+        row.explanation,
+    ]
     mark = MARKS.get(row.verdict, "")
     detail = "; ".join(filter(None, facts))
     return Entry(number(row.value, digits), printed or "-", mark, row.verdict, detail)
 
 
 def _title(name: str, layout: Mapping[str, Any]) -> str:
-    if name.isdigit():
-        return f"Table {name}" + f". {layout['title']}" * bool(layout["title"])
+    if name.isdigit() or re.fullmatch("[IVX]+", name):
+        return ". ".join(filter(None, [f"Table {name}", layout["title"]]))
     return str(layout["title"] or name)
 
 
@@ -171,7 +205,7 @@ def _lay_out(
     if not row_names and "estimator" in fixed:
         row_names = ["estimator"]
         del fixed["estimator"]
-    if fixed.get("parameter") == "d":
+    if fixed.get("parameter") in ("d", "test"):
         del fixed["parameter"]
     rows, columns = project(row_names), project(column_names)
     return Table(

@@ -5,12 +5,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+from ..engine.environment import Environment, differences
 from ..engine.folder import Folder
-from ..engine.plan import Plan
+from ..engine.plan import Plan, digest_of
 from ..engine.runner import Outcome
 from ..engine.store import Store
 from ..labels import describe
-from .summary import Summary, summarise
+from .rows import mixes_size_and_power
+from .summary import Summary, absence_notes, summarise
 
 _LISTED = 5
 
@@ -40,9 +42,33 @@ class StoredRun:
         """Every replication is there, and no estimator had to be stopped."""
         return self.summary.finished and not any(f.stopped for f in self.summary.failures)
 
+    @cached_property
+    def environments(self) -> list[Environment]:
+        """Every one that computed a block of these results."""
+        files: set[int] = set()
+        for gap, cell in zip(self.summary.gaps, self.plan.cells, strict=True):
+            for unit in self.plan.units(cell):
+                files.update(self.store.locate(unit, gap.goal.of(unit), cell.block)[:, 0].tolist())
+        found = (
+            self.store.environment(number) or self.first_environment for number in files - {-1}
+        )
+        distinct = {digest_of(environment): environment for environment in found}
+        return [distinct[key] for key in sorted(distinct)] or [self.first_environment]
+
+    @property
+    def first_environment(self) -> Environment:
+        return {
+            k: self.origin[k] for k in ("platform", "processor", "versions") if k in self.origin
+        }
+
     @property
     def provenance(self) -> dict[str, Any]:
-        return {**self.origin, "seed": self.plan.seed, "config": self.plan.config}
+        first = self.environments[0]
+        several = {k: " and ".join(v) for k, v in differences(self.environments).items()}
+        together: dict[str, Any] = {name: several.get(name, value) for name, value in first.items()}
+        together["versions"] = {k: several.get(k, v) for k, v in first["versions"].items()}
+        rest = {"environments": self.environments, "seed": self.plan.seed}
+        return {**self.origin, **together, **rest, "config": self.plan.config}
 
     def notes(self) -> list[str]:
         """All that a reader of the tables must be told."""
@@ -60,4 +86,19 @@ class StoredRun:
             notes.append(f"failures.csv lists {len(failures) - _LISTED:,} more.")
         if capped := sum(gap.goal.imprecise for gap in summary.gaps):
             notes.append(f"The cap came before the precision target in {capped} of the cells.")
+        notes += [*self.plan.notes, *sorted(summary.notes), *absence_notes(self.plan, summary)]
+        if mixes_size_and_power(summary.rows):
+            sized = dict.fromkeys(
+                r.subject.keys["estimator"] for r in summary.rows if r.always_size
+            )
+            notes.append(
+                f"The rejection rates of {', '.join(sized)} are sizes in every cell, since the "
+                "null is the true value there; for power, give null_at or null_d."
+            )
+        if several := differences(self.environments):
+            facts = "; ".join(f"{name} {' and '.join(found)}" for name, found in several.items())
+            notes.append(
+                f"The blocks come from {len(self.environments)} environments ({facts}), so one "
+                "run in any of them may differ in the last digits."
+            )
         return notes

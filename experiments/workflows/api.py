@@ -6,21 +6,25 @@ import tempfile
 import warnings
 import weakref
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from ..checking import ALPHA
 from ..checking.errata import read_errata
+from ..checking.judgement import Judgement
 from ..checking.records import ERRATA
-from ..checking.verdicts import Check, judge
+from ..checking.verdicts import Standard
 from ..config.planner import Overrides, make_plan
 from ..engine.folder import Folder
 from ..engine.runner import Where
 from ..errors import InputError
 from ..inputs.reference import read_reference
 from ..results.stored import StoredRun
+from .judging import Check, judge_run
 from .lifecycle import execute
+from .locating import path_from
 from .results import Results, stored_run
 
 AnyPath = str | PathLike[str]
@@ -50,9 +54,9 @@ def run(
     if out is None:
         weakref.finalize(folder, shutil.rmtree, folder.path, ignore_errors=True)
     watched = sys.stderr.isatty() or "ipykernel" in sys.modules
-    results = execute(
-        plan, folder, Where(jobs, scheduler, None, watched if progress is None else progress)
-    )
+    where = Where(jobs, scheduler, None, watched if progress is None else progress)
+    file = path_from(folder, source) if isinstance(source, Path) and out is not None else ""
+    results = execute(plan, folder, where, file)
     if results.outcome.interrupted:
         raise KeyboardInterrupt
     if notes := results.notes():
@@ -72,30 +76,36 @@ def check(
     errata: AnyPath | None = None,
     published_replications: int | None = None,
     alpha: float = ALPHA,
+    exact: bool = False,
 ) -> Check:
     """Compare results with published numbers or an earlier summary.csv.
 
     `results` may also be a run's folder, or a study, which is then run. `errata` defaults to the
     errata.yaml beside the reference, or else to that of the paper which was reproduced.
     """
+    return Check(judgement_of(results, against, errata, published_replications, alpha, exact))
+
+
+def judgement_of(
+    results: Results | AnyPath | Mapping[str, Any],
+    against: AnyPath,
+    errata: AnyPath | None,
+    published_replications: int | None,
+    alpha: float,
+    exact: bool,
+) -> Judgement:
     reference = read_reference(Path(against))
+    standard = Standard(reference, (), published_replications, alpha, exact=exact)
+    where = None
     if not isinstance(results, Results):
         stored = not isinstance(results, Mapping) and Path(results).is_dir()
-        results = load(str(results)) if stored else run(results)
+        results, where = (load(str(results)), None) if stored else (run(results), Where())
     if errata is None and not reference.is_summary:
         usual = (Path(against).with_name("errata.yaml"), results.path / ERRATA)
         errata = next((path for path in usual if path.exists()), None)
-    found = stored_run(results)
-    return Check(
-        judge(
-            found.plan,
-            found.summary,
-            reference,
-            [] if errata is None else read_errata(Path(errata)),
-            replications=published_replications,
-            alpha=alpha,
-        )
-    )
+    if errata is not None:
+        standard = replace(standard, errata=read_errata(Path(errata)))
+    return judge_run(stored_run(results), standard, where)
 
 
 def assert_matches(

@@ -2,40 +2,88 @@
 
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
-from ..engine.folder import Folder
+from longmc.validation import Array
+
+from ..engine.backends import active_client, local_workers
+from ..engine.folder import Folder, new_provenance
+from ..engine.footprint import workers_that_fit
 from ..engine.plan import Plan
 from ..engine.runner import Where, compute
 from ..engine.schedule import gaps_of
+from ..engine.witness import agree
 from ..errors import InputError, RunError
 from ..output.files import write_results
+from ..output.views import check_figures
 from ..progress import say
 from ..results.stored import StoredRun
+from .reuse import reasons_against_reuse
+
+_PRECIOUS = ("report.html", "draws.csv", "check.csv")
 
 
-def execute(plan: Plan, folder: Folder, where: Where) -> StoredRun:
-    """Computes what is missing, and writes the tables; a shard does that only if it is the last."""
+def execute(plan: Plan, folder: Folder, where: Where, study: str = "") -> StoredRun:
+    """Computes what is missing, and writes the tables; a shard does that only if it is the last.
+
+    `study` is the path of the study's file from the folder, if it has a file.
+    """
+    where = feasible(plan, where)
     index, shards = where.shard or (None, None)
     try:
-        previous = folder.claim(plan, shards)
-        if previous and previous.plan.engine != plan.engine and where.progress:
-            say(
-                f"{folder.path} was computed by another version of longmc or NumPy; starting afresh"
-            )
+        previous = folder.check_claimable()
+        replaced = [name for name in folder.outputs() if name.startswith(_PRECIOUS)]
+        folder.claim(plan, shards, new_provenance(study))
         store = folder.store("run" if index is None else f"shard-{index}-of-{shards}")
+        for reason in reasons_against_reuse(previous.plan, plan, store) if previous else ():
+            say(reason)
         outcome = compute(plan, store, where)
         if outcome.interrupted or where.shard:  # what is on disk, other shards' work included
             store = folder.store()
         results = StoredRun(folder, plan, store, folder.provenance, outcome)
         if not where.shard or not any(gap.missing for gap in gaps_of(plan, store)):
-            publish(results, changed=outcome.computed > 0, shards=shards)
+            publish(results, changed=outcome.computed > 0 or outcome.set_aside, shards=shards)
+            _check_precision(results)
+        elif outcome.set_aside:
+            folder.remove_outputs()
+        if gone := [name for name in replaced if not (folder.path / name).exists()]:
+            say(f"Removed from {folder.path}, as they were of other results: {', '.join(gone)}")
     except OSError as error:
         raise RunError(
             f"cannot write to {folder.path}: {error.strerror or error}; what was finished is "
             "kept, and the same command will continue"
         ) from None
     return results
+
+
+def feasible(plan: Plan, where: Where) -> Where:
+    """Where the plan can run. Whatever cannot be done is refused here, before any work."""
+    check_figures(plan)
+    if live := [code.name for code in plan.code.values() if code.is_live]:
+        if where.scheduler is not None:
+            raise InputError(f"{live[0]} cannot be pickled, so it cannot be sent to Dask")
+        where = replace(where, jobs=1)
+    if where.scheduler is not None or (where.jobs is None and active_client() is not None):
+        return where  # only the workers know their memory
+    if (most := workers_that_fit(plan)) < local_workers(where.jobs):
+        say(f"There is memory for {most} of the {local_workers(where.jobs)} workers.")
+        return replace(where, jobs=most)
+    return where
+
+
+def _check_precision(results: StoredRun) -> None:
+    """Only a run can show that the user's code gives no standard error, say."""
+    target, summary = results.plan.precision, results.summary
+    if not target or not results.complete:
+        return
+    rows = (row for row in summary.rows if row.statistic == target["statistic"])
+    if not any(target["estimator"] in (None, row.subject.keys["estimator"]) for row in rows):
+        lacks = sorted({case[3] for case in summary.absent if case[2] == target["statistic"]})
+        raise InputError(
+            f"precision: {target['estimator'] or 'every estimator'} lacks {target['statistic']}, "
+            f"so the target cannot be met: there is no {' and no '.join(lacks) or 'such result'}"
+        )
 
 
 def publish(results: StoredRun, changed: bool, shards: int | None = None) -> None:
@@ -56,16 +104,38 @@ def merge(sources: Sequence[Path], out: Path) -> StoredRun:
         if manifest.plan.identity != plan.identity:
             same_code = manifest.plan.engine == plan.engine
             what = (
-                "another study, seed or size" if same_code else "another version of longmc or NumPy"
+                "another study, seed or size"
+                if same_code
+                else "another version of longmc, NumPy or SciPy"
             )
             raise InputError(f"{path} and {sources[0]} cannot be merged: one is of {what}")
+    runs = [StoredRun.open(path) for path in sources]
+    _check_agreement(runs + ([StoredRun.open(out)] if present else []))
     folder.claim(plan, manifests[0].shards, manifests[0].provenance)
-    keys = dict.fromkeys(unit.key for cell in plan.cells for unit in plan.units(cell))
+    units = dict.fromkeys(unit for cell in plan.cells for unit in plan.units(cell))
     with closing(folder.store("merged")) as store:
-        for path in sources:
-            other = Folder(path).store()
-            for key in keys:
-                store.copy_from(other, key)
+        for run in runs:
+            for unit in units:
+                store.copy_from(run.store, unit, run.first_environment)
     results = StoredRun(folder, plan, store, folder.provenance)
     publish(results, changed=True)
     return results
+
+
+def _check_agreement(runs: list[StoredRun]) -> None:
+    """Where two folders have the same block of the user's code, it must be the same."""
+    plan = runs[0].plan
+    for unit in (
+        u for cell in plan.cells for u in plan.units(cell) if u.kind in ("witness", "paths")
+    ):
+        seen: dict[tuple[int, int], tuple[Path, Array]] = {}
+        for run in runs:
+            for record in run.store.read_at(run.store.entries(unit)[:, 2:]):
+                path, values = seen.setdefault(
+                    (record.block, record.rows), (run.folder.path, record.values)
+                )
+                if path != run.folder.path and not agree(values, record.values):
+                    raise InputError(
+                        f"{path} and {run.folder.path} cannot be merged: "
+                        f"{plan.code[unit.code[-1]].name} gave other numbers on the same series"
+                    )

@@ -7,8 +7,9 @@ from longmc import configs
 from longmc.validation import suggestion
 
 from ..checking.errata import read_errata
+from ..checking.judgement import Judgement
 from ..checking.records import ERRATA, Claim, reproduced, save_check, save_claims
-from ..checking.verdicts import Judgement, judge
+from ..checking.verdicts import Standard
 from ..config.document import read_document
 from ..config.planner import Overrides, make_plan
 from ..config.schema import Erratum
@@ -21,6 +22,7 @@ from ..inputs.reference import Published, Reference, read_reference
 from ..labels import token
 from ..results.records import frame_of, summary_records
 from ..results.stored import StoredRun
+from .judging import judge_run
 from .lifecycle import execute
 
 BUNDLED = Path(configs.__file__).parent
@@ -103,9 +105,11 @@ def _only_tables(
     rows = [row for row in reference.rows if row.cells["table"] in tables]
     exact = {*plan.missing_data, *(str(row.get("table")) for row in plan.exact)}
     simulated = [row for row in rows if row.cells["table"] not in exact]
-    cells = [cell for cell in plan.cells if any(_concerns(row, cell) for row in simulated)]
+    cells = [
+        i for i, cell in enumerate(plan.cells) if any(_concerns(row, cell) for row in simulated)
+    ]
     layouts = {name: table for name, table in plan.tables.items() if name in tables}
-    plan = replace(plan, cells=cells, tables=layouts, figures={}, claims=None)
+    plan = replace(plan.restricted(cells), tables=layouts, figures={}, claims=None)
     return plan, replace(reference, rows=rows)
 
 
@@ -123,14 +127,8 @@ def reproduce(
     results = execute(paper.plan, folder, where)
     check, claims = None, []
     if results.summary.finished and paper.reference is not None:
-        check = judge(
-            paper.plan,
-            results.summary,
-            paper.reference,
-            paper.errata,
-            alpha=alpha,
-            comparisons=comparisons,
-        )
+        standard = Standard(paper.reference, paper.errata, None, alpha, comparisons)
+        check = judge_run(results, standard, where)
         save_check(folder, check)
         with folder.output(ERRATA) as file:  # so that `longmc check` gives the same verdicts
             file.write(paper.errata_file.read_bytes() if paper.errata else b"")

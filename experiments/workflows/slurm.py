@@ -1,112 +1,113 @@
 """A study as a Slurm job array, with a dependent job that makes the tables."""
 
-import re
 import shlex
 import shutil
-import subprocess
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from functools import cached_property
+from pathlib import Path
 
-from ..engine.folder import MANIFEST, Folder
+from ..engine.files import replacing
+from ..engine.folder import MANIFEST, Folder, Manifest, manifest_bytes, new_provenance
+from ..engine.plan import Plan, digest_of
 from ..errors import InputError, RunError
 from ..labels import file_stem
+from .sbatch import Job, Resources, Script, ranges
 
 _LAST_JOB = "slurm-job"
+_PREFIX = "submission-"
+_LONGMC = [sys.executable, "-m", "longmc.experiments"]
 
 
-@dataclass(frozen=True)
-class Resources:
-    cpus: int
-    time: str | None
-    memory: str | None
-    partition: str | None
-    account: str | None
-    at_once: int | None
-    options: Sequence[str]
-    """Further sbatch options, such as --qos=long."""
-    setup: Sequence[str]
-    """Shell lines to run first, such as `module load python`."""
-
-    def directives(self) -> list[str]:
-        named = {
-            "time": self.time,
-            "mem": self.memory,
-            "partition": self.partition,
-            "account": self.account,
-        }
-        for value in (*filter(None, named.values()), *self.options):
-            if not value.isprintable():
-                raise InputError(f"an sbatch option must be one line of text, not {value!r}")
-        given = [f"--{name}={shlex.quote(value)}" for name, value in named.items() if value]
-        return given + [
-            option if option.startswith("-") else f"--{option}" for option in self.options
-        ]
-
-
-def ranges(numbers: Sequence[int]) -> str:
-    """0-3,7 for 0, 1, 2, 3 and 7."""
-    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
-    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-
-
-def _script(folder: Folder, directives: list[str], resources: Resources, command: str) -> str:
-    lines = [f"#SBATCH {directive}" for directive in (*directives, *resources.directives())]
-    longmc = f"{shlex.quote(sys.executable)} -m longmc.experiments"
-    change = f"cd {shlex.quote(str(folder.path))}"
-    # With exec, the signal that warns of the wall time reaches longmc rather than the shell.
-    return "\n".join(
-        ["#!/bin/bash", *lines, *resources.setup, f"{change} && exec {longmc} {command}", ""]
-    )
-
-
-def array_script(
-    folder: Folder, name: str, shards: int, missing: Sequence[int], resources: Resources
-) -> str:
-    directives = [
-        f"--job-name=longmc-{file_stem(name)}",
-        f"--array={ranges(missing)}" + (f"%{resources.at_once}" if resources.at_once else ""),
-        f"--cpus-per-task={resources.cpus}",
-        "--output=slurm/shard-%a.log",
-        "--signal=B:USR1@20",
-    ]
-    shard = f'--shard "$SLURM_ARRAY_TASK_ID/{shards}" --jobs {resources.cpus}'
-    return _script(folder, directives, resources, f"run {MANIFEST} --out . {shard}")
-
-
-def _call(folder: Folder, *command: str, script: str = "") -> "subprocess.CompletedProcess[str]":
-    return subprocess.run(command, input=script, cwd=folder.path, capture_output=True, text=True)
+def is_submission(home: Path) -> bool:
+    return home.absolute().name.startswith(_PREFIX) and home.absolute().parent.name == "slurm"
 
 
 def check_ready(folder: Folder) -> None:
     if shutil.which("sbatch") is None:
         raise InputError("sbatch was not found; run this on the cluster, or use --print")
     last = folder.private / _LAST_JOB
-    job = last.read_text().strip() if last.exists() else ""
-    if (
-        job.isdigit()
-        and shutil.which("squeue")
-        and _call(folder, "squeue", "-h", "-j", job).stdout.strip()
-    ):
-        raise InputError(f"job {job} is still at work on {folder.path}; wait, or scancel {job}")
+    if not last.exists() or not (words := last.read_text().split()):
+        return
+    job = Job(*words[:2])
+    try:
+        queued = job.is_queued()
+    except RunError as error:
+        raise RunError(
+            f"cannot tell whether job {job} is still at work on {folder.path}, so nothing was "
+            f"submitted: {error}. Try again, or if the job has ended, remove {last}"
+        ) from None
+    if queued:
+        cancel = shlex.join(["scancel", *job.selection, job.number])
+        raise InputError(f"job {job} is still at work on {folder.path}; wait, or {cancel}")
 
 
-def submit(folder: Folder, name: str, script: str, resources: Resources) -> tuple[str, str]:
-    """The ids of the array, and of the job that follows it however it ends."""
-    directives = [f"--job-name=longmc-{file_stem(name)}-tables", "--output=slurm/tables.log"]
-    tables = _script(folder, directives, resources, "report .")
-    folder.write("slurm/array.sh", script)
-    folder.write("slurm/tables.sh", tables)
-    array = _sbatch(folder, script)
-    (folder.private / _LAST_JOB).write_text(array)
-    return array, _sbatch(folder, tables, f"--dependency=afterany:{array}")
+@dataclass(frozen=True)
+class Submission:
+    """Jobs read the study from a file that is named after its contents, and never changes."""
 
+    plan: Plan
+    folder: Folder
+    study: str
+    shards: int
+    missing: Sequence[int]
+    resources: Resources
 
-def _sbatch(folder: Folder, script: str, *options: str) -> str:
-    done = _call(folder, "sbatch", "--parsable", *options, script=script)
-    job = re.search(r"^(?:Submitted batch job )?(\d+)", done.stdout, flags=re.M)
-    if done.returncode or job is None:
-        hint = "; try fewer --tasks" if "array" in done.stderr.lower() else ""
-        raise RunError(f"sbatch refused the job: {' '.join(done.stderr.split())}{hint}")
-    return job[1]
+    @cached_property
+    def _home(self) -> Path:
+        name = _PREFIX + digest_of([self.plan.to_json(), self.shards])[:12]
+        return self.folder.path / "slurm" / name
+
+    def _script(self, name: str, log: str, arguments: list[str], command: str) -> Script:
+        logs = str(self.folder.path / "slurm").replace("%", "%%")
+        if "\\" in logs:  # Slurm would drop it, and stop replacing %a
+            raise InputError(f"Slurm cannot write logs to a path with a backslash: {logs}")
+        arguments = [f"--job-name=longmc-{file_stem(self.plan.name)}{name}", *arguments]
+        arguments += [f"--output={logs}/{log}"] if log else []
+        return Script([*arguments, *self.resources.arguments()], self.resources.setup, command)
+
+    def array(self, unfrozen: Sequence[str] = ()) -> Script:
+        """With `unfrozen`, the study's file and options: a script that needs nothing prepared."""
+        cpus, at_once = self.resources.cpus, self.resources.at_once
+        arguments = [f"--array={ranges(self.missing)}" + (f"%{at_once}" if at_once else "")]
+        arguments += [f"--cpus-per-task={cpus}", "--signal=B:USR1@20"]
+        study = unfrozen or [str(self._home / MANIFEST)]
+        run = shlex.join([*_LONGMC, "run", *study, "--out", str(self.folder.path)])
+        shard = f'--shard "$SLURM_ARRAY_TASK_ID/{self.shards}" --jobs {cpus}'
+        return self._script("", "" if unfrozen else "shard-%a.log", arguments, f"{run} {shard}")
+
+    def _tables(self) -> Script:
+        report = [*_LONGMC, "report", str(self.folder.path), "--submission", str(self._home)]
+        return self._script("-tables", "tables.log", [], shlex.join(report))
+
+    def freeze(self) -> None:
+        try:
+            self.folder.private.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot create {self.folder.path}: {error.strerror}") from None
+        if not (self._home / MANIFEST).exists():
+            with replacing(self._home / MANIFEST) as file:
+                manifest = Manifest(self.plan, self.shards, new_provenance(self.study))
+                file.write(manifest_bytes(manifest))
+
+    def claim(self) -> None:
+        self.folder.claim(self.plan, self.shards, new_provenance(self.study))
+
+    def submit(self) -> tuple[Job, Job]:
+        """The array, and the job that follows it however it ends."""
+        array, tables = self.array(), self._tables()
+        self.freeze()
+        job = array.submit()  # if it is refused, the folder keeps its study and its shards
+        (self.folder.private / _LAST_JOB).write_text(f"{job.number} {job.cluster}")
+        self.claim()
+        self.folder.write("slurm/array.sh", array.text())
+        self.folder.write("slurm/tables.sh", tables.text())
+        try:
+            return job, tables.submit(f"--dependency=afterany:{job.number}", *job.selection)
+        except RunError as error:
+            raise RunError(
+                f"job {job}, the array, is queued and will run; but not the job that makes the "
+                f"tables, as {error}. When the array ends, run: longmc report "
+                + shlex.quote(str(self.folder.path))
+            ) from None

@@ -7,6 +7,8 @@ from longmc.experiments.config.expressions import evaluate
 from longmc.experiments.config.planner import Overrides, make_plan
 from support import cli, saved, study
 
+WITH_M = {"lw": {"kind": "local_whittle", "m": "m"}}
+
 
 def cells(**changes):
     return [cell.values for cell in make_plan(study(**changes)).cells]
@@ -16,6 +18,7 @@ def test_three_pairs_by_four_values_less_one_exclusion(tmp_path):
     config = study(
         grid={"n, m": [[64, 8], [128, 16], [256, 32]], "d": [-0.2, 0, 0.2, 0.4]},
         exclude=[{"n": 64, "d": 0.4}],
+        estimators=WITH_M,
     )
     shown = cli("run", saved(tmp_path, config), "--out", tmp_path / "out", "--dry-run").stdout
     assert shown.startswith("small: 11 cells x 1,000 replications")
@@ -31,9 +34,9 @@ def test_ranges_include_both_ends_without_rounding_error():
 
 
 def test_an_axis_may_use_earlier_ones():
-    assert cells(grid={"k": [3], "n": "10^k", "m": "n^(1/3)", "d": "0.1 + 0.2"}) == [
-        {"k": 3, "n": 1000, "m": 10, "d": 0.3}
-    ]
+    assert cells(
+        grid={"k": [3], "n": "10^k", "m": "n^(1/3)", "d": "0.1 + 0.2"}, estimators=WITH_M
+    ) == [{"k": 3, "n": 1000, "m": 10, "d": 0.3}]
 
 
 @pytest.mark.parametrize(
@@ -91,4 +94,5 @@ def test_one_process_has_one_stream_however_it_is_written():
 def test_an_unclear_true_d_must_be_stated(tmp_path):
     dgp = {"kind": "sum", "components": [{"kind": "arfima", "d": -0.3}, {"kind": "noise"}]}
     assert "state it with the key d" in cli("run", saved(tmp_path, study(dgp=dgp)), status=2).stderr
-    assert make_plan(study(dgp=dgp | {"d": -0.3})).cells[0].truth == [-0.3]
+    for stated in ({"dgp": dgp | {"d": -0.3}}, {"dgp": dgp, "truth": {"d": -0.3}}):
+        assert make_plan(study(grid={"n": [64]}, **stated)).cells[0].truth == [-0.3]

@@ -6,14 +6,12 @@ import os
 import subprocess
 import sys
 from types import SimpleNamespace
-from unittest import mock
 
 import dask
 import distributed
 import pytest
 
 from longmc.experiments import run
-from longmc.experiments.engine import runner
 from support import cli, saved, start, stored_bytes, study, summary_bytes, wait_for
 
 SLOW = """
@@ -89,8 +87,7 @@ def test_an_estimator_that_kills_every_worker_ends_the_run():
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),
         distributed.Client(n_workers=1, threads_per_worker=1, **options),
-        mock.patch.object(runner, "_LOSSES_ALLOWED", 1),
-        pytest.raises(RuntimeError, match="workers keep dying"),
+        pytest.raises(RuntimeError, match=r"the estimator 'crash' crashed .* of cell"),
     ):
         run(study(estimators={"crash": crash}))
 

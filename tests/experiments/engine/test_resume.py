@@ -3,7 +3,6 @@
 import json
 import os
 import random
-import re
 import resource
 import shutil
 import signal
@@ -17,6 +16,7 @@ import pytest
 from longmc.experiments import InputError, load, run
 from support import (
     LONGMC,
+    blocks,
     cli,
     command,
     journals,
@@ -44,12 +44,6 @@ def out(tmp_path):
 @pytest.fixture
 def arguments(tmp_path, out):
     return "run", saved(tmp_path, LONG), "--out", out
-
-
-def counts(done):
-    """Blocks computed, and blocks reused."""
-    found = re.search(r"([\d,]+) computed, ([\d,]+) reused", done.stderr)
-    return tuple(int(text.replace(",", "")) for text in found.groups())
 
 
 def run_until(arguments, out, size, jobs):
@@ -84,7 +78,7 @@ def test_ten_random_kills(arguments, out, undisturbed):
         process.communicate()
         wait_for(lambda workers=workers: all(map(is_gone, workers)), seconds=20)
     kept = stored_bytes(out) / total
-    computed, reused = counts(cli(*arguments, "--jobs", 1))
+    computed, reused = blocks(cli(*arguments, "--jobs", 1))
     assert summary_bytes(out) == summary_bytes(undisturbed)
     assert computed + reused == 1200
     assert reused >= 1200 * kept - 10  # at most one torn block a kill
@@ -123,7 +117,7 @@ def test_a_full_disk(arguments, out, undisturbed):
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
     assert "cannot write" in command(*arguments, "--jobs", 1, status=1, preexec_fn=full).stderr
-    assert counts(cli(*arguments, "--jobs", 1))[1] > 200
+    assert blocks(cli(*arguments, "--jobs", 1))[1] > 200
     assert summary_bytes(out) == summary_bytes(undisturbed)
 
 
@@ -143,7 +137,7 @@ def test_damage_costs_only_the_blocks_that_it_touches(arguments, out, undisturbe
     data[rng.randrange(len(data) - 1000)] ^= 1 << rng.randrange(8)
     journal.write_bytes(data)
     assert not load(out).complete
-    assert counts(cli(*arguments, "--jobs", 1)) == (2, 1198)
+    assert blocks(cli(*arguments, "--jobs", 1)) == (2, 1198)
     assert summary_bytes(out) == summary_bytes(undisturbed)
 
 
@@ -151,7 +145,7 @@ def test_a_damaged_manifest_is_named_and_mended(arguments, out, undisturbed):
     shutil.copytree(undisturbed, out)
     (out / "run.json").write_text((out / "run.json").read_text()[:200])
     assert "run.json is damaged" in cli("status", out, status=2).stderr
-    assert counts(cli(*arguments)) == (0, 1200)
+    assert blocks(cli(*arguments)) == (0, 1200)
 
 
 def test_only_what_is_new_is_computed(tmp_path, out):
@@ -161,7 +155,7 @@ def test_only_what_is_new_is_computed(tmp_path, out):
         done = cli("run", saved(tmp_path, config), "--out", out, "--jobs", 1)
         fresh = run(config, jobs=1)
         assert summary_bytes(out) == summary_bytes(fresh.path)
-        return counts(done), (stored_bytes(out) - before) / stored_bytes(fresh.path)
+        return blocks(done), (stored_bytes(out) - before) / stored_bytes(fresh.path)
 
     assert again() == ((4, 0), 1)
     assert again(statistics=["mse", "coverage90"]) == ((0, 4), 0)

@@ -79,7 +79,7 @@ def test_5000_cells_are_packed_into_the_tasks_asked_for(tmp_path):
     for option in ("array=0-49", "cpus-per-task=4", "time=2:00:00", "mem=2G", "qos=long"):
         assert f"#SBATCH --{option}\n" in script
     assert ": 100 computed" in cli("run", out, "--shard", "49/50", "-j", 1).stderr
-    assert sum(path.is_file() for path in out.rglob("*")) < 5
+    assert sum(path.is_file() for path in out.rglob("*")) < 7
 
 
 @pytest.mark.parametrize("which", ["3/3", "1", "-1/2", "a/b"])

@@ -8,11 +8,10 @@ from scipy import stats
 from longmc import estimators
 from longmc.dgp import ARFIMA
 from longmc.experiments import load, run
-from longmc.experiments.engine.block import Block
-from longmc.experiments.engine.schedule import merged
-from longmc.experiments.engine.statistics import M2, M4, MEAN, merge_tallies
+from longmc.experiments.engine.block import Block, Setting
 from longmc.experiments.engine.store import Record
-from longmc.experiments.engine.tally import tally
+from longmc.experiments.engine.tally import M2, M4, MEAN, merge_tallies, tally
+from longmc.experiments.engine.totals import merged
 from longmc.experiments.workflows.results import stored_run
 from support import Z, study, value
 
@@ -104,9 +103,9 @@ def test_merging_is_stable_for_any_split(seed):
     rng = np.random.default_rng(seed)
     x = 1e8 + rng.standard_t(5, 3000)
     x[rng.random(3000) < 0.3] = np.nan
-    none, flags = np.empty(0), np.zeros((1, 1), np.uint8)
+    flags = np.zeros((1, 1), np.uint8)
     records = [
-        Record(b"", 0, len(part), tally(part[None], None, None, flags, 0.0, 0.0, none, none), {})
+        Record(0, len(part), tally(part[None], None, None, flags, 0.0, 0.0, []))
         for part in np.split(x, np.unique(rng.integers(1, 3000, 200)))
     ]
     (total,) = merged(records, 1, merge_tallies)
@@ -140,7 +139,7 @@ def test_the_batch_path_is_the_public_function(kind, sweep):
         draws=True,
     )
     results = run(config, jobs=1)
-    series = Block(stored_run(results).plan.cells[0], {}, 0, 6).series
+    series = Block(Setting(stored_run(results).plan.cells[0], 0, {}, {}, []), 0, 6).series
     fits = [
         getattr(estimators, kind)(x, **variant.options)
         for variant in stored_run(results).plan.estimators[0].variants

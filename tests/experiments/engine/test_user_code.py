@@ -216,4 +216,4 @@ def test_a_study_that_names_no_code_runs_none(tmp_path):
 def test_a_crashing_estimator_ends_the_run_with_a_message(folder):
     (folder / "crash.py").write_text("import os\n\ndef crash(x):\n    os._exit(9)\n")
     done = command("run", own(folder, "crash.py:crash"), "-j", 2, cwd=folder, status=1)
-    assert "workers keep dying" in done.stderr
+    assert "the estimator 'own' crashed" in done.stderr

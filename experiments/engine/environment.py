@@ -1,0 +1,42 @@
+"""The software and the machine that compute a block."""
+
+import importlib.metadata
+import platform
+import sys
+from functools import cache
+from typing import Any
+
+Environment = dict[str, Any]
+
+_PACKAGES = ("longmc", "numpy", "scipy", "numba", "joblib")
+
+
+def version_of(package: str) -> str:
+    """The version that is running. A live notebook can outlast an upgrade; then both are given."""
+    installed = importlib.metadata.version(package)
+    running = getattr(sys.modules.get(package), "__version__", installed)
+    return installed if running == installed else f"{running} (installed: {installed})"
+
+
+@cache
+def this_environment() -> Environment:
+    from llvmlite import binding as llvm
+
+    return {
+        "platform": f"{platform.system()} {platform.machine()}",
+        "processor": llvm.get_host_cpu_name(),
+        "versions": {
+            "python": platform.python_version(),
+            **{name: version_of(name) for name in _PACKAGES},
+        },
+    }
+
+
+def differences(environments: list[Environment]) -> dict[str, list[str]]:
+    """The facts on which some of them differ, each with its values."""
+    values: dict[str, set[str]] = {}
+    for environment in environments:
+        for name, value in (environment | environment["versions"]).items():
+            if name != "versions":
+                values.setdefault(name, set()).add(value)
+    return {name: sorted(found) for name, found in values.items() if len(found) > 1}

@@ -1,0 +1,106 @@
+"""Judging a run, with a second look at what fails narrowly."""
+
+from contextlib import closing
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ..checking.judgement import Judged, Judgement
+from ..checking.verdicts import Standard, judge
+from ..engine.runner import Where, compute
+from ..engine.schedule import gaps_of
+from ..progress import say
+from ..results.stored import StoredRun
+from ..results.summary import summarise
+from .lifecycle import feasible
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RERUN_FACTOR = 10
+
+
+def judge_run(run: StoredRun, standard: Standard, where: Where | None = None) -> Judgement:
+    """Narrow failures are judged again, on ten times the replications of their cells.
+
+    A true disagreement then grows, and a false one fades. The replications are computed only if
+    `where` is given; otherwise they are used if the folder has them.
+    """
+    first = judge(run.plan, run.summary, standard)
+    cells = {row.rerun_cell for row in first.rows if row.rerun_cell is not None}
+    if not cells or not first.complete:
+        return first
+    count = RERUN_FACTOR * max(run.summary.gaps[cell].goal.replications for cell in cells)
+    plan = replace(run.plan.restricted(cells), replications=count, precision=None)
+    if where is not None:
+        if where.progress:
+            say(f"{plan.name}: rerunning {len(cells)} of the cells with {count:,} replications")
+        with closing(run.folder.store("rerun")) as store:
+            if compute(plan, store, feasible(plan, where)).interrupted:
+                raise KeyboardInterrupt
+    store = run.folder.store()
+    if any(gap.missing for gap in gaps_of(plan, store)):
+        advice = (
+            f"more replications might settle some of these: `longmc reproduce`, and `check` on a "
+            f"study, rerun them by themselves; or run with --reps {count}"
+        )
+        return replace(first, notes=[*first.notes, advice])
+    rerun = [cell.values for cell in plan.cells]
+    others = [r for r in run.summary.rows if run.plan.cells[r.subject.position].values not in rerun]
+    again = summarise(plan, store).rows
+    second = judge(run.plan, replace(run.summary, rows=others + again), standard)
+    rows = [_after_rerun(*pair, count) for pair in zip(first.rows, second.rows, strict=True)]
+    doubted = [new for old, new in zip(first.rows, rows, strict=True) if old.rerun_cell is not None]
+    passed = sum(row.verdict == "pass" for row in doubted)
+    note = (
+        f"{len(doubted)} of the numbers failed narrowly or were inconclusive, and their cells were "
+        f"rerun with {count:,} replications: {passed} then passed"
+    )
+    return replace(first, rows=rows, notes=[*first.notes, note])
+
+
+def _after_rerun(first: Judged, second: Judged, count: int) -> Judged:
+    if first.rerun_cell is None:  # a second test of every number would add false alarms
+        return first
+    said = f"rerun with {count:,} replications, after {first.verdict} at z = {first.z:.1f}"
+    return replace(second, reason="; ".join(filter(None, [second.reason, said])), rerun_cell=None)
+
+
+class Check:
+    """The outcome of comparing a run with a reference. It is true if it passed."""
+
+    def __init__(self, judgement: Judgement) -> None:
+        self._judgement = judgement
+
+    @property
+    def threshold(self) -> float:
+        """The largest |z| that passes."""
+        return self._judgement.threshold
+
+    @property
+    def alpha(self) -> float:
+        """The most that the chance can be of a correct run's failing anywhere."""
+        return self._judgement.alpha
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of each verdict."""
+        return self._judgement.counts
+
+    @property
+    def passed(self) -> bool:
+        """The run is complete, something passed, and nothing failed or was inconclusive."""
+        return self._judgement.passed
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """The contents of check.csv."""
+        import pandas as pd
+
+        return pd.DataFrame(self._judgement.records())
+
+    def __repr__(self) -> str:
+        return repr(self._judgement)

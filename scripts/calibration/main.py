@@ -1,0 +1,29 @@
+"""Prints the parts named, or all. Exits with 1 on a missed target."""
+
+import os
+import sys
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads
+
+import check_rates
+
+PARTS = {
+    part.__name__: part
+    for part in (*(check_rates.seeds, check_rates.pairs, check_rates.faults, check_rates.unstable),)
+}
+
+
+def main(names: list[str]) -> int:
+    if not set(names) <= PARTS.keys():
+        print(f"usage: scripts/calibrate [{' '.join(PARTS)}]", file=sys.stderr)
+        return 2
+    missed = False
+    for name in names or PARTS:
+        for line, met in PARTS[name]():
+            print(line if met else f"{line}  MISSED", flush=True)
+            missed |= not met
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
