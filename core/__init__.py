@@ -1,7 +1,8 @@
 """Monte Carlo studies of long-memory estimators and tests.
 
 `run` runs a study, `load` opens a stored one, and `check` judges one against published numbers or
-an earlier run. `dgp` has the processes, and `estimators` the estimators and tests.
+an earlier run. `estimate` measures the memory of your own series. `dgp` has the processes, and
+`estimators` the estimators and tests.
 """
 
 import importlib
@@ -9,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import dgp, estimators, experiments
-    from .experiments import check, load, run
+    from .experiments import check, estimate, load, run
 
 __version__ = "0.1.0"
-__all__ = ["__version__", "check", "dgp", "estimators", "experiments", "load", "run"]
+__all__ = ["__version__", "check", "dgp", "estimate", "estimators", "experiments", "load", "run"]
 
 
 def __getattr__(name: str) -> Any:

@@ -16,11 +16,39 @@ from .sampling import Lags, Sampler
 
 @dataclass(frozen=True, kw_only=True)
 class ARPeak(Process):
-    """z(t) = ar[0] z(t-1) + ar[1] z(t-2) + e(t), stationary.
+    """A stationary AR(2) process with a peak in its spectrum.
 
-    Give `ar`, or the `frequency` (radians) at which the spectrum peaks and the `modulus` of the
-    inverse roots; the nearer that is to 1, the sharper the peak. The innovations have unit
-    variance unless `variance`, that of z, is given.
+    It has d = 0. Added to a long-memory process in a `Sum`, it shows how a cycle biases an
+    estimator, as in [1]_. Its kind is ``ar_peak``.
+
+    Parameters
+    ----------
+    ar : (float, float), optional
+        The two coefficients. Give them, or both `frequency` and `modulus`.
+    frequency : float, optional
+        Where the spectrum peaks, in radians between 0 and π.
+    modulus : float, optional
+        That of the inverse roots, between 0 and 1. The nearer 1, the sharper the peak.
+    variance : float, optional
+        The variance of the process. By default the innovations have variance 1.
+    innovations : StudentT, Skewed or GARCH, optional
+        The law of the innovations; Gaussian by default.
+
+    Notes
+    -----
+    The model is z(t) = ar[0] z(t-1) + ar[1] z(t-2) + e(t).
+
+    References
+    ----------
+    .. [1] Robinson, P. M. (1995). Gaussian semiparametric estimation of long range dependence.
+       Annals of Statistics 23, 1630-1661.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARPeak
+    >>> density = ARPeak(frequency=1.0, modulus=0.9).spectral_density([0.9, 1.0, 1.1])
+    >>> int(density.argmax())
+    1
     """
 
     kind: ClassVar[str] = "ar_peak"

@@ -27,11 +27,49 @@ _VALUES_AT_ONCE = 1 << 18
 
 @dataclass(frozen=True)
 class ARFIMA(Process):
-    """(1 - L)^d x = u, with u(t) = Σ ar(k) u(t-k) + e(t) + Σ ma(k) e(t-k).
+    """The fractionally integrated ARMA process, ARFIMA(p, d, q).
 
-    Type 1 is stationary, with exact covariances, for -1/2 ≤ d < 1/2. Type 2 starts from rest,
-    for any d, and discards its first `burn_in` values. The scale is `sigma`, the SD of e, or
-    for type 1 `variance`, that of x. Innovations are Gaussian unless given.
+    It is the standard model of long memory: d sets the slow decay of the correlations, and the ARMA
+    part the short-run dynamics. Its kind is ``arfima``.
+
+    Parameters
+    ----------
+    d : float, default 0
+        The order of integration.
+    ar, ma : sequence of float, optional
+        The coefficients, with the signs of statsmodels. The inverse AR roots must be below 0.99999
+        in modulus. Each unit root of the MA part lowers `true_d` by one.
+    type : {1, 2}, default 1
+        Type 1 is stationary, and needs -1/2 ≤ d < 1/2. Type 2 is truncated: it starts from rest,
+        and d may be from -10 to 10.
+    burn_in : int, default 0
+        For type 2, the number of first values to discard.
+    sigma : float, default 1
+        The SD of the innovations.
+    variance : float, optional
+        For type 1, instead of `sigma`: the variance of the process.
+    innovations : StudentT, Skewed or GARCH, optional
+        The law of the innovations; Gaussian by default.
+
+    Notes
+    -----
+    The model is [1]_
+
+        (1 - L)^d x = u,    u(t) = Σ ar(k) u(t-k) + e(t) + Σ ma(k) e(t-k).
+
+    A study knows its true d, ar1, ar2, ..., and ma1, ma2, ....
+
+    References
+    ----------
+    .. [1] Hosking, J. R. M. (1981). Fractional differencing. Biometrika 68, 165-176.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA
+    >>> ARFIMA(d=0.3, ar=[0.5]).simulate(512, size=1000, rng=1).shape
+    (1000, 512)
+    >>> ARFIMA(0.25, variance=1).autocovariance([0, 1]).round(4)
+    array([1.    , 0.3333])
     """
 
     kind: ClassVar[str] = "arfima"

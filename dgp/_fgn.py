@@ -18,7 +18,37 @@ _SERIES_FROM = 8  # the lag from which ten terms of the series reach rounding
 
 @dataclass(frozen=True)
 class FGN(Process):
-    """Increments of fractional Brownian motion with Hurst exponent H = d + 1/2."""
+    """Fractional Gaussian noise: the increments of fractional Brownian motion.
+
+    Its memory is d = H - 1/2, and its kind is ``fgn``.
+
+    Parameters
+    ----------
+    H : float
+        The Hurst exponent, between 0 and 1.
+    variance : float, default 1
+        The variance of the process.
+
+    Notes
+    -----
+    The autocovariance is [1]_
+
+        γ(k) = variance (|k + 1|^2H - 2 |k|^2H + |k - 1|^2H) / 2.
+
+    Paths are exact, by circulant embedding [2]_.
+
+    References
+    ----------
+    .. [1] Mandelbrot, B. B. and Van Ness, J. W. (1968). Fractional Brownian motions, fractional
+       noises and applications. SIAM Review 10, 422-437.
+    .. [2] Davies, R. B. and Harte, D. S. (1987). Tests for Hurst effect. Biometrika 74, 95-101.
+
+    Examples
+    --------
+    >>> from longmc.dgp import FGN
+    >>> FGN(H=0.8).autocovariance([0, 1, 2]).round(4)
+    array([1.    , 0.5157, 0.3683])
+    """
 
     kind: ClassVar[str] = "fgn"
     H: float

@@ -22,7 +22,21 @@ class Innovations(ABC):
 
 @dataclass(frozen=True)
 class StudentT(Innovations):
-    """Student's t with `df` > 2 degrees of freedom, scaled to unit variance."""
+    """Heavy-tailed innovations: Student's t, scaled to variance 1.
+
+    Give it as the `innovations` of a process. Its kind is ``student_t``.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, above 2.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA, StudentT
+    >>> ARFIMA(0.3, innovations=StudentT(5)).simulate(100, rng=1).shape
+    (100,)
+    """
 
     kind: ClassVar[str] = "student_t"
     df: float
@@ -38,7 +52,21 @@ class StudentT(Innovations):
 
 @dataclass(frozen=True)
 class Skewed(Innovations):
-    """A standardised gamma variable with this skewness; 2 is the exponential."""
+    """Skewed innovations: a gamma variable, scaled to mean 0 and variance 1.
+
+    Give it as the `innovations` of a process. Its kind is ``skewed``.
+
+    Parameters
+    ----------
+    skewness : float, default 2
+        Of either sign; 2 is the exponential law, and 0 the normal.
+
+    Examples
+    --------
+    >>> from longmc.dgp import Noise, Skewed
+    >>> bool(Noise(innovations=Skewed()).simulate(1000, rng=1).min() > -1)
+    True
+    """
 
     kind: ClassVar[str] = "skewed"
     skewness: float = 2.0
@@ -57,7 +85,32 @@ class Skewed(Innovations):
 
 @dataclass(frozen=True)
 class GARCH(Innovations):
-    """Gaussian GARCH(1, 1): h(t) = 1 - alpha - beta + alpha e(t-1)² + beta h(t-1)."""
+    """Innovations whose variance clusters: a Gaussian GARCH(1, 1), with variance 1.
+
+    Give it as the `innovations` of a process. Its kind is ``garch``.
+
+    Parameters
+    ----------
+    alpha, beta : float
+        The weights of the last squared innovation and of the last variance. They are not negative,
+        and may sum to 0.9999 at most.
+
+    Notes
+    -----
+    The conditional variance is h(t) = 1 - alpha - beta + alpha e(t-1)² + beta h(t-1) [1]_. A burn-
+    in is discarded.
+
+    References
+    ----------
+    .. [1] Bollerslev, T. (1986). Generalized autoregressive conditional heteroskedasticity. Journal
+       of Econometrics 31, 307-327.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA, GARCH
+    >>> ARFIMA(0.3, innovations=GARCH(0.1, 0.85)).simulate(100, rng=1).shape
+    (100,)
+    """
 
     kind: ClassVar[str] = "garch"
     alpha: float

@@ -14,7 +14,29 @@ from .sampling import Sampler
 
 @dataclass(frozen=True)
 class LevelShifts(Process):
-    """A level that starts at zero and jumps by N(0, `variance`), with `probability` each period."""
+    """A level that starts at zero, and jumps at random times.
+
+    Rare shifts look like long memory [1]_. The process has no true d of its own; add it to another
+    in a `Sum`. Its kind is ``level_shifts``.
+
+    Parameters
+    ----------
+    probability : float
+        The chance of a jump in each period. In a study, 5/n gives about five.
+    variance : float, default 1
+        That of a jump, which is normal with mean 0.
+
+    References
+    ----------
+    .. [1] Diebold, F. X. and Inoue, A. (2001). Long memory and regime switching. Journal of
+       Econometrics 105, 131-159.
+
+    Examples
+    --------
+    >>> from longmc.dgp import LevelShifts
+    >>> len(set(LevelShifts(0.005).simulate(1000, rng=1))) < 20
+    True
+    """
 
     kind: ClassVar[str] = "level_shifts"
     probability: float

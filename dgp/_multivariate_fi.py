@@ -29,10 +29,45 @@ MAX_DIMENSION = 100
 
 @dataclass(frozen=True)
 class MultivariateFI(Process):
-    """(1 - L)^d[a] x_a = u_a, with u(t) = Σ ar[k] u(t-k) + e(t). Paths have shape (n, q).
+    """Several fractionally integrated series with correlated innovations.
 
-    e has covariance `cov`, or unit variances and the common correlation `rho`. `ar` is one
-    q x q matrix or a list of them. `type` and `burn_in` are as in `ARFIMA`.
+    A path has shape (n, q). Its kind is ``multivariate_fi``.
+
+    Parameters
+    ----------
+    d : sequence of float
+        The order of integration of each series, for up to 100 series.
+    rho : float, default 0
+        The common correlation of the innovations, whose variances are then 1.
+    cov : array_like of shape (q, q), optional
+        Their covariance matrix, instead of `rho`.
+    ar : array_like, optional
+        One q x q matrix of VAR coefficients, or a list of them.
+    type : {1, 2}, default 1
+        Type 1 is stationary, and needs -1/2 ≤ d < 1/2. Type 2 is truncated: it starts from rest,
+        and d may be from -10 to 10.
+    burn_in : int, default 0
+        For type 2, the number of first values to discard.
+    innovations : StudentT, Skewed or GARCH, optional
+        The law of the innovations; Gaussian by default. Others need type 2.
+
+    Notes
+    -----
+    The model is that of [1]_:
+
+        (1 - L)^d[a] x_a = u_a,    u(t) = Σ ar[k] u(t-k) + e(t).
+
+    References
+    ----------
+    .. [1] Shimotsu, K. (2006). Gaussian semiparametric estimation of multivariate fractionally
+       integrated processes. Working paper; published in Journal of Econometrics 137 (2007),
+       277-310.
+
+    Examples
+    --------
+    >>> from longmc.dgp import MultivariateFI
+    >>> MultivariateFI([0.1, 0.4], rho=0.5).simulate(256, rng=1).shape
+    (256, 2)
     """
 
     kind: ClassVar[str] = "multivariate_fi"
@@ -89,6 +124,16 @@ class MultivariateFI(Process):
         if self.cov is not None:
             return np.array(self.cov, dtype=float)
         return self.rho + (1 - self.rho) * np.eye(len(self.d))
+
+    def _other_truths(self) -> dict[str, float]:
+        """The long-run covariance Ω = 2πG, and its correlations, named as the estimators do."""
+        q, gain = len(self.d), np.linalg.inv(np.eye(len(self.d)) - self._ar.sum(axis=0))
+        omega, truths = gain @ self._cov @ gain.T, {}
+        for a, b in zip(*np.triu_indices(q), strict=True):
+            pair = f"{a + 1}{'_' if q > 9 else ''}{b + 1}"
+            truths[f"omega{pair}"] = truths[f"2piG{pair}"] = omega[a, b]
+            truths[f"correlation{pair}"] = omega[a, b] / np.sqrt(omega[a, a] * omega[b, b])
+        return truths
 
     def _memory_needed(self, n: int, size: int) -> float:
         matrices = len(self.d) if self.type == 1 else 1  # its covariances are q x q at every lag

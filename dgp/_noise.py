@@ -15,7 +15,23 @@ from .sampling import Lags, Sampler
 
 @dataclass(frozen=True)
 class Noise(Process):
-    """White noise, Gaussian unless `innovations` is given."""
+    """White noise.
+
+    Alone it has d = 0. In a `Sum` it biases estimates of d downwards. Its kind is ``noise``.
+
+    Parameters
+    ----------
+    variance : float, default 1
+        It may be 0, so that a sweep can start from no contamination.
+    innovations : StudentT, Skewed or GARCH, optional
+        The law of the innovations; Gaussian by default.
+
+    Examples
+    --------
+    >>> from longmc.dgp import Noise
+    >>> Noise(2).autocovariance([0, 1])
+    array([2., 0.])
+    """
 
     kind: ClassVar[str] = "noise"
     variance: float = 1.0

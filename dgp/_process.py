@@ -12,7 +12,25 @@ from .sampling import Lags, Sampler
 
 
 class Process(ABC):
-    """A process that can be simulated. Instances are immutable, and hold no random state."""
+    """The base class of all processes.
+
+    A process is immutable, and holds no random state. To add one of your own to a study, a plain
+    function is enough; an instance of a subclass of one of ours works too.
+
+    Attributes
+    ----------
+    kind : str
+        Its name in a study file.
+    true_d : float, tuple of float or None
+        The memory parameter that estimates are judged against: one for each series, or None where
+        it is unclear.
+
+    Examples
+    --------
+    >>> from longmc.dgp import FGN, Process
+    >>> isinstance(FGN(0.7), Process), FGN(0.7).kind
+    (True, 'fgn')
+    """
 
     kind: ClassVar[str]
     """Its name in a study file."""
@@ -25,13 +43,39 @@ class Process(ABC):
     def simulate(
         self, n: int, size: int | None = None, rng: int | np.random.Generator | None = None
     ) -> Array:
-        """`size` independent paths of length n, one a row; without `size`, a single path."""
+        """Draw independent paths.
+
+        Parameters
+        ----------
+        n : int
+            The length of a path.
+        size : int, optional
+            The number of paths. Without it there is one, and the result has no axis for it.
+        rng : int or numpy.random.Generator, optional
+            A seed or a generator. Global random state is never used.
+
+        Returns
+        -------
+        ndarray of shape (size, n), or (size, n, q) for q series
+            One path a row.
+        """
         count = 1 if size is None else integer("size", size, 1)
         paths = self._sampler(integer("n", n, 1))(count, np.random.default_rng(rng))
         return paths[0] if size is None else paths
 
     def autocovariance(self, lags: ArrayLike) -> Array:
-        """E[x(t + lag) x(t)] at each lag, for a stationary process."""
+        """Give γ(k) = Cov(x(t + k), x(t)), for a stationary process.
+
+        Parameters
+        ----------
+        lags : int or array_like of int
+            The lags k, of either sign.
+
+        Returns
+        -------
+        ndarray
+            Of the shape of `lags`; for q series, with a q x q matrix at each.
+        """
         wanted = np.asarray(lags)
         if wanted.dtype.kind not in "iuf" or np.any(wanted != np.round(wanted)):
             raise ValueError("lags must be whole numbers")
@@ -39,7 +83,18 @@ class Process(ABC):
         return values.reshape(wanted.shape + values.shape[1:])[()]
 
     def spectral_density(self, frequencies: ArrayLike) -> NDArray[Any]:
-        """f(λ) = Σ γ(k) exp(-ikλ) / 2π at each frequency in radians, for a stationary process."""
+        """Give f(λ) = Σ γ(k) exp(-ikλ) / 2π, for a stationary process.
+
+        Parameters
+        ----------
+        frequencies : float or array_like
+            In radians.
+
+        Returns
+        -------
+        ndarray
+            Of the shape of `frequencies`; for q series, with a complex q x q matrix at each.
+        """
         wanted = np.asarray(frequencies, dtype=float)
         folded = wanted - 2 * np.pi * np.round(wanted / (2 * np.pi))
         with np.errstate(divide="ignore", invalid="ignore"):  # long memory has a pole at zero

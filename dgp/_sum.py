@@ -14,10 +14,24 @@ from .sampling import Lags, Sampler
 
 @dataclass(frozen=True)
 class Sum(Process):
-    """Independent univariate components, added.
+    """The sum of independent univariate processes.
 
-    The true d is the largest of the components'; level shifts and trends count as contamination.
-    A negative d hidden under short memory could mean either, so there `d` must be stated.
+    Use it to contaminate a process with `Noise`, `LevelShifts` or a `Trend`. Its kind is ``sum``.
+
+    Parameters
+    ----------
+    components : sequence of Process
+        What is added.
+    d : float, optional
+        The true d. By default it is the largest among the components; level shifts and trends count
+        as contamination. Where a negative d is added to short memory either could be meant, so
+        there it must be given.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA, Noise, Sum
+    >>> Sum([ARFIMA(0.3), Noise(2)]).true_d
+    0.3
     """
 
     kind: ClassVar[str] = "sum"

@@ -14,7 +14,23 @@ from .sampling import Sampler
 
 @dataclass(frozen=True)
 class Trend(Process):
-    """c[0] + c[1] u + c[2] u² + ..., where u = (t / n)^power and t = 1..n."""
+    """A deterministic trend.
+
+    It has no true d of its own; add it to another process in a `Sum`. Its kind is ``trend``.
+
+    Parameters
+    ----------
+    coefficients : sequence of float
+        c in c[0] + c[1] u + c[2] u² + ....
+    power : float, default 1
+        In u = (t / n)^power, for t = 1..n.
+
+    Examples
+    --------
+    >>> from longmc.dgp import Trend
+    >>> Trend([1, 2]).simulate(4)
+    array([1.5, 2. , 2.5, 3. ])
+    """
 
     kind: ClassVar[str] = "trend"
     coefficients: Sequence[float]

@@ -23,8 +23,8 @@ from .contract import (
     is_asymptotic,
     search_bounds,
 )
+from .contract.calls import estimate
 from .contract.results import Estimate
-from .contract.series import estimate
 from .numerics.batch import Batch
 from .numerics.exact_objective import ExactObjective, exact_memory
 
@@ -41,6 +41,7 @@ def exact_fits(batch: Batch, d: Array, m: int, bounds: Bounds, asymptotic: bool)
 
 
 class ExactLocalWhittle(Method):
+    keeps_mean = True
     suspicion = (
         "the series' mean is large against its variation and was not corrected, which distorts "
         "the estimate; set mean to 'mean' or 'first', or use two_step_exact_local_whittle"
@@ -88,14 +89,56 @@ def _mean_dominates(x: Array) -> Array:
 def exact_local_whittle(
     x: ArrayLike,
     *,
-    m: float | None = None,
+    m: float | str | None = None,
     bounds: Bounds = DEFAULT_BOUNDS,
     mean: Literal["none", "mean", "first"] = "none",
     se: StandardError = "finite_sample",
+    axis: int | None = None,
 ) -> Estimate:
-    """The d, within `bounds`, that makes (1 - L)^d x whitest at the first m frequencies.
+    """Estimate any d by the exact local Whittle method, for a series with a known mean.
 
-    The model has mean zero. `mean="mean"` subtracts the sample mean, and `mean="first"` subtracts
-    the first value and drops it. The objective is not convex; its global minimum is returned.
+    It finds the d whose fractional difference of the series is whitest at low frequencies. If the
+    mean is unknown, use `two_step_exact_local_whittle`.
+
+    Parameters
+    ----------
+    $x
+    $m
+    bounds : (float, float), default (-1, 2.2)
+        The lowest and the highest d to search, within ±10.
+    mean : {"none", "mean", "first"}, default "none"
+        "none" takes the mean as zero, and flags the result if the series' level exceeds its SD.
+        "mean" subtracts the sample mean, which is valid for -1/2 < d < 3/4. "first" subtracts the
+        first value and drops it, which is valid for 1/2 < d < 2.
+    $se
+    $axis
+
+    Returns
+    -------
+    Estimate
+        The estimate, with its standard error.
+
+    Notes
+    -----
+    The estimate minimises [1]_
+
+        R(d) = log mean(I of (1 - L)^d x) - 2d mean(log λ),
+
+    and has the asymptotic variance 1/4m. R is not convex: it is scanned in steps of 0.025, and
+    every dip is refined.
+
+    References
+    ----------
+    .. [1] Shimotsu, K. and Phillips, P. C. B. (2005). Exact local Whittle estimation of fractional
+       integration. Annals of Statistics 33, 1890-1933.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA
+    >>> from longmc.estimators import exact_local_whittle
+    >>> x = ARFIMA(1.3, type=2).simulate(2048, rng=2024)
+    >>> fit = exact_local_whittle(x)
+    >>> round(fit.d, 2)
+    1.29
     """
-    return estimate(ExactLocalWhittle, x, keep_mean=True, m=m, bounds=bounds, mean=mean, se=se)
+    return estimate(ExactLocalWhittle, x, axis, m=m, bounds=bounds, mean=mean, se=se)

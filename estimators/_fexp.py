@@ -10,8 +10,8 @@ from scipy.special import polygamma
 from longmc.validation import Array, OptionError, choice, integer
 
 from .contract import Fits, Fitter, Method, StandardError, implemented_by, is_asymptotic
+from .contract.calls import estimate
 from .contract.results import Estimate
-from .contract.series import estimate
 from .numerics.batch import Batch, frequencies, safe_log
 from .numerics.regression import sine_regressor
 
@@ -43,6 +43,9 @@ class Fexp(Method):
 
     def ignored(self, given: Collection[str]) -> list[str]:
         return ["max_h, since h is fixed"] if "max_h" in given and not self.chooses else []
+
+    def ordinates(self) -> int:
+        return self.m
 
     def memory(self, size: int) -> float:
         return super().memory(size) + 20.0 * self.n * self.orders[-1]
@@ -107,10 +110,49 @@ def fexp(
     max_h: int = 20,
     pool: int = 1,
     se: StandardError = "finite_sample",
+    axis: int | None = None,
 ) -> Estimate:
-    """Regress the whole log periodogram on -2 log(2 sin(λ/2)) and cos(kλ) for k = 0..h.
+    """Estimate d by broadband regression on a fractional exponential (FEXP) model.
 
-    "mallows" takes the h in 1..`max_h` with the least C_L; the result has it as `.h`, and the
-    standard error treats it as given. `pool` averages that many neighbouring ordinates first.
+    It uses every frequency, and describes the short-run dynamics by h cosines. So h takes the place
+    of a bandwidth.
+
+    Parameters
+    ----------
+    $x
+    h : int or "mallows", default "mallows"
+        The number of cosines. "mallows" takes the h from 1 to `max_h` with the least C_L.
+    max_h : int, default 20
+        The largest h that Mallows' criterion tries.
+    pool : int, default 1
+        The number of neighbouring ordinates to average first.
+    $se
+    $axis
+
+    Returns
+    -------
+    Estimate
+        The estimate, with its standard error, which treats ``h`` as given.
+
+    Notes
+    -----
+    log I(λ_j), at every frequency below π, is regressed on -2 log(2 sin(λ/2)) and on cos kλ for k =
+    0..h. The finite-sample variance is (15) of [1]_, and the asymptotic one π² h / 6n, for -1/2 < d
+    < 1/2.
+
+    References
+    ----------
+    .. [1] Hurvich, C. M. and Brodsky, J. (2001). Broadband semiparametric estimation of the memory
+       parameter of a long-memory time series using fractional exponential models. Journal of Time
+       Series Analysis 22, 221-249.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA
+    >>> from longmc.estimators import fexp
+    >>> x = ARFIMA(0.3).simulate(2048, rng=2024)
+    >>> fit = fexp(x)
+    >>> round(fit.d, 2), fit.h
+    (0.29, 2)
     """
-    return estimate(Fexp, x, h=h, max_h=max_h, pool=pool, se=se)
+    return estimate(Fexp, x, axis, h=h, max_h=max_h, pool=pool, se=se)

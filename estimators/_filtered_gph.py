@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from longmc.validation import Array, OptionError, choice
 
 from ._gph import Gph
-from ._local_polynomial_whittle import pilot_derivative
 from .contract import Fits, Fitter, Method, StandardError, bandwidth, implemented_by, is_asymptotic
+from .contract.calls import estimate
 from .contract.results import Estimate
-from .contract.series import estimate
+from .numerics.bandwidth_rules import pilot_derivative
 from .numerics.batch import Batch
 from .numerics.filter_family import apply_filter, cancelling_alpha, check_filter
 from .numerics.polynomial_theory import pilot_bandwidth
@@ -91,16 +91,56 @@ class FilteredGph(Method):
 def filtered_gph(
     x: ArrayLike,
     *,
-    m: float | None = None,
+    m: float | str | None = None,
     alpha: float | Literal["auto"] = "auto",
     tau: int | None = None,
     k: float | None = None,
     se: StandardError = "finite_sample",
+    axis: int | None = None,
 ) -> Estimate:
-    """GPH after a filter that flattens the short-memory spectrum near zero: their Definition 3.
+    """Estimate d by log-periodogram regression, after a filter that flattens the spectrum.
 
-    `tau=1`, the default with a given `alpha`, applies 1 - αB; `tau=-1` applies its inverse. With
-    `k` > 4 the filter is F(α, k) of (4.1). "auto" chooses α and τ by longmc's own rule; the result
-    has them as `.alpha` and `.tau`, and the standard error treats them as given.
+    The right filter cancels the curvature that short-run dynamics give the spectrum near zero, and
+    with it the leading term of the bias of `gph`.
+
+    Parameters
+    ----------
+    $x
+    $m
+    alpha : float or "auto", default "auto"
+        The strength of the filter, between -1 and 1. "auto" is longmc's own rule, and not the
+        paper's: it takes the curvature as -2θ₁ of a polynomial Whittle pilot, and chooses the α and
+        τ that cancel it.
+    tau : {1, -1}, optional
+        With a given `alpha`: 1, the default, applies the filter, and -1 its inverse.
+    k : float, optional
+        Above 4, it selects the filter F(α, k) = 1 - α Σ j^-k B^j / ζ(k). The default is its limit 1
+        - αB.
+    $se
+    $axis
+
+    Returns
+    -------
+    Estimate
+        The estimate, with ``alpha`` and ``tau``, and a standard error that treats them as given.
+
+    Notes
+    -----
+    This is Definition 3 of [1]_. The mean is removed first, and the forward filter's first value is
+    dropped. The asymptotic variance is π² / 24m, for -1/2 < d < 1/2.
+
+    References
+    ----------
+    .. [1] Feng, Y. and Beran, J. (2008). Filtered log-periodogram regression of long memory
+       processes. Working paper.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA
+    >>> from longmc.estimators import filtered_gph
+    >>> x = ARFIMA(0.3, ar=[0.6]).simulate(2048, rng=2024)
+    >>> fit = filtered_gph(x, m=400, alpha=0.6)
+    >>> round(fit.d, 2)
+    0.33
     """
-    return estimate(FilteredGph, x, m=m, alpha=alpha, tau=tau, k=k, se=se)
+    return estimate(FilteredGph, x, axis, m=m, alpha=alpha, tau=tau, k=k, se=se)

@@ -6,11 +6,13 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.validation import Array, choice, integer
+from longmc.validation import Array, OptionError, choice, integer
 
 from .contract import Fits, Fitter, Method, StandardError, bandwidth, implemented_by, is_asymptotic
+from .contract.calls import estimate
 from .contract.results import Estimate
-from .contract.series import estimate
+from .contract.rules import at_chosen_bandwidths
+from .numerics.bandwidth_rules import LEAST, hurvich_deo, hurvich_deo_bands
 from .numerics.batch import frequencies
 from .numerics.polynomial_theory import MAX_R, constants
 from .numerics.regression import (
@@ -24,19 +26,33 @@ from .numerics.regression import (
 
 
 class Gph(Method):
+    rules = ("auto",)
+
     def __init__(
-        self, n: int, *, m: float | None, r: int, regressor: str, trim: int, se: str
+        self, n: int, *, m: float | str | None, r: int, regressor: str, trim: int, se: str
     ) -> None:
-        self.n = n
+        self.n, self.se = n, se
         self.r = integer("r", r, 0, MAX_R)
         self.trim = integer("trim", trim, 0)
-        self.m = bandwidth(m, n, self.trim + self.r + 2)
         self.regressor = choice("regressor", regressor, ("sine", "log"))
         self.asymptotic = is_asymptotic(se)
+        self.rule = choice("m", m, self.rules) if isinstance(m, str) else None
+        if self.rule and (self.r or self.trim):
+            raise OptionError("m", "m: auto is the optimum for r = 0 and trim = 0; give m a number")
+        if self.rule:
+            self.m, self.extras = bandwidth(max(hurvich_deo_bands(n)), n, LEAST), ("m",)
+        else:
+            self.m = bandwidth(m, n, self.trim + self.r + 2)
 
     @property
     def family(self) -> Hashable:
-        return None
+        return id(self) if self.rule else None
+
+    def ordinates(self) -> int:
+        return self.m
+
+    def with_bandwidth(self, m: int) -> "Gph":
+        return Gph(self.n, m=m, r=0, regressor=self.regressor, trim=0, se=self.se)
 
     def weights(self) -> Array:
         grid = frequencies(self.n, self.m)[self.trim :]
@@ -50,6 +66,8 @@ class Gph(Method):
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
+        if variants[0].rule:
+            return at_chosen_bandwidths(hurvich_deo, variants[0].with_bandwidth, variants[0].m)
         weights = stack_weights([variant.weights() for variant in variants])
         se = np.sqrt([v.variance(w) for v, w in zip(variants, weights, strict=True)])[:, None]
         m = variants[-1].m
@@ -62,14 +80,65 @@ class Gph(Method):
 def gph(
     x: ArrayLike,
     *,
-    m: float | None = None,
+    m: float | Literal["auto"] | str | None = None,
     r: int = 0,
     regressor: Literal["sine", "log"] = "sine",
     trim: int = 0,
     se: StandardError = "finite_sample",
+    axis: int | None = None,
 ) -> Estimate:
-    """The slope of log I(λ_j) on -2 log(2 sin(λ_j / 2)), or on -2 log λ_j, for j = trim + 1..m.
+    """Estimate d by log-periodogram regression, the method of Geweke and Porter-Hudak.
 
-    `r` adds the bias-reducing regressors λ², ..., λ^2r.
+    It is a least-squares slope, so it needs no search, but its variance is 1.64 times that of
+    `local_whittle`.
+
+    Parameters
+    ----------
+    $x
+    m : int or str, optional
+        The bandwidth: the number of Fourier frequencies λ_j = 2πj/n used, up to n/2. It may be an
+        expression in n, such as "n^0.7"; the default is n^0.65. "auto" is the plug-in rule of [3]_,
+        which we keep between 6 and n^0.8. The result has the chosen m, and its standard error
+        treats that as given.
+    r : int, default 0
+        Adds the regressors λ², ..., λ^2r of [2]_, which reduce bias; up to 7.
+    regressor : {"sine", "log"}, default "sine"
+        Whether the regressor is -2 log(2 sin(λ/2)), as in [1]_, or -2 log λ.
+    trim : int, default 0
+        The number of the lowest frequencies to leave out.
+    $se
+    $axis
+
+    Returns
+    -------
+    Estimate
+        The estimate, with its standard error.
+
+    Notes
+    -----
+    The estimate is the slope of log I(λ_j) on the regressor, for j = trim + 1..m. Its asymptotic
+    variance is π² c_r / 24m for -1/2 < d < 3/4, where c_0 = 1.
+
+    The plug-in rule regresses log I on 1, the sine and λ²/2, up to frequency 0.3 n^(6/7). With K
+    the last coefficient, m = (27 / 128π²)^(1/5) |K|^(-2/5) n^(4/5).
+
+    References
+    ----------
+    .. [1] Geweke, J. and Porter-Hudak, S. (1983). The estimation and application of long memory
+       time series models. Journal of Time Series Analysis 4, 221-238.
+    .. [2] Andrews, D. W. K. and Guggenberger, P. (2003). A bias-reduced log-periodogram regression
+       estimator for the long-memory parameter. Econometrica 71, 675-712.
+    .. [3] Hurvich, C. M. and Deo, R. S. (1999). Plug-in selection of the number of frequencies in
+       regression estimates of the memory parameter of a long-memory time series. Journal of Time
+       Series Analysis 20, 331-341.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA
+    >>> from longmc.estimators import gph
+    >>> x = ARFIMA(0.3).simulate(2048, rng=2024)
+    >>> fit = gph(x)
+    >>> round(fit.d, 2), round(fit.se, 2)
+    (0.32, 0.06)
     """
-    return estimate(Gph, x, m=m, r=r, regressor=regressor, trim=trim, se=se)
+    return estimate(Gph, x, axis, m=m, r=r, regressor=regressor, trim=trim, se=se)

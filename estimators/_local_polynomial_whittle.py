@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from functools import lru_cache
+from functools import partial
 from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.validation import Array, choice, integer
+from longmc.validation import choice, integer
 
 from .contract import (
-    NOT_CONVERGED,
     Bounds,
     Fits,
     Fitter,
-    Flags,
     Method,
     StandardError,
     bandwidth,
@@ -23,40 +21,29 @@ from .contract import (
     is_asymptotic,
     search_bounds,
 )
+from .contract.calls import estimate
 from .contract.results import Estimate
-from .contract.series import estimate
+from .contract.rules import at_chosen_bandwidths
+from .numerics.bandwidth_rules import plug_in, polynomial_solver
 from .numerics.batch import Batch, frequencies
-from .numerics.convex_whittle import ConvexWhittle
-from .numerics.polynomial_theory import MAX_R, constants, optimal_bandwidth, pilot_bandwidth
+from .numerics.polynomial_theory import MAX_R, constants, pilot_bandwidth
 from .numerics.regression import even_polynomials, slope_weights
 
 
-def solver(n: int, r: int, bandwidths: Sequence[int], bounds: Bounds) -> ConvexWhittle:
-    """Minimises (2.3) over θ_1..θ_r and d."""
-    grid = frequencies(n, bandwidths[-1])
-    regressors = np.column_stack([*(grid ** (2 * k) for k in range(1, r + 1)), 2 * np.log(grid)])
-    return ConvexWhittle(regressors, bandwidths, bounds)
-
-
-def pilot_derivative(batch: Batch, r: int) -> Array:
-    """b_{2+2r} by (5.8), from a fit of one more order; NaN where that fails."""
-    m = pilot_bandwidth(batch.n, r)
-    beta, flags = solver(batch.n, r + 1, [m], search_bounds(None))(batch.periodogram(m))
-    return np.where(flags[0] & NOT_CONVERGED, np.nan, -math.factorial(2 + 2 * r) * beta[r, 0])
-
-
 class LocalPolynomialWhittle(Method):
+    rules = ("plugin",)
+
     def __init__(
         self, n: int, *, m: float | str | None, r: int, bounds: Bounds | None, se: str
     ) -> None:
-        self.n = n
+        self.n, self.se = n, se
         self.r = integer("r", r, 0, MAX_R)
         self.bounds = search_bounds(bounds)
         self.asymptotic = is_asymptotic(se)
         self.plugin = isinstance(m, str)
         self.extras = tuple(f"theta{k}" for k in range(1, self.r + 1))
         if isinstance(m, str):
-            choice("m", m, ["plugin"])
+            choice("m", m, self.rules)
             self.m = bandwidth(pilot_bandwidth(n, self.r), n, 2 * self.r + 6)
             self.extras += ("m",)
         else:
@@ -74,42 +61,25 @@ class LocalPolynomialWhittle(Method):
         weights = slope_weights(2 * np.log(grid), even_polynomials(grid, self.r))
         return math.sqrt(weights @ weights)
 
-    def named(self, beta: Array, se: Array, flags: Flags) -> Fits:
-        thetas = dict(zip(self.extras, beta[:-1], strict=False))
-        return Fits({"d": beta[-1], **thetas}, {"d": se}, flags=flags)
+    def ordinates(self) -> int:
+        return self.m
+
+    def with_bandwidth(self, m: int) -> "LocalPolynomialWhittle":
+        return LocalPolynomialWhittle(self.n, m=m, r=self.r, bounds=self.bounds, se=self.se)
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         widest = variants[-1]
         if widest.plugin:
-            return widest.prepare_plugin()
-        solve = solver(widest.n, widest.r, [variant.m for variant in variants], widest.bounds)
+            rule = partial(plug_in, r=widest.r)
+            return at_chosen_bandwidths(rule, widest.with_bandwidth, widest.m)
+        solve = polynomial_solver(widest.n, widest.r, [v.m for v in variants], widest.bounds)
         se = np.array([[variant.standard_error(variant.m)] for variant in variants])
 
         def fit(batch: Batch) -> Fits:
             beta, flags = solve(batch.periodogram(widest.m))
-            return widest.named(beta, se, flags)
-
-        return fit
-
-    def prepare_plugin(self) -> Fitter:
-        @lru_cache(maxsize=max(1, 1_000_000 // self.m))
-        def at(m: int) -> tuple[ConvexWhittle, float]:
-            return solver(self.n, self.r, [m], self.bounds), self.standard_error(m)
-
-        def fit(batch: Batch) -> Fits:
-            # (5.9), kept within the pilot's band, beyond which its estimate says nothing
-            optimal = optimal_bandwidth(self.n, self.r, pilot_derivative(batch, self.r))
-            chosen = np.floor(np.clip(optimal, 2 * self.r + 6, self.m))
-            beta = np.full((self.r + 1, 1, batch.size), np.nan)
-            se, flags = beta[0].copy(), np.zeros((1, batch.size), np.uint8)
-            for m in np.unique(chosen[np.isfinite(chosen)]):
-                rows = chosen == m
-                solve, se[:, rows] = at(int(m))
-                beta[..., rows], flags[:, rows] = solve(batch.periodogram(self.m)[rows])
-            fits = self.named(beta, se, flags)
-            fits.values["m"] = chosen[None]
-            return fits
+            thetas = dict(zip(widest.extras, beta[:-1], strict=True))
+            return Fits({"d": beta[-1], **thetas}, {"d": se}, flags=flags)
 
         return fit
 
@@ -118,13 +88,57 @@ class LocalPolynomialWhittle(Method):
 def local_polynomial_whittle(
     x: ArrayLike,
     *,
-    m: float | Literal["plugin"] | None = None,
+    m: float | Literal["plugin"] | str | None = None,
     r: int = 1,
     bounds: Bounds | None = None,
     se: StandardError = "finite_sample",
+    axis: int | None = None,
 ) -> Estimate:
-    """Local Whittle with log φ(λ) ≈ log G - Σ θ_k λ^2k, for k = 1..r: Andrews and Sun (2001).
+    """Estimate d by local Whittle with a polynomial for the short-run dynamics.
 
-    `m="plugin"` chooses the bandwidth by their (5.9). The result has `.theta` where r > 0.
+    The polynomial removes most of the bias that strong short-run dynamics cause, at a cost in
+    variance.
+
+    Parameters
+    ----------
+    $x
+    m : int or str, optional
+        The bandwidth: the number of Fourier frequencies λ_j = 2πj/n used, up to n/2. It may be an
+        expression in n, such as "n^0.7"; the default is n^0.65. "plugin" is (5.9) of [1]_. The
+        result has the chosen m, and its standard error treats that as given.
+    r : int, default 1
+        The number of even powers in the polynomial, up to 7.
+    $bounds
+    $se
+    $axis
+
+    Returns
+    -------
+    Estimate
+        The estimate, with its standard error, and the coefficients as ``theta``.
+
+    Notes
+    -----
+    The spectrum near zero is taken as G λ^-2d exp(-Σ θ_k λ^2k), for k = 1..r, and fitted by (2.3)
+    of [1]_. The asymptotic variance is c_r / 4m for -1/2 < d < 3/4, where c_1 = 2.25. The finite-
+    sample error is that of interval (7.1).
+
+    The paper leaves two choices of the plug-in rule open. Ours: the pilot is a fit of order r + 1
+    on n^γ / 2 frequencies, with γ in the middle of the allowed range; and m is kept between 2r + 6
+    and the pilot's bandwidth.
+
+    References
+    ----------
+    .. [1] Andrews, D. W. K. and Sun, Y. (2001). Local polynomial Whittle estimation of long-range
+       dependence. Cowles Foundation Discussion Paper 1293.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA
+    >>> from longmc.estimators import local_polynomial_whittle
+    >>> x = ARFIMA(0.3, ar=[0.5]).simulate(2048, rng=2024)
+    >>> fit = local_polynomial_whittle(x, m=400)
+    >>> round(fit.d, 2)
+    0.31
     """
-    return estimate(LocalPolynomialWhittle, x, m=m, r=r, bounds=bounds, se=se)
+    return estimate(LocalPolynomialWhittle, x, axis, m=m, r=r, bounds=bounds, se=se)

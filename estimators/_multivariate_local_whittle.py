@@ -1,6 +1,6 @@
 """Multivariate local Whittle estimation: Shimotsu (2006), and Lobato (1999) without the phase."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -23,15 +23,16 @@ from .contract import (
     is_asymptotic,
     search_bounds,
 )
-from .contract.results import JointEstimate, chi2_tail, wald_statistic
-from .contract.series import checked_series, fit_once, unit_of
+from .contract.calls import fit_jointly
+from .contract.results import JointEstimate
+from .contract.series import DEPENDENT
 from .numerics.batch import Batch
-from .numerics.multivariate_objective import JointObjective
+from .numerics.multivariate_objective import JointObjective, matrix_of, pair_names
 from .numerics.newton import minimise
+from .numerics.wald import chi2_tail, wald_statistic
 
 # A Hessian with under this share of the univariate curvature makes one Newton step unreliable.
 _FLAT = 0.25
-_DEPENDENT = 1e-10
 
 
 def limit_covariance(spectral: NDArray[Any], phase: bool) -> Array:
@@ -75,34 +76,39 @@ class MultivariateLocalWhittle(Method):
         self.bounds = search_bounds(bounds)
         self.phase, self.two_step = flag("phase", phase), flag("two_step", two_step)
         self.asymptotic = is_asymptotic(se)
-        joint = "_" if q > 9 else ""
-        self.pairs = {
-            (a, b): f"{a + 1}{joint}{b + 1}" for a in range(q) for b in range(q) if a <= b
-        }
+        self.pairs = pair_names(q)
         self.extras = (
-            *(f"{stem}{pair}" for stem in ("2piG", "cov") for pair in self.pairs.values()),
+            *(f"{stem}{pair}" for stem in ("2piG", "omega", "cov") for pair in self.pairs.values()),
+            *(f"correlation{pair}" for (a, b), pair in self.pairs.items() if a < b),
             *("W", "Wc"),
             *(("W_equal", "Wc_equal") if q > 1 else ()),
         )
 
+    def ordinates(self) -> int:
+        return self.m
+
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
+        search = method.searcher()
+        return lambda batch: method.report(*search(batch), batch.null)
+
+    def searcher(self) -> Callable[[Batch], tuple[JointObjective, Array, Flags]]:
+        """The search starts from the univariate estimates."""
         univariate = LocalWhittle.prepare(
-            [LocalWhittle(method.n, m=method.m, bounds=method.bounds, taper=None, se="asymptotic")]
+            [LocalWhittle(self.n, m=self.m, bounds=self.bounds, se="asymptotic")]
         )
-        low, high = (np.full(method.q, bound) for bound in method.bounds)
+        low, high = (np.full(self.q, bound) for bound in self.bounds)
 
-        def fit(batch: Batch) -> Fits:
+        def search(batch: Batch) -> tuple[JointObjective, Array, Flags]:
             start = np.column_stack([univariate(part).values["d"][0] for part in batch.components])
-            objective = JointObjective(batch, method.m, method.phase)
-            if method.two_step:
-                d, flags = method.one_step(objective, start)
-            else:
-                d, _, flags = minimise(objective, start, low, high)
-            return method.report(objective, d, flags, batch.null)
+            objective = JointObjective(batch, self.m, self.phase)
+            if self.two_step:
+                return objective, *self.one_step(objective, start)
+            d, _, flags = minimise(objective, start, low, high)
+            return objective, d, flags
 
-        return fit
+        return search
 
     def one_step(self, objective: JointObjective, start: Array) -> tuple[Array, Flags]:
         rows = np.arange(len(start))
@@ -123,7 +129,7 @@ class MultivariateLocalWhittle(Method):
             scale = np.sqrt(np.einsum("saa->sa", spectral.real))
             coherence = spectral / (scale[:, :, None] * scale[:, None, :])
         usable = np.isfinite(coherence).all(axis=(1, 2))
-        usable[usable] = np.linalg.eigvalsh(coherence[usable].real)[:, 0] > _DEPENDENT
+        usable[usable] = np.linalg.eigvalsh(coherence[usable].real)[:, 0] > DEPENDENT
         coherence[~usable] = np.eye(self.q)
         limit = limit_covariance(coherence, self.phase)
         blank = np.where(usable, 1.0, np.nan)
@@ -137,7 +143,10 @@ class MultivariateLocalWhittle(Method):
             fits.own_flags[f"d{a + 1}"] = own[None]
         for (a, b), pair in self.pairs.items():
             fits.values[f"2piG{pair}"] = 2 * np.pi * spectral[None, :, a, b].real
+            fits.values[f"omega{pair}"] = fits.values[f"2piG{pair}"]
             fits.values[f"cov{pair}"] = cov[None, :, a, b]
+            if a < b:
+                fits.values[f"correlation{pair}"] = (blank * coherence[:, a, b].real)[None]
         hypotheses: dict[str, tuple[Array, Array | float]] = {}
         if null is not None:
             hypotheses[""] = np.eye(self.q), null
@@ -156,31 +165,66 @@ class MultivariateLocalWhittle(Method):
 def multivariate_local_whittle(
     x: ArrayLike,
     *,
-    m: float | None = None,
+    m: float | str | None = None,
     bounds: Bounds | None = None,
     phase: bool = True,
     two_step: bool = False,
     se: StandardError = "finite_sample",
 ) -> JointEstimate:
-    """Estimate the d of each column of x, which is (n, q), jointly: Shimotsu (2006), Section 2.
+    """Estimate the d of several series together.
 
-    `phase=False` gives Lobato's estimator, with the covariance of Theorem 3. `two_step` takes one
-    Newton step from the univariate estimates, and flags the result where that is unreliable.
+    Where the series are correlated, that is more precise than one at a time, and it allows a test
+    of equal d.
+
+    Parameters
+    ----------
+    x : array_like of shape (n, q)
+        One series in each column, oldest value first. The columns must not be linearly dependent.
+    $m
+    $bounds
+    phase : bool, default True
+        True allows for the phase shift between series of unequal memory, as [1]_ does. False gives
+        the estimator of [2]_.
+    two_step : bool, default False
+        Take one Newton step from the univariate estimates, with the exact Hessian. The result is
+        flagged if the step raises the objective, or if the Hessian has under a quarter of the
+        univariate curvature in some direction.
+    $se
+
+    Returns
+    -------
+    JointEstimate
+        The estimates, their covariance, G, and Wald tests.
+
+    Notes
+    -----
+    The estimates minimise log det Ĝ(d) - 2 Σ d_a mean(log λ), where Ĝ(d) is the mean of the real
+    part of the periodogram matrix, with each series' power law and phase taken out. The covariance
+    is that of Theorem 2 of [1]_, or without the phase Theorem 3, for -1/2 < d < 1/2.
+
+    In a study, `parameters` may name d, 2piG or omega, correlation, cov, and the Wald statistics W, Wc,
+    W_equal and Wc_equal.
+
+    References
+    ----------
+    .. [1] Shimotsu, K. (2006). Gaussian semiparametric estimation of multivariate fractionally
+       integrated processes. Working paper; published in Journal of Econometrics 137 (2007),
+       277-310.
+    .. [2] Lobato, I. N. (1999). A semiparametric two-step estimator in a multivariate long memory
+       model. Journal of Econometrics 90, 129-153.
+
+    Examples
+    --------
+    >>> from longmc.dgp import MultivariateFI
+    >>> from longmc.estimators import multivariate_local_whittle
+    >>> x = MultivariateFI([0.1, 0.4], rho=0.5).simulate(2048, rng=2024)
+    >>> fit = multivariate_local_whittle(x)
+    >>> fit.d.round(2), fit.wald_equal().p_value < 0.01
+    (array([0.1 , 0.41]), True)
     """
-    values = checked_series(x, dimensions=2)
-    n, q = values.shape
-    method = MultivariateLocalWhittle(
-        n, q, m=m, bounds=bounds, phase=phase, two_step=two_step, se=se
+    method, values, units, shared = fit_jointly(
+        MultivariateLocalWhittle, x, m=m, bounds=bounds, phase=phase, two_step=two_step, se=se
     )
-    return _estimate(method, values)
-
-
-def _estimate(method: MultivariateLocalWhittle, values: Array) -> JointEstimate:
-    fits, shared = fit_once(method, values)
-    G, cov = np.empty((2, method.q, method.q))
-    for (a, b), pair in method.pairs.items():
-        G[a, b] = G[b, a] = fits.values[f"2piG{pair}"].item() / (2 * np.pi)
-        cov[a, b] = cov[b, a] = fits.values[f"cov{pair}"].item()
-    d = np.array([fits.values[f"d{a + 1}"].item() for a in range(method.q)])
-    units = unit_of(values)
-    return JointEstimate(d=d, cov=cov, G=G * np.outer(units, units), **shared)
+    d = np.array([values[name] for name in method.targets(method.q)])
+    G = matrix_of(values, "2piG", method.q) * np.outer(units, units) / (2 * np.pi)
+    return JointEstimate(d=d, cov=matrix_of(values, "cov", method.q), G=G, **shared)

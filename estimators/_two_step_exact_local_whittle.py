@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from longmc.validation import choice, integer
+from longmc.validation import Array, choice, integer
 
 from ._exact_local_whittle import DEFAULT_BOUNDS, exact_fits
 from ._local_whittle import LocalWhittle
 from .contract import (
+    NOT_CONVERGED,
+    SUSPECT,
     Bounds,
     Fits,
     Fitter,
@@ -20,16 +22,31 @@ from .contract import (
     is_asymptotic,
     search_bounds,
 )
+from .contract.calls import estimate
 from .contract.results import Estimate, critical_value
-from .contract.series import estimate
 from .numerics.batch import Batch
 from .numerics.exact_objective import ExactObjective, exact_memory
 from .numerics.tapers import VALID_D
 
+_MOST_ROUNDS, _SETTLED = 45, 1e-6
+
 
 class TwoStepExactLocalWhittle(Method):
+    suspicion = (
+        "the estimate is far from its own tapered first step, so the model does not fit; a trend "
+        "does that, and trend=1 or 2 (--set trend=1) removes one"
+    )
+
     def __init__(
-        self, n: int, *, m: float | None, bounds: Bounds, trend: int, taper: str, se: str
+        self,
+        n: int,
+        *,
+        m: float | None,
+        bounds: Bounds,
+        trend: int,
+        taper: str,
+        blend: str,
+        se: str,
     ) -> None:
         self.n = n
         self.bounds = search_bounds(bounds, finite=True)
@@ -40,6 +57,7 @@ class TwoStepExactLocalWhittle(Method):
             n, m=m, bounds=self.bounds, taper=choice("taper", taper, VALID_D), se="finite_sample"
         )
         self.m = self.first_step.m
+        self.held = choice("blend", blend, ("moving", "held")) == "held"
 
     def memory(self, size: int) -> float:
         return exact_memory(self.n, self.m, self.bounds, size) + 16.0 * self.n * (self.trend + 2)
@@ -60,27 +78,115 @@ class TwoStepExactLocalWhittle(Method):
             first = tapered(residuals)
             reach = critical_value(0.99) * first.se["d"].item()
             windows = first.values["d"].T + np.array([-reach, reach])
-            d = objective.minimise(x, windows, starts=x[:, 0].copy())
-            return exact_fits(residuals, d, method.m, method.bounds, method.asymptotic)
+            if method.held:
+                d, settled = _fixed_point(objective, x, windows, first.values["d"][0])
+            else:
+                d = objective.minimise(x, windows, starts=x[:, 0].copy())
+                settled = np.ones(len(d), dtype=bool)
+            fits = exact_fits(residuals, d, method.m, method.bounds, method.asymptotic)
+            fits.flags[0, (d < windows[:, 0]) | (d > windows[:, 1])] |= SUSPECT
+            fits.flags[0, ~settled & np.isfinite(d)] |= NOT_CONVERGED
+            return fits
 
         return fit
+
+
+def _share_of_first_value(d: Array) -> Array:
+    """1 - w(d): 0 up to d = 1/2, and 1 from d = 3/4."""
+    return np.asarray((1 - np.cos(4 * np.pi * np.clip(d, 0.5, 0.75))) / 2)
+
+
+def _fixed_point(
+    objective: ExactObjective, x: Array, windows: Array, start: Array
+) -> tuple[Array, NDArray[np.bool_]]:
+    """The d that minimises the objective whose level is held at that same d's blend.
+
+    The share is iterated, and bisected where that would leave the interval known to hold it.
+    """
+    d, share = np.full(len(x), np.nan), _share_of_first_value(np.nan_to_num(start))
+    low, high, rows = np.zeros(len(x)), np.ones(len(x)), np.arange(len(x))
+    for attempt in range(_MOST_ROUNDS):
+        d[rows] = objective.minimise(x[rows] - share[rows, None] * x[rows, :1], windows[rows])
+        implied = _share_of_first_value(d[rows])
+        moving = (np.abs(implied - share[rows]) > _SETTLED) & (high - low > _SETTLED)[rows]
+        rows, implied = rows[moving], implied[moving]
+        if not len(rows):
+            break
+        rising = implied > share[rows]
+        low[rows[rising]], high[rows[~rising]] = share[rows[rising]], share[rows[~rising]]
+        inside = (implied >= low[rows]) & (implied <= high[rows]) & (attempt < _MOST_ROUNDS / 3)
+        share[rows] = np.where(inside, implied, (low[rows] + high[rows]) / 2)
+    return d, ~np.isin(np.arange(len(x)), rows)
 
 
 @implemented_by(TwoStepExactLocalWhittle)
 def two_step_exact_local_whittle(
     x: ArrayLike,
     *,
-    m: float | None = None,
+    m: float | str | None = None,
     bounds: Bounds = DEFAULT_BOUNDS,
     trend: int = 0,
     taper: Literal["hurvich_chen", "bartlett", "cosine", "kolmogorov"] = "hurvich_chen",
+    blend: Literal["moving", "held"] = "moving",
     se: StandardError = "finite_sample",
+    axis: int | None = None,
 ) -> Estimate:
-    """Exact local Whittle after removing a polynomial of degree `trend` (0: the mean).
+    """Estimate d by exact local Whittle, with an unknown mean and polynomial trend.
 
-    The level moves from the sample mean to the first value as d goes from 1/2 to 3/4. The result
-    is the lowest minimum within, or downhill from, the 99% interval of a tapered first step.
+    It is the safe choice when you do not know whether the series is stationary.
+
+    Parameters
+    ----------
+    $x
+    $m
+    bounds : (float, float), default (-1, 2.2)
+        The lowest and the highest d to search, within ±10.
+    trend : int, default 0
+        The degree of the polynomial that is removed first; 0 removes the mean.
+    taper : {"hurvich_chen", "bartlett", "cosine", "kolmogorov"}, default "hurvich_chen"
+        The taper of the first step, as in `local_whittle`.
+    blend : {"moving", "held"}, default "moving"
+        "moving" minimises the objective with its blend of levels as a function of d. "held" holds
+        the blend at the current estimate, and iterates to a fixed point. That agrees better with
+        the table in [1]_, so we infer that its steps did the same.
+    $se
+    $axis
+
+    Returns
+    -------
+    Estimate
+        The estimate, with its standard error. It is flagged if it leaves the first step's 99%
+        interval, as it does under a trend that was not removed.
+
+    Notes
+    -----
+    The objective is that of `exact_local_whittle`. The level that is subtracted is the sample mean
+    up to d = 1/2, the first value from d = 3/4, and a cosine blend between [1]_. The search covers
+    the 99% interval of a tapered first step, and goes on past its end while the objective falls.
+    The asymptotic variance is 1/4m for -1/2 < d < 2, or up to 7/4 with a trend.
+
+    References
+    ----------
+    .. [1] Shimotsu, K. (2010). Exact local Whittle estimation of fractional integration with
+       unknown mean and time trend. Econometric Theory 26, 501-540.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA
+    >>> from longmc.estimators import two_step_exact_local_whittle
+    >>> x = 50 + ARFIMA(0.9, type=2).simulate(2048, rng=2024)
+    >>> fit = two_step_exact_local_whittle(x)
+    >>> round(fit.d, 2)
+    0.89
     """
     return estimate(
-        TwoStepExactLocalWhittle, x, m=m, bounds=bounds, trend=trend, taper=taper, se=se
+        TwoStepExactLocalWhittle,
+        x,
+        axis,
+        m=m,
+        bounds=bounds,
+        trend=trend,
+        taper=taper,
+        blend=blend,
+        se=se,
     )

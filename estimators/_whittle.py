@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from longmc.validation import Array, OptionError, choice, integer
 
 from .contract import (
-    NOT_CONVERGED,
     Bounds,
     Fits,
     Fitter,
@@ -21,11 +20,10 @@ from .contract import (
     is_asymptotic,
     search_bounds,
 )
+from .contract.calls import estimate
 from .contract.results import Estimate
-from .contract.series import estimate
 from .numerics.batch import Batch, frequencies
-from .numerics.newton import minimise
-from .numerics.parametric_spectra import ArfimaSpectrum, FgnSpectrum
+from .numerics.parametric_spectra import ArfimaSpectrum, FgnSpectrum, best_fit
 
 MAX_ORDER = 10
 _DEFAULT_BOUNDS = {"arfima": (-0.5, 1.0), "fgn": (-0.499, 0.499)}
@@ -60,21 +58,8 @@ class Whittle(Method):
     def spectrum(self, grid: Array) -> ArfimaSpectrum | FgnSpectrum:
         return FgnSpectrum(grid) if self.model == "fgn" else ArfimaSpectrum(grid, self.p, self.q)
 
-    def starts(self) -> list[Array]:
-        """An AR or MA root near 1 can stand in for d, so there may be several minima."""
-        # Each start is (d, first AR coefficient, first MA coefficient).
-        points = [(0.0, 0.0, 0.0)]
-        if self.p:  # the AR root carries the persistence, and d makes up for it
-            points.append((-0.4, 0.85, 0.0))
-        if self.q:  # d carries it, and the MA root cancels most of it
-            points.append((0.9, 0.0, -0.85))
-        if self.p and self.q:
-            points[0] = (0.0, 0.1, 0.1)  # at zero the two parts cancel, which is a saddle
-            points += [(0.0, -0.8, 0.7), (0.0, 0.8, -0.7)]  # roots that nearly cancel, either side
-        return [
-            np.concatenate([[d], ar * np.eye(1, self.p)[0], ma * np.eye(1, self.q)[0]])
-            for d, ar, ma in points
-        ]
+    def ordinates(self) -> int:
+        return self.m
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
@@ -84,21 +69,11 @@ class Whittle(Method):
         if method.asymptotic:
             grid, weights = method.quadrature()
             reference = method.spectrum(grid)
-        limits = np.full(method.p + method.q, np.inf)
-        low, high = np.append(method.bounds[0], -limits), np.append(method.bounds[1], limits)
 
         def fit(batch: Batch) -> Fits:
-            power = batch.periodogram(method.m)
-            runs = [
-                minimise(partial(spectrum, power), np.tile(start, (batch.size, 1)), low, high)
-                for start in method.starts()
-            ]
-            points, values, flags = (np.array(part) for part in zip(*runs, strict=True))
-            best = np.where(flags & NOT_CONVERGED, np.inf, values).argmin(axis=0)
-            point, flag = points[best, np.arange(batch.size)], flags[best, np.arange(batch.size)]
+            objective = partial(spectrum, batch.periodogram(method.m))
+            point, _, flag = best_fit(objective, batch.size, method.p, method.q, method.bounds)
             found = np.isfinite(point[:, 0])
-            point[found, 1 : 1 + method.p] = -_reflect(-point[found, 1 : 1 + method.p])
-            point[found, 1 + method.p :] = _reflect(point[found, 1 + method.p :])
             se = np.full_like(point, np.nan)
             se[found] = method.standard_errors(reference, weights, point[found])
             names = ("d", *method.extras)
@@ -128,22 +103,6 @@ class Whittle(Method):
         return np.asarray(np.sqrt(variances / (self.n / 2 if self.asymptotic else self.m)))
 
 
-def _reflect(terms: Array) -> Array:
-    """Moves the roots of each 1 + Σ terms[k] z^(k+1) outside the unit circle.
-
-    That changes the spectrum only by a factor, so the objective cannot tell the two apart.
-    """
-    size, order = terms.shape
-    if order == 0:
-        return terms
-    companion = np.tile(np.eye(order, k=-1), (size, 1, 1))
-    companion[:, 0] = -terms
-    roots = np.linalg.eigvals(companion)
-    for row in np.flatnonzero((np.abs(roots) > 1).any(axis=1)):
-        terms[row] = np.poly(roots[row] / np.maximum(np.abs(roots[row]) ** 2, 1)).real[1:]
-    return terms
-
-
 @implemented_by(Whittle)
 def whittle(
     x: ArrayLike,
@@ -153,10 +112,46 @@ def whittle(
     q: int = 0,
     bounds: Bounds | None = None,
     se: StandardError = "finite_sample",
+    axis: int | None = None,
 ) -> Estimate:
-    """Fit ARFIMA(p, d, q) or fractional Gaussian noise to the whole periodogram.
+    """Fit ARFIMA(p, d, q) or fractional Gaussian noise by Whittle's likelihood.
 
-    `bounds` on d default to (-0.5, 1) for ARFIMA and (-0.499, 0.499) for fGn. The result has `.ar`
-    and `.ma` where p and q are positive.
+    It uses every frequency, so it is efficient if the model is right, and biased if not.
+
+    Parameters
+    ----------
+    $x
+    $model
+    bounds : (float, float), optional
+        The lowest and the highest d to search. The default is (-0.5, 1) for ARFIMA, and (-0.499,
+        0.499) for fGn.
+    $se
+    $axis
+
+    Returns
+    -------
+    Estimate
+        The estimate, with its standard error, and ``ar`` and ``ma`` where the model has them.
+
+    Notes
+    -----
+    For the model's spectral shape g, the estimate minimises log mean(I / g) + mean(log g) over the
+    frequencies below π [1]_. With AR or MA terms there may be several minima, and the lowest from
+    up to five starts is taken. The variance is the inverse information, for -1/2 < d < 3/4, or up
+    to 1/2 for fGn.
+
+    References
+    ----------
+    .. [1] Fox, R. and Taqqu, M. S. (1986). Large-sample properties of parameter estimates for
+       strongly dependent stationary Gaussian time series. Annals of Statistics 14, 517-532.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA
+    >>> from longmc.estimators import whittle
+    >>> x = ARFIMA(0.3, ar=[-0.4]).simulate(2048, rng=2024)
+    >>> fit = whittle(x, p=1)
+    >>> round(fit.d, 2), round(fit.ar[0], 2)
+    (0.33, -0.42)
     """
-    return estimate(Whittle, x, model=model, p=p, q=q, bounds=bounds, se=se)
+    return estimate(Whittle, x, axis, model=model, p=p, q=q, bounds=bounds, se=se)

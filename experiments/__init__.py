@@ -7,12 +7,17 @@ from .errors import InputError
 
 if TYPE_CHECKING:
     from .workflows.api import assert_matches, check, load, run
+    from .workflows.frames import estimate
     from .workflows.judging import Check
     from .workflows.results import Results
 
-__all__ = ["Check", "InputError", "Results", "assert_matches", "check", "load", "run"]
+__all__ = ["Check", "InputError", "Results", "assert_matches", "check", "estimate", "load", "run"]
 
-_HOMES = {"Check": ".workflows.judging", "Results": ".workflows.results"}
+_HOMES = {
+    "estimate": ".workflows.frames",
+    "Check": ".workflows.judging",
+    "Results": ".workflows.results",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
-from .labels import guard_formula, label
+from longmc.labels import guard_formula, label
 
 
 def csv_field(value: Any) -> str:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 _LOG_SECONDS = 30
+_FIRST_LINE_SECONDS = 10
 
 
 def say(message: str) -> None:
@@ -38,7 +39,9 @@ def progress_bar(name: str, total: float, shown: bool) -> Iterator[Callable[[flo
             nonlocal done, last
             done += amount
             # Ever less often, so that a week's log stays short.
-            if time.monotonic() - last > max(_LOG_SECONDS, (last - start) / 20):
+            if time.monotonic() - last > (
+                _FIRST_LINE_SECONDS if last == start else max(_LOG_SECONDS, (last - start) / 20)
+            ):
                 last = time.monotonic()
                 left = timedelta(seconds=round((last - start) * max(total / done - 1, 0)))
                 say(f"{name}: {done / total:.0%} done, about {left} left")

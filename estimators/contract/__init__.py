@@ -2,6 +2,7 @@
 
 from ..numerics.batch import Batch
 from ..numerics.flags import AT_BOUND, NOT_CONVERGED, SUSPECT, Bounds, Flags
+from .calls import quietly
 from .method import METHODS, TEST, Fits, Fitter, Method, implemented_by, numbered, prepare_sweep
 from .options import StandardError, bandwidth, is_asymptotic, search_bounds
 
@@ -23,5 +24,6 @@ __all__ = [
     "is_asymptotic",
     "numbered",
     "prepare_sweep",
+    "quietly",
     "search_bounds",
 ]

@@ -11,6 +11,7 @@ from longmc.validation import Array
 
 from ..numerics.batch import Batch
 from ..numerics.flags import Bounds, Flags
+from .shared_docs import filled
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -65,10 +66,18 @@ class Method(ABC):
     """With both, it takes one series or several; q is then 0 for one."""
     tail: ClassVar[str] = ""
     """For a test, where its statistic rejects: upper, lower or both."""
+    null: ClassVar[str] = ""
+    alternative: ClassVar[str] = ""
+    """For a test, its two hypotheses in words."""
     suspicion: ClassVar[str] = ""
+    keeps_mean: ClassVar[bool] = False
+    """Its result depends on the series' level."""
+    rules: ClassVar[tuple[str, ...]] = ()
+    """The words that m may be."""
 
     n: int
-    m: int
+    m: int = 0
+    """The highest Fourier frequency that it can use, or 0."""
     valid: Bounds = (-0.5, 0.75)
     """The range of d in which the estimate is asymptotically normal."""
     extras: tuple[str, ...] = ()
@@ -77,6 +86,10 @@ class Method(ABC):
     def targets(self, q: int) -> list[str]:
         """What it chiefly reports on q series. A study summarises these unless told otherwise."""
         return numbered(TEST if self.tail else "d", q)
+
+    def ordinates(self) -> int | None:
+        """The highest frequency of the transform, if that is all it needs of a series."""
+        return None
 
     def ignored(self, given: Collection[str]) -> list[str]:
         """Those of the options given that have no effect beside the others, each with why."""
@@ -104,7 +117,7 @@ def implemented_by(method: type[Method]) -> Callable[[F], F]:
     """Registers a public function as a kind. Its signature gives the options and defaults."""
 
     def register(function: F) -> F:
-        method.function = function
+        method.function, function.__doc__ = function, filled(function.__doc__)
         METHODS[function.__name__] = method
         return function
 

@@ -10,15 +10,15 @@ from ..numerics.flags import Bounds
 StandardError = Literal["finite_sample", "asymptotic"]
 
 
-def bandwidth(m: float | None, n: int, least: int = 2, most: int | None = None) -> int:
-    """The number of frequencies: m floored, or by default floor(n^0.65)."""
+def bandwidth(m: Any, n: int, least: int = 2, most: int | None = None, power: float = 0.65) -> int:
+    """The number of frequencies: m floored, or by default floor(n^power)."""
     most = n // 2 if most is None else most
     if most < least:
         raise OptionError(
             "n", f"the series is too short: n = {n} has fewer than the {least} frequencies needed"
         )
     if m is None:
-        return min(max(floor_with_care(n**0.65), least), most)
+        return min(max(floor_with_care(n**power), least), most)
     return integer("m", floor_with_care(real("m", m)), least, most, f" for n = {n}")
 
 

@@ -1,7 +1,7 @@
-"""What the estimators return."""
+"""What the estimators and the tests return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Any
 
@@ -10,9 +10,26 @@ from numpy.typing import ArrayLike
 
 from longmc.validation import Array
 
+from ..numerics.wald import chi2_tail, wald_statistic
+
 
 class EstimationWarning(UserWarning):
-    """An estimate was computed, but should not be taken at face value."""
+    """An estimate was computed, but should not be taken at face value.
+
+    It is raised for an estimate that is at a bound of its search, clearly outside the range in
+    which its method is valid, or spoilt by a cycle, and for one that its method has flagged. The
+    result's `warnings` has the same texts.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from longmc.dgp import ARFIMA
+    >>> from longmc.estimators import EstimationWarning, local_whittle
+    >>> with warnings.catch_warnings(action="ignore", category=EstimationWarning):
+    ...     fit = local_whittle(ARFIMA(1.0, type=2).simulate(500, rng=1), bounds=(-0.5, 0.5))
+    >>> fit.warnings
+    ('the estimate is at a bound of the search, so its interval does not hold',)
+    """
 
 
 def critical_value(level: float) -> float:
@@ -21,58 +38,139 @@ def critical_value(level: float) -> float:
     return NormalDist().inv_cdf((1 + level) / 2)
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class _Result:
-    method: str
-    n: int
-    m: int
-    """The highest Fourier frequency used."""
-    at_bound: bool
-    converged: bool
-    flagged: bool
-    """The method doubts this estimate, and said why in an `EstimationWarning`."""
-    valid_range: tuple[float, float]
-    """The values of d for which the standard error has a theory behind it."""
-
-    def _describe(self, numbers: str) -> str:
-        states = (
-            (self.at_bound, ", at a bound"),
-            (not self.converged, ", not converged"),
-            (self.flagged, ", flagged"),
-        )
-        status = "".join(text for applies, text in states if applies)
-        return f"<{self.method}: {numbers}, n = {self.n}, m = {self.m}{status}>"
+def _shown(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.4f}"
+    return np.array2string(np.round(value, 4), separator=", ", threshold=6).replace("\n", "")
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Estimate(_Result):
-    """An estimate of d. What else the method fitted is in `details`, and is also an attribute."""
-
-    d: float
-    se: float
-    details: Mapping[str, Any]
-
-    @property
-    def H(self) -> float:
-        return self.d + 0.5
-
-    def conf_int(self, level: float = 0.95) -> tuple[float, float]:
-        half = critical_value(level) * self.se
-        return self.d - half, self.d + half
+class _Details:
+    """Whatever else a method fitted is an attribute too."""
 
     def __getattr__(self, name: str) -> Any:
         try:
             return self.__dict__["details"][name]
         except KeyError:
-            raise AttributeError(f"this estimate has no attribute {name!r}") from None
+            raise AttributeError(f"this result has no attribute {name!r}") from None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class _Result(_Details):
+    method: str
+    n: int
+    m: Any
+    at_bound: Any
+    converged: Any
+    flagged: Any
+    valid_range: tuple[float, float]
+    warnings: tuple[Any, ...] = ()
+
+    def _describe(self, numbers: str) -> str:
+        states = (
+            (np.any(self.at_bound), ", at a bound"),
+            (not np.all(self.converged), ", not converged"),
+            (np.any(self.flagged), ", flagged"),
+        )
+        status = "".join(text for applies, text in states if applies)
+        band = "" if self.m is None else f", m = {_shown(self.m)}"
+        return f"<{self.method}: {numbers}, n = {self.n}{band}{status}>"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Estimate(_Result):
+    """An estimate of the memory parameter d, as the univariate estimators return it.
+
+    With ``axis=``, each number is an array with an element for each series.
+
+    Attributes
+    ----------
+    d : float
+        The estimate.
+    se : float
+        Its standard error; NaN for a method that has no valid one.
+    details : dict
+        Whatever else was fitted. Each item is an attribute too.
+    method : str
+        The function's name.
+    n : int
+        The length of the series.
+    m : int or None
+        The highest Fourier frequency used; None for a method that uses none.
+    valid_range : tuple of float
+        The values of d for which the method has a theory behind it.
+    at_bound, converged, flagged : bool
+        Whether the estimate is at a bound of the search, whether the search converged, and
+        whether the method itself doubts the estimate.
+    warnings : tuple of str
+        The texts of the `EstimationWarning` raised. With ``axis=``, a tuple for each series.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA
+    >>> from longmc.estimators import local_whittle
+    >>> fit = local_whittle(ARFIMA(0.3).simulate(512, rng=2024))
+    >>> round(fit.d, 3), round(fit.se, 3), fit.m
+    (0.278, 0.074, 57)
+    """
+
+    d: Any
+    se: Any
+    details: Mapping[str, Any]
+
+    @property
+    def H(self) -> Any:
+        """The Hurst exponent d + 1/2 of a noise. That of a path, with d above 1/2, is d - 1/2."""
+        return self.d + 0.5
+
+    def conf_int(self, level: float = 0.95) -> tuple[Any, Any]:
+        """Give the interval d ± z se.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        lower, upper : float
+            The limits. They are not clipped to the bounds of the search.
+        """
+        half = critical_value(level) * self.se
+        return self.d - half, self.d + half
 
     def __repr__(self) -> str:
+        numbers = f"d = {_shown(self.d)}, se = {_shown(self.se)}, H = {_shown(self.H)}"
+        if np.ndim(self.d):
+            return self._describe(numbers)
+        if self.d > 0.5:
+            numbers += f" (a path's H is d - 1/2 = {self.d - 0.5:.4f})"
         extra = "".join(f", {k} = {np.round(v, 4).tolist()}" for k, v in self.details.items())
-        return self._describe(f"d = {self.d:.4f}, se = {self.se:.4f}, H = {self.H:.4f}{extra}")
+        return self._describe(numbers + extra)
 
 
 @dataclass(frozen=True)
 class WaldTest:
+    """The outcome of `JointEstimate.wald`.
+
+    Attributes
+    ----------
+    statistic : float
+        The Wald statistic.
+    df : int
+        Its degrees of freedom: the number of restrictions.
+    p_value : float
+        From the χ² distribution.
+
+    Examples
+    --------
+    >>> from longmc.dgp import MultivariateFI
+    >>> from longmc.estimators import multivariate_local_whittle
+    >>> fit = multivariate_local_whittle(MultivariateFI([0.1, 0.4]).simulate(1024, rng=2024))
+    >>> test = fit.wald_equal()
+    >>> test.df, test.p_value < 0.01
+    (1, True)
+    """
+
     statistic: float
     df: int
     p_value: float
@@ -80,7 +178,29 @@ class WaldTest:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class JointEstimate(_Result):
-    """Estimates of d for q series, their covariance, and the spectral matrix G at the origin."""
+    """Estimates of d for q series, made together.
+
+    It has the attributes of an `Estimate`, with one flag for the whole fit, and these.
+
+    Attributes
+    ----------
+    d : ndarray of shape (q,)
+        The estimates.
+    cov : ndarray of shape (q, q)
+        Their covariance; NaN for a method that has no valid one.
+    G : ndarray of shape (q, q)
+        The spectral matrix at frequency zero, once the memory is taken out. 2πG is the long-run
+        covariance Ω.
+
+    Examples
+    --------
+    >>> from longmc.dgp import MultivariateFI
+    >>> from longmc.estimators import multivariate_local_whittle
+    >>> x = MultivariateFI([0.1, 0.4], rho=0.5).simulate(1024, rng=2024)
+    >>> multivariate_local_whittle(x).conf_int().round(2)
+    array([[-0.02,  0.18],
+           [ 0.27,  0.47]])
+    """
 
     d: Array
     cov: Array
@@ -88,19 +208,49 @@ class JointEstimate(_Result):
 
     @property
     def se(self) -> Array:
+        """The standard errors."""
         return np.sqrt(np.diag(self.cov))
 
     @property
     def H(self) -> Array:
+        """The Hurst exponents d + 1/2."""
         return self.d + 0.5
 
     def conf_int(self, level: float = 0.95) -> Array:
-        """One row for each series: lower, upper."""
+        """Give each series' interval d ± z se.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        ndarray of shape (q, 2)
+            The lower and the upper limits.
+        """
         return np.asarray(self.d[:, None] + critical_value(level) * np.outer(self.se, [-1, 1]))
 
     def wald(self, value: ArrayLike = 0.0, *, R: ArrayLike | None = None) -> WaldTest:
-        """Test d = value, or R d = value. This is Shimotsu's W_c, or W if se was "asymptotic"."""
+        """Test that d = value, or that R d = value.
+
+        This is Shimotsu's W_c, or his W if the fit had ``se="asymptotic"``.
+
+        Parameters
+        ----------
+        value : float or array_like, default 0
+            The hypothesis: one number, or one for each restriction.
+        R : array_like of shape (k, q), optional
+            Linearly independent restrictions. By default, the identity.
+
+        Returns
+        -------
+        WaldTest
+            The statistic, its degrees of freedom and its p-value.
+        """
         q = len(self.d)
+        if np.isnan(self.cov).any():
+            raise ValueError(f"{self.method} gives no covariance, so there is no Wald test")
         matrix = np.eye(q) if R is None else np.atleast_2d(np.asarray(R, dtype=float))
         if matrix.shape[1:] != (q,) or not 0 < len(matrix) == np.linalg.matrix_rank(matrix):
             raise ValueError(f"R must have {q} columns, and rows that are linearly independent")
@@ -111,7 +261,13 @@ class JointEstimate(_Result):
         return WaldTest(statistic.item(), len(matrix), chi2_tail(statistic, len(matrix)).item())
 
     def wald_equal(self) -> WaldTest:
-        """Test that all the series have the same d."""
+        """Test that all the series have the same d.
+
+        Returns
+        -------
+        WaldTest
+            With q - 1 degrees of freedom.
+        """
         if len(self.d) < 2:
             raise ValueError("a test of equal d needs at least two series")
         return self.wald(R=np.diff(np.eye(len(self.d)), axis=0))
@@ -120,13 +276,75 @@ class JointEstimate(_Result):
         return self._describe(f"d = {self.d.round(4).tolist()}, se = {self.se.round(4).tolist()}")
 
 
-def wald_statistic(d: Array, cov: Array, R: Array, value: Array | float) -> Array:
-    """One statistic for each row of d."""
-    gap = d @ R.T - value
-    return np.asarray((gap * np.linalg.solve(R @ cov @ R.T, gap[..., None])[..., 0]).sum(axis=1))
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TestResult(_Details):
+    """The outcome of a test on a series.
+
+    With ``axis=``, each number is an array with an element for each series.
+
+    Attributes
+    ----------
+    statistic : float
+        The test's statistic.
+    p_value : float
+        From the statistic's limit under the null hypothesis.
+    details : dict
+        What else was computed. Each item is an attribute too.
+    method : str
+        The function's name.
+    n : int
+        The length of the series.
+    m : int or None
+        The highest Fourier frequency used; None for a test that uses none.
+
+    Examples
+    --------
+    >>> from longmc.dgp import ARFIMA
+    >>> from longmc.estimators import vs_test
+    >>> test = vs_test(ARFIMA(0.4).simulate(2000, rng=2024), lags=5)
+    >>> test.p_value < 0.01, test.lags
+    (True, 5)
+    """
+
+    __test__ = False  # not a test for pytest to collect
+
+    statistic: Any
+    p_value: Any
+    method: str
+    n: int
+    m: Any
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        numbers = {"statistic": self.statistic, "p": self.p_value, **self.details, "n": self.n}
+        numbers |= {} if self.m is None else {"m": self.m}
+        return f"<{self.method}: {', '.join(f'{k} = {_shown(v)}' for k, v in numbers.items())}>"
 
 
-def chi2_tail(statistic: Array, df: int) -> Array:
-    from scipy.special import chdtrc
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CointegrationEstimate:
+    """The coefficients of a cointegrating regression.
 
-    return np.asarray(chdtrc(df, statistic))
+    Attributes
+    ----------
+    beta : ndarray of shape (q - 1,)
+        One coefficient for each regressor.
+    method : str
+        The function's name.
+    n : int
+        The length of the series.
+    m : int
+        The highest Fourier frequency used.
+
+    Examples
+    --------
+    >>> from longmc.dgp import Cointegrated
+    >>> from longmc.estimators import narrow_band_least_squares
+    >>> narrow_band_least_squares(Cointegrated(beta=2).simulate(1000, rng=1)).beta.round(1)
+    array([2.])
+    """
+
+    beta: Array
+    method: str
+    n: int
+    m: int

@@ -1,100 +1,115 @@
-"""Running a method on one user's series: checks before, and a result after."""
+"""Checking the series that a user passes, and putting them on a safe scale."""
 
-import warnings
-from typing import Any
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.validation import Array
-
-from ..numerics.batch import Batch
-from ..numerics.flags import AT_BOUND, NOT_CONVERGED, SUSPECT
-from .method import Fits, Method
-from .results import Estimate, EstimationWarning
+from longmc.jit import kernel
+from longmc.validation import Array, integer
 
 SHORTEST = 4
+_FLAT = 8 * np.finfo(float).eps
+# Below this, the least eigenvalue of a correlation matrix is rounding.
+DEPENDENT = 1e-10
 
 
-def checked_series(x: ArrayLike, dimensions: int = 1) -> Array:
-    """x as a new float array, or a ValueError that says what is wrong with it."""
+def _as_floats(x: ArrayLike) -> Array:
+    if type(x) is np.ndarray and x.dtype == np.float64:
+        return x
     try:
         if np.iscomplexobj(x) or np.asarray(x).dtype.kind in "mM":
             raise TypeError("it holds complex numbers or dates")
-        values = np.array(x, dtype=float, order="C")
+        values = np.array(x, dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"the series must hold real numbers: {error}") from None
     if isinstance(x, np.ma.MaskedArray):
         values[np.ma.getmaskarray(x)] = np.nan
-    if dimensions == 1 and values.ndim == 2 and values.shape[1] == 1:
-        values = values[:, 0]
-    if values.ndim != dimensions:
-        wanted = (
-            "one-dimensional; pass one column, or use multivariate_local_whittle"
-            if dimensions == 1
-            else "(n, q), with one series in each column"
-        )
-        raise ValueError(f"the data have shape {values.shape}, but must be {wanted}")
-    if not np.isfinite(values).all():
-        where = np.argwhere(~np.isfinite(values))[0]
-        column = f" of column {where[1]}" if dimensions == 2 else ""
-        what = "NaN" if np.isnan(values[tuple(where)]) else "an infinite value"
-        raise ValueError(f"the series has {what} at position {where[0]}{column} (counting from 0)")
-    if len(values) < SHORTEST:
-        raise ValueError(
-            f"the series is too short: {len(values)} values, and at least {SHORTEST} are needed"
-        )
-    flat = np.ptp(values, axis=0) <= 8 * np.finfo(float).eps * np.abs(values).max(axis=0)
-    if np.any(flat):
-        which = "the series" if dimensions == 1 else f"column {int(np.argmax(flat))}"
-        raise ValueError(f"{which} is constant, so it has no memory parameter")
     return values
 
 
-def unit_of(values: Array) -> Array:
-    """A power of two near each column's size. Dividing by it is exact, and keeps squares finite."""
-    return np.asarray(np.ldexp(1.0, np.frexp(np.abs(values).max(axis=0))[1] - 1))
+def dimensions_of(x: ArrayLike) -> int:
+    return _as_floats(x).ndim
 
 
-def fit_once(method: Method, values: Array, keep_mean: bool = False) -> tuple[Fits, dict[str, Any]]:
-    """The batch path on a batch of one. Also gives the fields that all results share."""
-    scaled = values / unit_of(values)
-    if not keep_mean:
-        scaled -= scaled.mean(axis=0)
-    fits = type(method).prepare([method])(Batch(scaled[None]))
-    if not np.isfinite(next(iter(fits.values.values()))).all():
+def single_series(x: ArrayLike, axis: int | None, keep_mean: bool) -> tuple[Array, tuple[int, ...]]:
+    """One standardised series a row, and the shape that results have."""
+    values = _as_floats(x)
+    if axis is not None:
+        values = np.moveaxis(values, integer("axis", axis, -values.ndim, values.ndim - 1), -1)
+        shape = values.shape[:-1]
+        if 0 in shape:
+            raise ValueError("there is no series along that axis")
+        return _standardised(values.reshape(math.prod(shape), -1), keep_mean, "series")[0], shape
+    if values.ndim != 1 and values.shape[1:] != (1,):
         raise ValueError(
-            "there is no estimate: the periodogram is zero or singular at the frequencies used, "
-            "as for an exactly periodic series, or columns that are linearly dependent"
+            f"the data have shape {values.shape}, but must be one-dimensional; pass one column, "
+            "give axis= for many series, or use multivariate_local_whittle"
         )
-    flags = int(fits.flags.item())
-    doubts = [method.suspicion] if flags & SUSPECT else []
-    if flags & NOT_CONVERGED:
-        doubts.append("the search did not converge: the objective may have no minimum")
-    for doubt in doubts:
-        warnings.warn(doubt, EstimationWarning, stacklevel=4)
-    return fits, {
-        "method": type(method).function.__name__,
-        "n": len(values),
-        "m": int(fits.values["m"].item()) if "m" in fits.values else method.m,
-        "at_bound": bool(flags & AT_BOUND),
-        "converged": not flags & NOT_CONVERGED,
-        "flagged": bool(flags & SUSPECT),
-        "valid_range": method.valid,
-    }
+    return _standardised(values.reshape(1, len(values)), keep_mean, "")[0], ()
 
 
-def estimate(
-    method: type[Method], x: ArrayLike, keep_mean: bool = False, **options: Any
-) -> Estimate:
-    values = checked_series(x)
-    constructor: Any = method
-    fits, shared = fit_once(constructor(len(values), **options), values, keep_mean)
-    details: dict[str, Any] = {}
-    for name, value in fits.values.items():
-        stem = name.rstrip("0123456789")
-        if stem != name:  # theta1, theta2 -> theta
-            details[stem] = (*details.get(stem, ()), value.item())
-        elif name not in ("d", "m"):
-            details[name] = int(value.item()) if name in ("h", "tau") else value.item()
-    return Estimate(d=fits.values["d"].item(), se=fits.se["d"].item(), details=details, **shared)
+def joint_series(x: ArrayLike, independent: bool = True) -> tuple[Array, Array]:
+    """(1, n, q) standardised series, and the unit of each."""
+    values = _as_floats(x)
+    if values.ndim != 2:
+        raise ValueError(
+            f"the data have shape {values.shape}, but must be (n, q), with a series in each column"
+        )
+    rows, units = _standardised(values.T, False, "column")
+    if independent and 1 < len(rows) < len(values):
+        strengths, directions = np.linalg.eigh(np.corrcoef(rows))
+        if strengths[0] < DEPENDENT:
+            involved = ", ".join(map(str, np.flatnonzero(np.abs(directions[:, 0]) > 1e-4)))
+            raise ValueError(
+                f"there is no estimate: columns {involved} (counting from 0) are linearly "
+                "dependent; leave one of them out"
+            )
+    return np.ascontiguousarray(rows.T)[None], units
+
+
+def _standardised(rows: Array, keep_mean: bool, kind: str) -> tuple[Array, Array]:
+    """Or a ValueError that says what is wrong. `kind` is what a row is to the user."""
+    if not (rows.flags.c_contiguous and rows.flags.writeable):
+        rows = np.array(rows, order="C")
+    scaled, units = np.empty(rows.shape), np.empty(len(rows))
+    bad = _standardise(rows, keep_mean, scaled, units)
+    if bad >= 0 and not np.isfinite(rows[bad]).all():
+        position = int(np.argmin(np.isfinite(rows[bad])))
+        what = "NaN" if np.isnan(rows[bad, position]) else "an infinite value"
+        which = f" of {kind} {bad}" if kind else ""
+        raise ValueError(f"the series has {what} at position {position}{which} (counting from 0)")
+    if rows.shape[1] < SHORTEST:
+        raise ValueError(
+            f"the series is too short: {rows.shape[1]} values, and at least {SHORTEST} are needed"
+        )
+    if bad >= 0:
+        which = f"{kind} {bad}" if kind else "the series"
+        raise ValueError(f"{which} is constant, so it has no memory parameter")
+    return scaled, units
+
+
+@kernel
+def _standardise(rows: Array, keep_mean: bool, out: Array, units: Array) -> int:
+    """Divides by a power of two, which is exact and keeps squares finite, and removes the mean.
+
+    Gives the first row that is constant or not finite, or -1.
+    """
+    for i in range(len(rows)):
+        x, y = rows[i], out[i]
+        size = moved = 0.0
+        for t in range(len(x)):
+            size += abs(x[t]) / len(x)
+        if not 0 < size < math.inf:
+            return i
+        units[i] = math.ldexp(1.0, max(math.frexp(size)[1] - 1, -1000))
+        scale, total = 1 / units[i], 0.0
+        for t in range(len(x)):
+            y[t] = x[t] * scale
+            total += y[t]
+            moved += 1.0 if abs(x[t] - x[0]) > _FLAT * size else 0.0
+        if moved == 0:
+            return i
+        for t in range(0 if keep_mean else len(x)):
+            y[t] -= total / len(x)
+    return -1

@@ -1,6 +1,8 @@
 """Many series of one length, with the transforms that estimators share."""
 
+import zlib
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import scipy.fft
@@ -13,6 +15,9 @@ Complex = NDArray[np.complex128]
 
 # An ordinate this small, against the sum of squares, is the FFT's rounding error.
 _NOISE_FLOOR = (32 * np.finfo(float).eps) ** 2
+_PATTERN = 64
+_NONE: Array = np.empty((0, 0))
+_QUICKER_IN_NUMPY = 1 << 12
 
 
 def frequencies(n: int, m: int) -> Array:
@@ -28,16 +33,42 @@ class Batch:
         self.size, self.n = series.shape[:2]
         self.null = null
         """The d that tests take as their null hypothesis."""
-        self._power = self._log_power = np.empty((self.size, 0))
+        self._power = self._log_power = _NONE
+        self._transform: Complex | None = None
 
-    @cached_property
+    @classmethod
+    def of_ordinates(cls, transform: Complex, n: int, null: Array | None = None) -> Self:
+        """Series that are known only by their transform up to some frequency."""
+        batch = cls(np.empty((len(transform), 0, *transform.shape[2:])), null)
+        batch.n, batch._transform = n, transform
+        return batch
+
+    @property
     def transform(self) -> Complex:
         """Σ x(t) exp(-itλ) at j = 0..n/2: the one FFT of each series."""
-        return scipy.fft.rfft(self.series)  # it keeps its plan, which is dear for a prime n
+        if self._transform is None:
+            # SciPy keeps its plan, which is dear for a prime n; NumPy is quicker to call.
+            small = self.series.size <= _QUICKER_IN_NUMPY
+            self._transform = np.fft.rfft(self.series) if small else scipy.fft.rfft(self.series)
+        return self._transform
 
     @cached_property
     def components(self) -> list["Batch"]:
-        return [Batch(np.ascontiguousarray(part)) for part in np.moveaxis(self.series, 2, 0)]
+        """Each series of a multivariate batch; a univariate one is its own only component."""
+        if self.series.ndim == 2:
+            return [self]
+        if self.series.shape[1]:
+            return [Batch(np.ascontiguousarray(part)) for part in np.moveaxis(self.series, 2, 0)]
+        parts = np.moveaxis(self.transform, 2, 0)
+        return [Batch.of_ordinates(np.ascontiguousarray(part), self.n) for part in parts]
+
+    def take(self, rows: NDArray[np.intp]) -> "Batch":
+        """Some series of a univariate batch, with what has been computed of them."""
+        part = Batch(self.series[rows], self.null)
+        part.n = self.n
+        part._transform = None if self._transform is None else self._transform[rows]
+        part._power = self._power[rows] if self._power.size else _NONE
+        return part
 
     def periodogram(self, m: int) -> Array:
         """2πn I(λ_j) for j = 1 to at least m. Rounding noise is given as zero."""
@@ -51,6 +82,16 @@ class Batch:
             self._log_power = safe_log(self.periodogram(m)[:, :m])
         return self._log_power[:, :m]
 
+    def generator(self, row: int, seed: int) -> np.random.Generator:
+        """Random numbers for one series, which are the same wherever that series is fitted.
+
+        They are seeded by where its periodogram rises and falls, which neither units nor rounding
+        change. So two series do not share them, and no split of the work matters.
+        """
+        count = min(_PATTERN, self.n // 2)
+        rises = np.diff(self.periodogram(count)[row, :count]) > 0
+        return np.random.Generator(np.random.SFC64([seed, zlib.crc32(rises.tobytes())]))
+
 
 def safe_log(power: Array) -> Array:
     with np.errstate(divide="ignore"):
@@ -60,6 +101,8 @@ def safe_log(power: Array) -> Array:
 
 
 def power_of(transform: Complex, series: Array, m: int) -> Array:
+    if m >= transform.shape[1]:
+        raise IndexError(f"frequency {m} is needed, and only {transform.shape[1] - 1} are known")
     power = np.empty((len(series), m))
     _fill_power(transform.view(np.float64), series, power)
     return power

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 Flags = NDArray[np.uint8]
 Bounds = tuple[float, float]
+UNBOUNDED = (-np.inf, np.inf)
 
 AT_BOUND = 1
 NOT_CONVERGED = 2

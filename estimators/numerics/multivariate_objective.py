@@ -12,6 +12,19 @@ from .batch import Batch, Complex, frequencies
 from .vector_math import exp
 
 
+def pair_names(q: int) -> dict[tuple[int, int], str]:
+    """11, 12, ..., for the upper triangle of a symmetric matrix."""
+    joint = "_" if q > 9 else ""
+    return {(a, b): f"{a + 1}{joint}{b + 1}" for a in range(q) for b in range(q) if a <= b}
+
+
+def matrix_of(values: dict[str, float], stem: str, q: int) -> Array:
+    matrix = np.empty((q, q))
+    for (a, b), pair in pair_names(q).items():
+        matrix[a, b] = matrix[b, a] = values[stem + pair]
+    return matrix
+
+
 class JointObjective:
     def __init__(self, batch: Batch, m: int, phase: bool) -> None:
         grid = frequencies(batch.n, m)
@@ -30,10 +43,44 @@ class JointObjective:
         _evaluate(self._w, rows, d, self._real, self._imaginary, value, gradient, hessian)
         return value, gradient, hessian
 
+    def whitened(self, d: Array) -> Complex:
+        """Λ⁻¹ w / √m, of shape (series, q, m)."""
+        z = np.empty_like(self._w)
+        _whiten(self._w, d, self._real + self._centre, self._imaginary, z)
+        return np.asarray(z)
+
     def spectral_matrix(self, d: Array) -> Complex:
         """The mean of Λ⁻¹ I Λ*⁻¹, whose real part is Ĝ(d)."""
-        z = self._w * np.exp(d[..., None] * (self._real + self._centre + 1j * self._imaginary))
+        z = self.whitened(d)
         return np.asarray(z @ z.conj().swapaxes(1, 2))
+
+
+@kernel
+def _whiten(w: Complex, d: Array, real: Array, imaginary: Array, out: Complex) -> None:
+    parts = np.empty((2, *w.shape[1:]))
+    for s in range(len(w)):
+        _scale(w[s], d[s], real, imaginary, parts)
+        for a in range(w.shape[1]):
+            for j in range(w.shape[2]):
+                out[s, a, j] = complex(parts[0, a, j], parts[1, a, j])
+
+
+@helper
+def _scale(w: Complex, d: Array, real: Array, imaginary: Array, z: Array) -> None:
+    """The real and the imaginary parts of w exp(d (real + i imaginary))."""
+    for a in range(len(d)):
+        # The phase is linear in j, so it advances by one rotation a frequency.
+        angle, advance = d[a] * imaginary[0], d[a] * (imaginary[1] - imaginary[0])
+        turn = complex(math.cos(angle), math.sin(angle))
+        rotation = complex(math.cos(advance), math.sin(advance))
+        for j in range(len(real)):
+            turned = w[a, j] * turn
+            z[0, a, j], z[1, a, j] = turned.real, turned.imag
+            turn *= rotation
+        for j in range(len(real)):
+            gain = exp(d[a] * real[j])
+            z[0, a, j] *= gain
+            z[1, a, j] *= gain
 
 
 @kernel
@@ -52,19 +99,7 @@ def _evaluate(
     sums, ratio = np.empty((4, q, q)), np.empty((q, q))
     G, A, B, C = sums[0], sums[1], sums[2], sums[3]
     for s in range(len(rows)):
-        for a in range(q):
-            # The phase is linear in j, so it advances by one rotation a frequency.
-            angle, advance = d[s, a] * imaginary[0], d[s, a] * (imaginary[1] - imaginary[0])
-            turn = complex(math.cos(angle), math.sin(angle))
-            rotation = complex(math.cos(advance), math.sin(advance))
-            for j in range(m):
-                turned = w[rows[s], a, j] * turn
-                z[0, a, j], z[1, a, j] = turned.real, turned.imag
-                turn *= rotation
-            for j in range(m):
-                gain = exp(d[s, a] * real[j])
-                z[0, a, j] *= gain
-                z[1, a, j] *= gain
+        _scale(w[rows[s]], d[s], real, imaginary, z)
         _cross_sums(z, real, imaginary, sums)
         value[s] = _invert(G)  # G holds its inverse from here on
         for a in range(q):

@@ -18,7 +18,7 @@ _MAX_STEPS = 300
 
 
 def minimise(
-    objective: Objective, start: Array, low: Array, high: Array
+    objective: Objective, start: Array, low: Array, high: Array, most_steps: int = _MAX_STEPS
 ) -> tuple[Array, Array, Flags]:
     """The local minimum downhill of each row of `start`, within the bounds; its value; flags."""
     point = np.clip(start, low, high)
@@ -26,7 +26,7 @@ def minimise(
     point[~np.isfinite(value)] = np.nan
     active = np.flatnonzero(np.isfinite(value))
     share = np.ones(len(point))
-    for _ in range(_MAX_STEPS):
+    for _ in range(most_steps):
         if not len(active):
             break
         step = _descent(point[active], gradient[active], hessian[active], low, high)

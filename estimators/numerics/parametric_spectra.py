@@ -10,6 +10,8 @@ from scipy.special import zeta
 from longmc.jit import helper, kernel
 from longmc.validation import Array
 
+from .flags import NOT_CONVERGED, Bounds, Flags
+from .newton import Objective, minimise
 from .regression import sine_regressor
 from .vector_math import exp
 
@@ -152,3 +154,59 @@ class FgnSpectrum:
 
     def scores(self, point: Array) -> Array:
         return self._shape(point)[1][:, None]
+
+
+def _starts(p: int, q: int) -> list[Array]:
+    """An AR or MA root near 1 can stand in for d, so there may be several minima."""
+    # Each start is (d, first AR coefficient, first MA coefficient).
+    points = [(0.0, 0.0, 0.0)]
+    if p:  # the AR root carries the persistence, and d makes up for it
+        points.append((-0.4, 0.85, 0.0))
+    if q:  # d carries it, and the MA root cancels most of it
+        points.append((0.9, 0.0, -0.85))
+    if p and q:
+        points[0] = (0.0, 0.1, 0.1)  # at zero the two parts cancel, which is a saddle
+        points += [(0.0, -0.8, 0.7), (0.0, 0.8, -0.7)]  # roots that nearly cancel, either side
+    return [
+        np.concatenate([[d], ar * np.eye(1, p)[0], ma * np.eye(1, q)[0]]) for d, ar, ma in points
+    ]
+
+
+def _reflect(terms: Array) -> Array:
+    """Moves the roots of each 1 + Σ terms[k] z^(k+1) outside the unit circle.
+
+    That changes the spectrum only by a factor, so the objective cannot tell the two apart.
+    """
+    size, order = terms.shape
+    if order == 0:
+        return terms
+    companion = np.tile(np.eye(order, k=-1), (size, 1, 1))
+    companion[:, 0] = -terms
+    roots = np.linalg.eigvals(companion)
+    for row in np.flatnonzero((np.abs(roots) > 1).any(axis=1)):
+        terms[row] = np.poly(roots[row] / np.maximum(np.abs(roots[row]) ** 2, 1)).real[1:]
+    return terms
+
+
+def limits_of(bounds: Bounds, others: int) -> tuple[Array, Array]:
+    """For d, and for so many unbounded coefficients."""
+    return np.append(bounds[0], [-np.inf] * others), np.append(bounds[1], [np.inf] * others)
+
+
+def make_invertible(point: Array, p: int) -> None:
+    found = np.isfinite(point[:, 0])
+    point[found, 1 : 1 + p] = -_reflect(-point[found, 1 : 1 + p])
+    point[found, 1 + p :] = _reflect(point[found, 1 + p :])
+
+
+def best_fit(
+    objective: Objective, size: int, p: int, q: int, bounds: Bounds
+) -> tuple[Array, Array, Flags]:
+    """The lowest minimum from several starts: (d, ar, ma) for each series, its value, and flags."""
+    limits, rows = limits_of(bounds, p + q), np.arange(size)
+    runs = [minimise(objective, np.tile(start, (size, 1)), *limits) for start in _starts(p, q)]
+    points, values, flags = (np.array(part) for part in zip(*runs, strict=True))
+    best = np.where(flags & NOT_CONVERGED, np.inf, values).argmin(axis=0)
+    point = points[best, rows]
+    make_invertible(point, p)
+    return point, values[best, rows], flags[best, rows]

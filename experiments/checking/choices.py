@@ -3,7 +3,8 @@
 import math
 from dataclasses import replace
 
-from ..labels import token
+from longmc.labels import token
+
 from ..results.rows import Row, Subject
 from .rule import Printed, Ruling, rule
 

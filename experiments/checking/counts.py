@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import gammaln, logsumexp, ndtri_exp
+from scipy.special import gammaln, ndtri_exp
 
 
 def shortfall_z(hits: int, size: int, other_hits: int, other_size: int) -> float:
@@ -18,7 +18,7 @@ def shortfall_z(hits: int, size: int, other_hits: int, other_size: int) -> float
     reach = int(10 * math.sqrt(min(total, both - total, size, other_size))) + 20
     k = np.arange(max(hits - reach, total - other_size, 0), hits + 1, dtype=float)
     log_terms = _log_choose(size, k) + _log_choose(other_size, total - k) - _log_choose(both, total)
-    return max(-float(ndtri_exp(min(float(logsumexp(log_terms)), 0.0))), 0.0)
+    return max(-float(ndtri_exp(min(float(np.logaddexp.reduce(log_terms)), 0.0))), 0.0)
 
 
 def _log_choose(n: float, k: "float | np.ndarray") -> "float | np.ndarray":

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from longmc.expressions import is_among
+
 from ..config.document import read_document
-from ..config.expressions import is_among
 from ..config.schema import Erratum, validated
 from ..inputs.reference import Published, Reference
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
-from ..labels import describe
+from longmc.labels import describe
 
 VERDICTS = (
     *("pass", "fail", "inconclusive", "disagrees"),

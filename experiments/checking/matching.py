@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from longmc.labels import describe, token
 from longmc.validation import suggestion
 
 from ..errors import InputError
 from ..inputs.numbers import tidy
 from ..inputs.reference import Published, Reference
-from ..labels import describe, token
 from ..results.rows import Row
 
 _REMARKS = re.compile(r"(note|remark|comment|source|page)s?", flags=re.I)

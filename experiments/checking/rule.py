@@ -227,6 +227,10 @@ def _doubt(printed: Printed, ours: Row, threshold: float) -> str:
     confirmed = not math.isnan(printed.mcse) and max(own, theirs) < 1.5 * min(own, theirs)
     if carried := _few_draws(ours, min(used, printed.replications) if confirmed else 0):
         return carried
+    # The relative error of a variance is √((κ - 1) / R), and that of an SD is half of it.
+    power = {"variance": 1, "mse": 1, "sd": 2, "rmse": 2}.get(_family(ours), 0)
+    if 1 + (power * theirs) ** 2 > HEAVY_KURTOSIS and theirs > 1.5 * own:
+        return "a few draws carry the reference's number, as its error shows"
     small, large = sorted((own, theirs))
     if large <= _ERROR_RATIO * small or ours.subject.chosen:
         return ""

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from longmc.labels import token
+
 from ..config.schema import Erratum
 from ..engine.plan import Plan
 from ..errors import InputError
 from ..inputs.reference import Published, Reference
-from ..labels import token
 from ..results.rows import Row
 from ..results.summary import Summary
 from . import ALPHA

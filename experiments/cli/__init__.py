@@ -10,7 +10,7 @@ import typer
 from longmc import __version__
 
 from ..errors import InputError, RunError
-from . import checks, cluster, data, studies
+from . import checks, cluster, data, estimating, studies
 
 app = typer.Typer(
     help="Monte Carlo studies of long-memory estimators.\n\n"
@@ -22,7 +22,14 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (
-    *(studies.run, checks.reproduce, checks.check, studies.report, data.estimate, data.simulate),
+    *(
+        studies.run,
+        checks.reproduce,
+        checks.check,
+        studies.report,
+        estimating.estimate,
+        data.simulate,
+    ),
     *(studies.replay, cluster.submit, cluster.status, cluster.merge),
 ):
     app.command()(_command)

@@ -6,7 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ..labels import describe
+from longmc.labels import describe
+
 from ..progress import say
 from .options import Out, Reps, RunFolder, Seed, Settings, StudyFile
 from .studies import show

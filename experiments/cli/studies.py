@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
+from longmc.labels import describe
+
 from ..errors import InputError
-from ..labels import describe
 from ..progress import say
 from .options import (
     Data,

@@ -7,15 +7,15 @@ from typing import Any
 from longmc.dgp import ARFIMA, ARPeak
 from longmc.dgp.contract import other_truths
 from longmc.estimators.contract import numbered
+from longmc.expressions import Scope
+from longmc.labels import describe, token
 from longmc.validation import real, reals, suggestion
 
 from ..engine.catalog import build_process
 from ..engine.plan import Cell, Estimator, Spec, block_size, digest_of, parts_of
 from ..engine.statistics import Statistic
-from ..labels import describe, token
 from . import limits
 from .estimators import resolve_estimator
-from .expressions import Scope
 from .grid import Point, axis_names, cells_of, located
 from .kinds import Kinds
 from .options import ANY_OPTIONS, Signature

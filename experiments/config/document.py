@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import yaml
 
+from longmc.labels import MINUS_SIGNS, NUMBER
+
 from ..errors import InputError
-from ..inputs.text import MINUS_SIGNS, decode, read_bytes
-from ..labels import NUMBER
+from ..inputs.text import decode, read_bytes
 from . import limits
 
 Place = tuple[str | int, ...]

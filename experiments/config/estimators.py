@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from longmc.estimators.contract import METHODS, TEST, numbered
+from longmc.expressions import Scope, holds, is_expression
+from longmc.labels import token
 from longmc.validation import OptionError, choice, flag, integer, suggestion
 
 from ..engine.catalog import build_method
 from ..engine.plan import Estimator, Variant
-from ..labels import token
 from . import limits
 from .document import Place
-from .expressions import Scope, holds, is_expression
 from .grid import axis_names, cross, located
 from .kinds import Kinds
 from .options import ANY_OPTIONS, Signature, builtin_signature

@@ -42,7 +42,7 @@ def _formulas(kinds: Kinds, source: Any) -> list[ExactRow]:
 
 
 def _data_rows(kinds: Kinds, study: Study, name: str, path: Path) -> list[ExactRow]:
-    from ..inputs.series import read_series
+    from ..inputs.series import Reading, read_series
 
     dataset = study.data[name]
     try:
@@ -50,7 +50,7 @@ def _data_rows(kinds: Kinds, study: Study, name: str, path: Path) -> list[ExactR
     except InputError:
         if dataset.column is None:
             raise
-        (series,) = read_series(path, [dataset.column])
+        (series,) = read_series(path, Reading(columns=[dataset.column]))
     n, rows = len(series.values), []
     for label, given in dataset.estimators.items():
         place = ("data", name, "estimators", label)

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from longmc.expressions import ExpressionError, Scope, evaluate, holds, is_expression
+from longmc.labels import describe, label, token
 from longmc.validation import OptionError, floor_with_care, real
 
 from ..errors import InputError
-from ..labels import describe, label, token
 from . import limits
 from .document import Document, Place
-from .expressions import ExpressionError, Scope, evaluate, holds, is_expression
 
 RESERVED = (
     *("estimator", "parameter", "statistic", "value", "mcse", "replications", "failures"),

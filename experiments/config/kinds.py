@@ -10,6 +10,8 @@ from typing import Any
 from longmc.dgp import Process
 from longmc.dgp.contract import Innovations
 from longmc.estimators.contract import METHODS
+from longmc.expressions import Scope
+from longmc.labels import describe
 from longmc.validation import OptionError, flag, suggestion
 
 from ..engine.catalog import INNOVATIONS, PROCESSES, build_process
@@ -18,11 +20,9 @@ from ..engine.user_code import loaded
 from ..engine.user_processes import Simulation, Traits, UserProcess
 from ..engine.workers import WorkerLost, apart
 from ..errors import RunError
-from ..labels import describe
 from ..progress import say
 from .capture import capture
 from .document import Document, Place
-from .expressions import Scope
 from .grid import located
 from .options import Signature, builtin_signature, signature_of, switched
 

@@ -1,10 +1,12 @@
 """Sizes past which a study is refused. docs/configs.md lists them."""
 
+from longmc import expressions
+
 FILE_BYTES = 1_000_000
 NESTING = 32
 VALUES = 200_000
 """In one file, with every alias written out."""
-EXPRESSION_LENGTH = 500
+EXPRESSION_LENGTH = expressions.LONGEST
 N = 50_000_000
 CELLS = 100_000
 """Before exclusions."""

@@ -5,15 +5,16 @@ import inspect
 import json
 import typing
 from collections.abc import Callable, Mapping
+from difflib import get_close_matches
 from functools import cache
 from typing import Any, Literal
 
 from longmc.estimators.contract import METHODS
+from longmc.expressions import Scope, evaluate, is_expression
+from longmc.labels import token
 from longmc.validation import OptionError, suggestion
 
-from ..labels import token
 from .document import Place
-from .expressions import Scope, evaluate, is_expression
 from .grid import floor_bandwidth
 
 _YES_NO = {"yes": True, "on": True, "no": False, "off": False}
@@ -71,8 +72,9 @@ class Signature:
         hint = self.hints[name]
         words = _words(hint)
         elsewhere = _kinds_with_word(name, given)
+        numeric = name == "m" and not get_close_matches(given, words)
         if given in words or (
-            words and given.isidentifier() and given not in scope and not elsewhere
+            words and given.isidentifier() and given not in scope and not (elsewhere or numeric)
         ):
             return given  # the kind itself names the nearest valid word
         if given not in scope and hint is bool and given.lower() in _YES_NO:

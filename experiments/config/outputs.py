@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from longmc.labels import token
 from longmc.validation import OptionError, choice, suggestion
 
 from ..engine.pairs import RATIOS
 from ..engine.plan import Plan, paired_outputs
 from ..engine.statistics import OF_TESTS, Statistic
-from ..labels import token
 from . import limits
 from .document import Document, Place
 from .grid import located

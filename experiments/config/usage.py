@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from longmc.expressions import Scope, is_expression, names_in
+from longmc.labels import label, token
+
 from ..engine.catalog import INNOVATIONS, PROCESSES
 from ..engine.plan import Estimator, Spec, parts_of
-from ..labels import label, token
-from .expressions import Scope, is_expression, names_in
 from .grid import axis_names
 from .kinds import Kinds
 from .options import builtin_signature, switched

@@ -12,7 +12,7 @@ from ..progress import say
 from .user_calls import summary_of
 from .workers import Surroundings, Within, WorkerLost, apart, serve
 
-Executor = Callable[[Iterable[Callable[[], Any]]], Generator[Any, None, None]]
+Executor = Callable[[Iterable[Any]], Generator[Any, None, None]]
 """Gives the results of jobs, in any order."""
 
 _DASK_TASKS_AHEAD = 256
@@ -72,7 +72,7 @@ def executor(
     elif surroundings is None:
         yield _in_process
     else:
-        yield lambda tasks: (apart(task, surroundings) for task in tasks)
+        yield lambda jobs: (apart(j, surroundings) if j.runs_user_code else j() for j in jobs)
 
 
 def local_workers(jobs: int | None) -> int:

@@ -5,7 +5,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..labels import describe
+from longmc.labels import describe
+
 from . import trail
 from .block import Block
 from .plan import Plan

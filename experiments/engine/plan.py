@@ -13,8 +13,8 @@ from math import isnan, nan
 from typing import Any, Literal, Self
 
 from longmc.estimators.contract import numbered
+from longmc.labels import token
 
-from ..labels import token
 from .statistics import Statistic
 
 Spec = dict[str, Any]

@@ -40,6 +40,10 @@ class Job:
     run: str
     """A token that is new for each run."""
 
+    @property
+    def runs_user_code(self) -> bool:
+        return bool(self.setting.cell.code) or any(e.code for e in self.setting.estimators.values())
+
     @contextmanager
     def started(self) -> Iterator[None]:
         here = current_sources(self.sources)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from longmc.estimators.contract import TEST, Fits
+from longmc.estimators.contract import TEST, Fits, quietly
 from longmc.validation import Array
 
 from ..errors import InputError
@@ -29,7 +29,7 @@ def fit_user(
     returned = Returned(parameters, q, len(series), levels, estimator.is_test)
     errors: Errors = {}
     try:
-        with loaded(code) as function:
+        with loaded(code) as function, quietly():
             call = Caller(function, estimator.variants[variant].options, seed)
             _call_on_rows(call, estimator.batch, series, list(rows), returned, errors)
         fits = returned.fits()

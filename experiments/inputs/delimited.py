@@ -6,42 +6,41 @@ from collections import Counter
 from itertools import pairwise
 
 from ..errors import InputError
+from .calendar import looks_like_date
 from .numbers import Mark, is_missing, is_number, tidy
 
 Line = tuple[int, list[str]]
 
 _SAMPLE = 2000
-DATE = re.compile(r"\d{1,4}([-/.]\d{1,4}){1,2}([ T][\d:.+Z-]+)?|\d{4}[-: ]?[mqwhMQWH]\d{1,2}")
 
 
-def split_text(text: str, name: str, mark: Mark | None) -> tuple[str, list[Line]]:
-    """The delimiter, which is "" for a single column, and the numbered rows."""
+def split_text(text: str, name: str) -> tuple[str, list[Line]]:
+    """The delimiter and the numbered rows of a small file, whose cells must stay text."""
+    lines = list(enumerate(text.split("\n"), start=1))
     # In a summary of ours, a label may begin with #.
-    ours = text.partition("\n")[0].endswith(",value,mcse,replications,failures")
-    lines = list(enumerate(text.split("\n"), 1)) if ours else _without_comments(text.split("\n"))
+    if not lines[0][1].endswith(",value,mcse,replications,failures"):
+        lines = [
+            line for line in lines if not re.match(r"\s*#(?![A-Z/0]+[!?]|N/?A\b|[,;\t])", line[1])
+        ]
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0][1], flags=re.I) if lines else None
     if declared:
-        delimiter, lines = declared[1], lines[1:]
-    else:
-        delimiter = _delimiter([line for _, line in lines if line.strip()][:_SAMPLE], name, mark)
+        return declared[1], split_lines(lines[1:], declared[1], name)
+    delimiter = find_delimiter([line for _, line in lines if line.strip()][:_SAMPLE], name, None)
+    return delimiter, split_lines(lines, delimiter, name, whole=True)
+
+
+def split_lines(
+    lines: list[tuple[int, str]], delimiter: str, name: str, whole: bool = False
+) -> list[Line]:
+    """The delimiter is "" for a single column. With `whole`, a quoted cell may span lines."""
     try:
-        return delimiter, _split(lines, delimiter)
+        return (
+            _split(lines, delimiter)
+            if whole
+            else [row for line in lines for row in _split([line], delimiter)]
+        )
     except csv.Error as error:
         raise InputError(f"{name} cannot be split into cells: {error}") from None
-
-
-def _without_comments(lines: list[str]) -> list[tuple[int, str]]:
-    kept: list[tuple[int, str]] = []
-    for number, line in enumerate(lines, start=1):
-        if not re.match(r"\s*#(?![A-Z/0]+[!?]|N/?A\b|[,;\t])", line):
-            kept.append((number, line))
-        elif (
-            not kept
-            and re.match(r"#\s*[^\W\d]", line)
-            and re.match(r"\s*[-+.\d]", "".join(lines[number : number + 1]))
-        ):
-            kept.append((number, line.lstrip("# ")))  # NumPy writes the header as a comment
-    return kept
 
 
 def _split(lines: list[tuple[int, str]], delimiter: str) -> list[Line]:
@@ -51,12 +50,12 @@ def _split(lines: list[tuple[int, str]], delimiter: str) -> list[Line]:
     reader = csv.reader((text + "\n" for text in texts), delimiter=delimiter, skipinitialspace=True)
     rows, start = [], 0
     for cells in reader:
-        rows.append((lines[start][0], [tidy(cell) for cell in cells]))
+        rows.append((lines[start][0], [tidy(cell) for cell in cells] or [""]))
         start = reader.line_num
     return rows
 
 
-def _delimiter(lines: list[str], name: str, mark: Mark | None) -> str:
+def find_delimiter(lines: list[str], name: str, mark: Mark | None) -> str:
     cells = [tidy(tidy(line).strip('"')) for line in lines]
     first = next((i for i, cell in enumerate(cells) if is_number(cell)), len(cells))
     body = [cell for cell in cells[first:] if not is_missing(cell)]
@@ -74,6 +73,8 @@ def _delimiter(lines: list[str], name: str, mark: Mark | None) -> str:
 
 def _score(lines: list[str], delimiter: str) -> tuple[float, float]:
     """The share of rows that have the usual width, and of their cells that are clean."""
+    if not any(delimiter in line for line in lines):
+        return 0.0, 0.0
     try:
         rows = [cells for _, cells in _split(list(enumerate(lines)), delimiter)]
     except csv.Error:
@@ -83,8 +84,8 @@ def _score(lines: list[str], delimiter: str) -> tuple[float, float]:
     if not widths:
         return 0.0, 0.0
     width, count = widths.most_common(1)[0]
-    usual = [cell for cells in rows[-200:] if len(cells) == width for cell in cells]
-    clean = sum(is_missing(c) or is_number(c) or bool(DATE.fullmatch(c)) for c in usual)
+    usual = [cell for cells in rows[-200:] if len(cells) == width for cell in cells][-2000:]
+    clean = sum(is_missing(c) or is_number(c) or looks_like_date(c) for c in usual)
     return (widths.total() if delimiter != " " else count) / len(rows), clean / max(len(usual), 1)
 
 

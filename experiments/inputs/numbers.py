@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from ..labels import NUMBER
-from .text import MINUS_SIGNS
+from longmc.labels import MINUS_SIGNS, NUMBER
 
 Mark = Literal[".", ","]
 
 MISSING = frozenset(
-    ("", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "none", ".", "..", "...", "-")
+    {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "none", "nd", "n.d.", "?", ":"}
+    | {sign * count for sign in ".-*" for count in range(1, 8)}
 )
 _TIDY = str.maketrans(
     dict.fromkeys(MINUS_SIGNS, "-")

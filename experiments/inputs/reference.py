@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
+from longmc.labels import unguard_formula
+
 from ..errors import InputError
-from ..labels import unguard_formula
 from .delimited import Line
 from .numbers import Mark, evident_mark, is_missing, is_number, plain_number
 from .sheets import Sheet, read_sheets
@@ -49,7 +50,7 @@ def _header_position(sheet: Sheet) -> int | None:
 def read_reference(path: Path) -> Reference:
     found = [
         (sheet, position)
-        for sheet in read_sheets(path, as_shown=True)
+        for sheet in read_sheets(path)
         if (position := _header_position(sheet)) is not None
     ]
     if len(found) > 1:

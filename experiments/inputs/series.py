@@ -1,150 +1,337 @@
-"""A user's series, from whatever file holds it."""
+"""A user's series, from whatever file or table holds it."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longmc.validation import Array, suggestion
 
 from ..errors import InputError
-from .columns import Column, Frame, find_frame, has_numbers
-from .dates import date_counts
-from .numbers import Mark, is_missing
-from .sheets import Sheet, read_sheets
-from .text import source_name
+from .body import read_text
+from .clock import Clock, find_time
+from .codes import suspected_code
+from .layout import TIME_NAMES
+from .numbers import Mark, is_number, plain_number
+from .sheets import MAX_BYTES, Sheet, data_frame, workbook
+from .spacing import Spacing, in_order, spacing_of
+from .table import Column, Rows, Table, table_of
+from .text import as_utf8, read_bytes, source_name
+from .wide import as_long, season_columns
 
-_MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -9999, -99999, 9999, 99999, 999.9)
+
+@dataclass(frozen=True)
+class Reading:
+    """The options that settle what a file leaves open."""
+
+    columns: Sequence[str] = ()
+    every: bool = False
+    by: str | None = None
+    time: str | None = None
+    missing: Sequence[str] = ()
+    drop_gaps: bool = False
+    wide: bool = False
+    rows: tuple[int, int] | None = None
+    mark: Mark | None = None
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
 class Series:
     name: str
     values: Array
-    start: int
-    """The row of its first value, for aligning series of unequal length."""
+    places: NDArray[np.int64]
+    """For each value, its number of steps from the first row of its table or group."""
     notices: list[str]
+    group: str | None = None
+    when: Callable[[int], str | int] = int
+    """The time of the value at a position, or else its number."""
 
 
-def read_series(
-    path: Path,
-    names: Sequence[str] = (),
-    every: bool = False,
-    mark: Mark | None = None,
-    sheet: str | None = None,
-) -> list[Series]:
+def read_series(path: Path, reading: Reading | None = None) -> list[Series]:
     """The named columns; with `every`, all series; or else the only one."""
-    frame = find_frame(_choose_sheet(path, read_sheets(path, mark), sheet), mark)
-    columns = [_named(frame, name) for name in names] or _unnamed(frame, every)
-    notices, reverse = _time_order(frame)
-    return [_series(frame, column, frame.notices + notices, reverse) for column in columns]
+    reading = reading or Reading()
+    return series_of(_read_table(path, reading), reading)
 
 
-def _choose_sheet(path: Path, sheets: list[Sheet], title: str | None) -> Sheet:
+def _read_table(path: Path, reading: Reading) -> Table:
+    data, name, mark = read_bytes(path, MAX_BYTES), source_name(path), reading.mark
+    words = [code for code in reading.missing if not is_number(code)]
+    if (sheets := workbook(data, name)) is not None:
+        sheet = _choose_sheet(name, sheets, reading.sheet)
+        width = max((len(cells) for _, cells in sheet.lines), default=0)
+        rows = (
+            [" ".join(c.split()) for c in cells] + [""] * (width - len(cells))
+            for _, cells in sheet.lines
+        )
+        used = [cells for cells in zip(*rows, strict=True) if any(cells)]
+        text = "".join(
+            "\t".join(cells).replace('"', "'") + "\n" for cells in zip(*used, strict=True)
+        )
+        return read_text(
+            sheet.source,
+            text.encode(),
+            None if "," in text and mark is None else mark or ".",
+            reading.rows,
+            words,
+        )
+    if reading.sheet is not None:
+        raise InputError(f"--sheet: {name} is not a workbook")
+    if (frame := data_frame(data, name)) is not None:
+        first, last = reading.rows or (1, len(frame))
+        return table_of(frame.iloc[first - 1 : last], name, first)
+    return read_text(name, as_utf8(data, name), mark, reading.rows, words)
+
+
+def _choose_sheet(name: str, sheets: list[Sheet], title: str | None) -> Sheet:
     titles = [sheet.title for sheet in sheets]
     if title is not None:
         if title not in titles:
-            raise InputError(
-                f"{path} has no sheet '{title}': {suggestion(title, filter(None, titles))}"
-            )
+            raise InputError(f"{name} has no sheet '{title}': {suggestion(title, titles)}")
         return sheets[titles.index(title)]
-    filled = [sheet for sheet in sheets if has_numbers(sheet)] or sheets[:1]
+    counts = (
+        sum(is_number(c) for _, cells in sheet.lines[:200] for c in cells) for sheet in sheets
+    )
+    filled = [sheet for sheet, count in zip(sheets, counts, strict=True) if count >= 4] or sheets[
+        :1
+    ]
     if len(filled) != 1:
         listing = ", ".join(sheet.title for sheet in filled)
-        raise InputError(f"{source_name(path)} has several sheets ({listing}); choose with --sheet")
+        raise InputError(f"{name} has several sheets ({listing}); choose with --sheet")
     return filled[0]
 
 
-def _named(frame: Frame, name: str) -> Column:
-    found = [column for column in frame.columns if column.name == name]
-    found = found or [c for c in frame.columns if c.name.casefold() == name.strip().casefold()]
-    if not found and name.isdecimal() and 1 <= int(name) <= len(frame.columns):
-        found = [frame.columns[int(name) - 1]]
-    if not found:
-        valid = [column.name for column in frame.columns]
-        raise InputError(f"{frame.source} has no column '{name}': {suggestion(name, valid)}")
-    if len(found) > 1:
-        raise InputError(f"{frame.source} has two columns '{name}'; give its position, from 1")
-    if found[0].counts_time:
-        raise InputError(f"{frame.source}: column '{name}' counts time or rows; it is not a series")
-    return found[0]
+def series_of(table: Table, reading: Reading) -> list[Series]:
+    if not len(table.lines):
+        raise InputError(f"{table.source} has no rows of numbers")
+    by = None if reading.by is None else table.named(reading.by)
+    clock, of_time, notices = _time_of(table, reading, by)
+    if reading.wide:
+        if reading.columns:
+            raise InputError("--wide reads all the months as one series; give it without --column")
+        table, clock = as_long(table, clock)
+        by, columns = by and table.named(by.name), table.columns[-1:]
+    else:
+        named = [_named(table, name, of_time) for name in reading.columns]
+        columns = named or _unnamed(table, of_time | {by} if by else of_time, reading.every)
+    notices = (
+        table.notices + notices + ([] if by or (clock and clock.is_calendar) else _runs(table))
+    )
+    found: list[Series] = []
+    for group, rows in _groups(table, by):
+        order: list[str] = []
+        if clock is not None:
+            rows, order = in_order(table, clock, rows)
+        stretch = _Stretch(table, clock, rows, reading, group, notices + order)
+        found += map(stretch.series, columns)
+    return found
 
 
-def _unnamed(frame: Frame, every: bool) -> list[Column]:
-    numeric = [column for column in frame.columns if column.is_numeric]
-    series = [column for column in numeric if not column.is_time]
-    if len(frame.columns) == 1 and not re.match("year|date", frame.columns[0].name, flags=re.I):
-        series = [column for column in numeric if not column.counts_time]
-    if not series:
-        listing = ", ".join(f"'{column.name}'" for column in frame.columns)
+def _time_of(
+    table: Table, reading: Reading, by: Column | None
+) -> tuple[Clock | None, set[Column], list[str]]:
+    others = [column for column in table.columns if column is not by]
+    clock, of_time, notices = find_time(replace(table, columns=others))
+    if reading.time is None:
+        return clock, of_time, notices
+    if reading.time.lower() == "none":
+        return None, set() if reading.columns else of_time, []
+    chosen = [table.named(name) for name in reading.time.split(",")]
+    clock = find_time(replace(table, columns=chosen))[0]
+    if clock is None:
+        raise InputError(f"--time: '{reading.time}' of {table.source} cannot be read as time")
+    return clock, set(chosen) if reading.columns else of_time | set(chosen), []
+
+
+def _named(table: Table, name: str, of_time: set[Column]) -> Column:
+    column = table.named(name)
+    if column in of_time:
         raise InputError(
-            f"{frame.source} has no series: its columns ({listing}) hold only time or text; "
-            "if one is a series, name it with --column"
+            f"{table.source}: column '{name}' counts time or rows, so it is not a series; if it "
+            "is one, give --time none"
+        )
+    if column.numbers is None:
+        raise InputError(
+            f"{table.place(0)}: column '{name}' holds text, such as '{column.text(0)[:40]}'"
+        )
+    return column
+
+
+def _unnamed(table: Table, not_series: set[Column], every: bool) -> list[Column]:
+    def is_series(column: Column) -> bool:
+        if column.numbers is None or column in not_series:
+            return False
+        low, high = np.fmin.reduce(column.numbers), np.fmax.reduce(column.numbers)
+        counts = TIME_NAMES.fullmatch(column.name) and not np.any(np.nan_to_num(column.numbers) % 1)
+        return len(table.columns) == 1 or bool(low < high and not counts)
+
+    series = list(filter(is_series, table.columns))
+    if not series:
+        listing = ", ".join(f"'{column.name}'" for column in table.columns)
+        raise InputError(
+            f"{table.source} has no series: its columns ({listing}) hold only time, text or a "
+            "constant; if one is a series, name it with --column"
         )
     if len(series) > 1 and not every:
         listing = ", ".join(column.name for column in series[:30])
+        wide = season_columns(table) or (len(series) in (12, 13) and not series[0].named)
+        hint = (
+            "; if it is a table of years by months, read it as one series with --wide"
+            if wide
+            else ""
+        )
         raise InputError(
-            f"{frame.source} has several series ({listing}); choose with --column, or use --all"
+            f"{table.source} has several series ({listing}); "
+            f"choose with --column, or use --all{hint}"
         )
     return series
 
 
-def _time_order(frame: Frame) -> tuple[list[str], bool]:
-    """Notices on the time column, and whether the newest row comes first."""
-    for column in frame.columns:
-        counts = date_counts(column.cells) if column.counts_time or not column.is_numeric else None
-        if column.counts_time or counts is not None:
-            steps = np.diff(column.values if counts is None else counts)
-            _check_no_jump(frame, column, np.abs(steps), dated=counts is not None)
-        elif all(re.match(r"\d{4}-\d\d", cell) for cell in column.cells):  # with times of day
-            steps = np.diff(np.unique(column.cells, return_inverse=True)[1])
-        else:
-            continue
-        if (steps < 0).any() and (steps > 0).any():
-            return [f"the dates in '{column.name}' are not in order"], False
-        backwards = bool((steps < 0).any())
-        return [f"'{column.name}' runs backwards, so the rows were reversed"] * backwards, backwards
-    return [], False
+def _runs(table: Table) -> list[str]:
+    """With no dates to repeat, a panel shows only by a label that changes a few times."""
+    for column in (column for column in table.columns if column.numbers is None):
+        codes, cells = column.codes()
+        runs, period = 1 + np.count_nonzero(np.diff(codes)), len(cells)
+        cyclic = np.array_equal(codes[period:], codes[:-period])
+        if 1 < period <= len(codes) / 8 and (runs == period or cyclic):
+            return [
+                f"'{column.name}' has {period} groups, which were read as one series; "
+                "--by separates them"
+            ]
+    return []
 
 
-def _check_no_jump(frame: Frame, column: Column, steps: Array, dated: bool) -> None:
-    """Only where nearly all steps are equal: trading days skip every weekend."""
-    usual = np.median(steps) if dated and len(steps) else 1
-    jumps = np.flatnonzero(steps >= 2 * usual)
-    if usual and jumps.size and np.mean(steps == usual) >= 0.9:
-        before, after = column.cells[jumps[0] : jumps[0] + 2]
-        raise InputError(
-            f"{frame.source}, line {frame.numbers[jumps[0] + 1]}: '{column.name}' jumps from "
-            f"{before} to {after}, so the series has a gap; fill it in, or keep one stretch"
-        )
+def _groups(table: Table, by: Column | None) -> list[tuple[str | None, Rows]]:
+    if by is None:
+        return [(None, np.arange(len(table.lines)))]
+    codes, names = by.codes()
+    order = np.argsort(codes, kind="stable")
+    return list(zip(names, np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), strict=True))
 
 
-def _series(frame: Frame, column: Column, notices: list[str], reverse: bool) -> Series:
-    present = [i for i, cell in enumerate(column.cells) if not is_missing(cell)]
-    if not present:
-        raise InputError(f"{frame.source}: column '{column.name}' is empty")
-    start, stop = present[0], present[-1] + 1
-    values = column.values[start:stop]
-    if (bad := np.flatnonzero(~np.isfinite(values))).size:
-        row = start + int(bad[0])
-        cell, where = column.cells[row], f"{frame.source}, line {frame.numbers[row]}"
-        if is_missing(cell):
-            raise InputError(
-                f"{where}: column '{column.name}' has a gap inside the series ({len(bad)} missing "
-                "in all); fill it in, or keep one unbroken stretch"
+class _Stretch:
+    """The rows of one group, in order, from which its series are cut."""
+
+    def __init__(
+        self,
+        table: Table,
+        clock: Clock | None,
+        rows: Rows,
+        reading: Reading,
+        group: str | None,
+        notices: list[str],
+    ) -> None:
+        self._table, self._clock, self._rows, self._reading = table, clock, rows, reading
+        self._group, self._notices = group, notices
+        plain = Spacing(np.arange(len(rows)), np.empty(0, np.intp), [])
+        self._spacing = plain if clock is None else spacing_of(clock, rows)
+        codes = (plain_number(code, ".") or plain_number(code, ",") for code in reading.missing)
+        self._codes = [float(code) for code in codes if code is not None]
+
+    def series(self, column: Column) -> Series:
+        assert column.numbers is not None
+        values, rows, places = column.numbers[self._rows], self._rows, self._spacing.places
+        self._check_numbers(column, values)
+        if self._codes:
+            values[np.isin(values, self._codes)] = np.nan
+        notices, present = self._notices + self._spacing.notices, np.flatnonzero(values == values)
+        if not len(present):
+            whose = "" if self._group is None else f" for {self._group}"
+            raise InputError(f"{self._table.source}: column '{column.name}' is empty{whose}")
+        start, stop = int(present[0]), int(present[-1]) + 1
+        if start or stop < len(values):
+            notices.append(
+                f"trimmed missing values: {start} at the start and {len(values) - stop} at the end"
             )
-        raise InputError(f"{where}: '{cell[:40]}' in column '{column.name}' is not a finite number")
-    notices, after = list(notices), len(column.cells) - stop
-    if start or after:
-        notices.append(f"trimmed missing values: {start} at the start and {after} at the end")
-    coded = np.isin(values, _MISSING_CODES)
-    if coded.any() and not coded.all():
-        rest, code = values[~coded], values[coded][0]
-        if not rest.min() - np.ptp(rest) / 2 < code < rest.max() + np.ptp(rest) / 2:
-            line = frame.numbers[start + int(coded.argmax())]
-            notices.append(f"{code:g} on line {line} was used, but looks like a code for missing")
-    return Series(
-        column.name, values[::-1] if reverse else values, after if reverse else start, notices
-    )
+        notices += self._on_gaps(column, values, start, stop, len(present))
+        if len(present) < len(values):
+            values, rows, places = values[present], rows[present], places[present]
+        notices += self._on_codes(column, values, rows)
+        if self._clock is None and _is_total(values):
+            where = f"{self._table.unit} {self._table.lines[rows[-1]]}"
+            notices.append(f"left out the last value, on {where}, as it is the sum of the others")
+            values, places = values[:-1], places[:-1]
+        return Series(column.name, values, places, notices, self._group, partial(self._when, rows))
+
+    def _when(self, rows: Rows, position: int) -> str | int:
+        if self._clock is not None and self._clock.is_calendar:
+            return self._clock.label(rows[position])
+        return int(self._table.lines[rows[position]]) if self._table.unit == "row" else position + 1
+
+    def _check_numbers(self, column: Column, values: Array) -> None:
+        bad = np.isinf(values)
+        if column.others is not None:
+            strays = column.others[
+                ~column.others.astype(str).str.strip().isin(self._reading.missing)
+            ]
+            bad |= np.isin(self._rows, strays.index)
+        if bad.any():
+            row = self._rows[bad.argmax()]
+            raise InputError(
+                f"{self._table.place(row)}: '{column.text(row)[:40]}' in column '{column.name}' is "
+                "not a finite number; if it stands for a missing value, declare it with --na"
+            )
+
+    def _on_gaps(
+        self, column: Column, values: Array, start: int, stop: int, count: int
+    ) -> list[str]:
+        spacing, rows, notices = self._spacing, self._rows, []
+        advice = "close up the gaps with --gaps drop, or keep one stretch with --rows A:B"
+        if holes := stop - start - count:
+            if not self._reading.drop_gaps:
+                row = rows[start + int(np.isnan(values[start:stop]).argmax())]
+                raise InputError(
+                    f"{self._table.place(row)}: column '{column.name}' has a gap inside the series "
+                    f"({holes} missing in all); {advice}"
+                )
+            notices.append(
+                f"dropped {holes} missing values inside the series, and closed up the gaps"
+            )
+        jumps = spacing.gaps[(spacing.gaps > start) & (spacing.gaps < stop)]
+        if len(jumps) and self._clock is not None:
+            if not self._reading.drop_gaps:
+                before, after = (
+                    self._clock.label(row) for row in rows[jumps[0] - 1 : jumps[0] + 1]
+                )
+                what = (
+                    "is not evenly spaced" if spacing.uneven else f"has a gap ({len(jumps)} in all)"
+                )
+                raise InputError(
+                    f"{self._table.place(rows[jumps[0]])}: {self._clock.name} jumps from {before} "
+                    f"to {after}, so the series {what}; {advice}"
+                )
+            lost = spacing.places[stop - 1] - spacing.places[start] - (stop - 1 - start)
+            uneven = f"took {len(jumps)} uneven steps of {self._clock.name} for even ones"
+            notices.append(
+                uneven
+                if spacing.uneven
+                else f"closed up {len(jumps)} gaps in {self._clock.name}, of {lost} steps in all"
+            )
+        return notices
+
+    def _on_codes(self, column: Column, values: Array, rows: Rows) -> list[str]:
+        found = None if "none" in self._reading.missing else suspected_code(values)
+        if found is None:
+            return []
+        code, certain = found
+        coded = values == code
+        said = (
+            f"{code:.10g} in column '{column.name}' looks like a code for missing, and occurs "
+            f"{coded.sum()} times; declare it with --na {code:.10g}, "
+            "or if it is a value, give --na none"
+        )
+        if certain:
+            raise InputError(f"{self._table.place(rows[coded.argmax()])}: {said}")
+        return [said]
+
+
+def _is_total(values: Array) -> bool:
+    """A spreadsheet's sum, under a column that has no dates to give it away."""
+    last = float(values[-1])
+    if len(values) < 20 or abs(last) < 3 * max(abs(values[0]), abs(values[-2])):
+        return False
+    rest = values[:-1]
+    return bool(abs(last) > 3 * np.abs(rest).max() and abs(last - rest.sum()) < 1e-4 * abs(last))

@@ -1,18 +1,23 @@
-"""Any tabular file as rows of text: delimited text, xlsx, Stata and NumPy, known by content."""
+"""Files that are not text, known by their content: xlsx, Stata, NumPy and Parquet."""
 
 import io
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..errors import InputError
 from .delimited import Line, split_text
-from .numbers import Mark, tidy
+from .numbers import tidy
 from .text import decode, read_bytes, source_name
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_BYTES = 500_000_000
 
@@ -27,24 +32,28 @@ class Sheet:
     title: str = ""
 
 
-def read_sheets(path: Path, mark: Mark | None = None, as_shown: bool = False) -> list[Sheet]:
-    """`as_shown` keeps the digits that a spreadsheet displays, trailing zeros included."""
-    data, name = read_bytes(path, MAX_BYTES), source_name(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old-style Excel file; save it as .xlsx or CSV")
-    old_stata = len(data) > 100 and 102 <= data[0] <= 115 and data[1:4] in (b"\1\1\0", b"\2\1\0")
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
     try:
-        if data.startswith(b"PK\x03\x04"):
-            return _workbook(data, name, as_shown)
-        if data.startswith(b"\x93NUMPY"):
-            return [_array(data, name)]
-        if data.startswith(b"<stata_dta>") or old_stata:
-            return [_stata(data, name)]
+        with warnings.catch_warnings(action="ignore"):  # about styles and labels
+            yield
     except InputError:
         raise
     except Exception as error:  # each reader has errors of its own for a damaged file
         raise InputError(f"cannot read {name}: {type(error).__name__}: {error}") from None
-    delimiter, lines = split_text(decode(data, name), name, mark)
+
+
+def read_sheets(path: Path) -> list[Sheet]:
+    """A small file as text, with the digits that a spreadsheet shows, trailing zeros included."""
+    data, name = read_bytes(path, MAX_BYTES), source_name(path)
+    if (sheets := workbook(data, name, as_shown=True)) is not None:
+        return sheets
+    if (frame := data_frame(data, name)) is not None:
+        for column in frame.select_dtypes("float32"):  # 0.3 rather than 0.30000001192
+            frame[column] = frame[column].to_numpy().astype(str)
+        rows = [list(frame.columns), *frame.to_numpy(dtype=object).tolist()]
+        return [Sheet(name, [(i, [_text(value) for value in row]) for i, row in enumerate(rows)])]
+    delimiter, lines = split_text(decode(data, name), name)
     return [Sheet(name, lines, delimiter)]
 
 
@@ -54,7 +63,16 @@ def _text(value: Any) -> str:
     return "" if value is None or value != value else tidy(str(value))
 
 
-def _workbook(data: bytes, name: str, as_shown: bool) -> list[Sheet]:
+def workbook(data: bytes, name: str, as_shown: bool = False) -> list[Sheet] | None:
+    """None if the file is no workbook."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name} is an old-style Excel file; save it as .xlsx or CSV")
+    if data.startswith(b"\x1f\x8b") or (
+        data.startswith(b"PK\x03\x04") and name.lower().endswith(".zip")
+    ):
+        raise InputError(f"{name} is compressed; unpack it first")
+    if not data.startswith(b"PK\x03\x04"):
+        return None
     try:
         import openpyxl
     except ImportError:
@@ -68,7 +86,7 @@ def _workbook(data: bytes, name: str, as_shown: bool) -> list[Sheet]:
         return _text(cell.value)
 
     sheets = []
-    with warnings.catch_warnings(action="ignore"):  # about styles
+    with _reading(name):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         for sheet in book.worksheets:
             sheet.reset_dimensions()
@@ -77,29 +95,37 @@ def _workbook(data: bytes, name: str, as_shown: bool) -> list[Sheet]:
     return sheets
 
 
-def _from_rows(name: str, header: list[str], rows: list[Any]) -> Sheet:
-    lines = [(i, [_text(value) for value in row]) for i, row in enumerate(rows, 1)]
-    # A row of missing values is not an empty row.
-    lines = [(i, cells if any(cells) else ["NA"] * len(cells)) for i, cells in lines]
-    return Sheet(name, [(0, header), *lines] if header else lines)
+def data_frame(data: bytes, name: str) -> "pd.DataFrame | None":
+    """None unless the file is in one of the formats that know their own columns."""
+    old_stata = len(data) > 100 and 102 <= data[0] <= 115 and data[1:4] in (b"\1\1\0", b"\2\1\0")
+    parquet = data.startswith(b"PAR1") and data.endswith(b"PAR1")
+    if not (parquet or old_stata or data.startswith((b"\x93NUMPY", b"<stata_dta>"))):
+        return None
+    import pandas as pd
+
+    with _reading(name):
+        if data.startswith(b"\x93NUMPY"):
+            return _array(np.load(io.BytesIO(data), allow_pickle=False), name)
+        if not parquet:
+            return pd.read_stata(io.BytesIO(data), convert_categoricals=False)
+        try:
+            return pd.read_parquet(io.BytesIO(data))
+        except ImportError:
+            raise InputError(
+                f"{name} is a Parquet file, which needs pyarrow: pip install pyarrow"
+            ) from None
 
 
-def _array(data: bytes, name: str) -> Sheet:
-    array = np.load(io.BytesIO(data), allow_pickle=False)
+def _array(array: Any, name: str) -> "pd.DataFrame":
+    import pandas as pd
+
     if array.dtype.names:
-        return _from_rows(name, list(array.dtype.names), array.ravel().tolist())
+        return pd.DataFrame(array.ravel())
     if array.ndim not in (1, 2) or array.dtype.kind not in "iuf":
         raise InputError(
             f"{name} holds {array.dtype} of shape {array.shape}, not columns of numbers"
         )
-    return _from_rows(name, [], array.reshape(len(array), -1).tolist())
-
-
-def _stata(data: bytes, name: str) -> Sheet:
-    import pandas as pd
-
-    with warnings.catch_warnings(action="ignore"):
-        frame = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
-    for column in frame.select_dtypes("float32"):  # 0.3 rather than 0.30000001192
-        frame[column] = frame[column].to_numpy().astype(str)
-    return _from_rows(name, list(frame.columns), frame.to_numpy(dtype=object).tolist())
+    array = array.reshape(len(array), -1)
+    if len(array) < 10 and array.shape[1] > 4 * len(array):  # the series run along the rows
+        array = array.T
+    return pd.DataFrame(array, columns=[str(i + 1) for i in range(array.shape[1])])

@@ -15,7 +15,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
-MINUS_SIGNS = "−‐‑‒–—"
 
 
 def source_name(path: Path) -> str:
@@ -59,6 +58,14 @@ def decode(data: bytes, name: str) -> str:
             raise InputError(f"{name} is damaged, or is not a text file") from None
         text = _decode_legacy(data, name)
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if re.search(r"[\x00-\x08\x0e-\x1f]", text):
+    if re.search(r"[\x00-\x08\x0e-\x1f]", text[:1_000_000]):
         raise InputError(f"{name} is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def as_utf8(data: bytes, name: str) -> bytes:
+    """As `decode`, but a large plain file is not copied."""
+    plain = data.isascii() and not re.search(rb"[\x00-\x08\x0e-\x1f]", data[:4096] + data[-4096:])
+    if plain and (b"\r" not in data or data.count(b"\r") == data.count(b"\r\n")):
+        return data
+    return decode(data, name).encode()

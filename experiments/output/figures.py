@@ -11,9 +11,10 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
+from longmc.labels import NUMBER, describe, label
+
 from ..engine.plan import Plan
 from ..engine.statistics import Statistic, is_proportion
-from ..labels import NUMBER, describe, label
 from ..results.records import draws_frame
 from ..results.rows import Row, mixes_size_and_power
 from ..results.stored import StoredRun

@@ -2,9 +2,10 @@
 
 from itertools import islice
 
+from longmc.labels import file_stem
+
 from ..csv_text import csv_text
 from ..engine.folder import Folder
-from ..labels import file_stem
 from ..results.records import Records, draw_records, failure_records, summary_records
 from ..results.stored import StoredRun
 from .formats import FORMATS

@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
+from longmc.labels import NUMBER
+
 from ..csv_text import csv_text
-from ..labels import NUMBER
 from ..results.stored import StoredRun
 from .tables import FAILED, SIZE, Entry, Table, heading, result_tables, spans
 

@@ -10,12 +10,13 @@ from typing import Any
 import jinja2
 import yaml
 
+from longmc.labels import describe, file_stem
+
 from ..checking.judgement import EXCUSED, Judged, Judgement
 from ..checking.records import Claim, reproduced, stored_check, stored_claims
 from ..engine.files import replacing
 from ..engine.folder import Folder
 from ..errors import InputError
-from ..labels import describe, file_stem
 from ..results.stored import StoredRun
 from .formats import as_markdown, markdown_grid, markdown_text
 from .tables import comparison_tables, result_tables, spans, tolerance_tables

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from longmc.labels import describe, label, token, tokens_of
+
 from ..engine.plan import Plan
-from ..labels import describe, label, token, tokens_of
 from ..results.rows import Row, mixes_size_and_power
 from ..results.summary import Summary
 

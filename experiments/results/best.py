@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from longmc.labels import token
 from longmc.validation import Array
 
 from ..engine.plan import SAMPLE_ROWS
-from ..labels import token
 from .rows import Row, Subject
 
 _RESAMPLES = 1000

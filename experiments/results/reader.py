@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from longmc.labels import token
 from longmc.validation import Array
 
 from ..engine import tally as column
@@ -15,7 +16,6 @@ from ..engine.schedule import Gap
 from ..engine.statistics import OF_INTERVALS, Statistic, kurtosis
 from ..engine.store import Store
 from ..engine.totals import Totals
-from ..labels import token
 from .quantiles import adjusted_power, critical_probabilities, quantile
 from .rows import Failure, Quantile, Row, Subject, Tails, subject_of
 

@@ -5,12 +5,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+from longmc.labels import describe
+
 from ..engine.environment import Environment, differences
 from ..engine.folder import Folder
 from ..engine.plan import Plan, digest_of
 from ..engine.runner import Outcome
 from ..engine.store import Store
-from ..labels import describe
 from .rows import mixes_size_and_power
 from .summary import Summary, absence_notes, summarise
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from longmc import configs
+from longmc.labels import token
 from longmc.validation import suggestion
 
 from ..checking.errata import read_errata
@@ -19,7 +20,6 @@ from ..engine.runner import Where
 from ..engine.user_code import loaded
 from ..errors import InputError
 from ..inputs.reference import Published, Reference, read_reference
-from ..labels import token
 from ..results.records import frame_of, summary_records
 from ..results.stored import StoredRun
 from .judging import judge_run

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from longmc.labels import describe
 from longmc.validation import Array, suggestion
 
 from ..engine.block import Block, Setting
@@ -17,7 +18,6 @@ from ..engine.sources import current_sources
 from ..engine.user_code import start_run
 from ..engine.workers import WorkerLost, apart
 from ..errors import InputError, RunError
-from ..labels import describe
 from ..progress import say
 from ..results.rows import subject_of
 from ..results.stored import StoredRun

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from longmc.labels import token
+
 from ..engine.plan import SHARED_SOURCES, Cell, Estimator, Plan
 from ..engine.store import Store
-from ..labels import token
 
 
 def _results(plan: Plan) -> dict[tuple[object, ...], tuple[Cell, int]]:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from llvmlite import binding as llvm
 
-from longmc.estimators._local_polynomial_whittle import solver
+from longmc.estimators.numerics.bandwidth_rules import polynomial_solver as solver
 from longmc.estimators.numerics.convex_whittle import minimise
 from longmc.estimators.numerics.vector_math import exp
 from longmc.jit import uncached

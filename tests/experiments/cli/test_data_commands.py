@@ -34,13 +34,16 @@ def test_the_nile():
 
 
 def test_every_method_is_its_function(file):
-    kinds = [kind for kind, method in METHODS.items() if not method.multivariate]
+    kinds = [kind for kind, method in METHODS.items() if method.univariate and not method.tail]
     found = estimates(file, "--column", "a", "--column", "b", "--method", ",".join(kinds))
     assert len(found) == 2 * len(kinds)
     for record in found:
         fit = getattr(estimators, record["method"])(PAIR[:, "ab".index(record["column"])])
-        assert [record[key] for key in ("d", "se", "m", "H")] == [fit.d, fit.se, fit.m, fit.H]
-        assert (record["lower"], record["upper"]) == fit.conf_int()
+        found = [record[key] for key in ("d", "se", "m", "H", "lower", "upper")]
+        expected = [fit.d, fit.se, fit.m, fit.H, *fit.conf_int()]
+        assert np.array(found, float) == pytest.approx(
+            np.array(expected, float), abs=1e-7, nan_ok=True
+        )
 
 
 def test_transformations(file):

@@ -3,8 +3,8 @@ import pytest
 
 from longmc.dgp import ARFIMA, StudentT
 from longmc.estimators import gph
-from longmc.experiments.config.expressions import evaluate
 from longmc.experiments.config.planner import Overrides, make_plan
+from longmc.expressions import evaluate
 from support import cli, saved, study
 
 WITH_M = {"lw": {"kind": "local_whittle", "m": "m"}}

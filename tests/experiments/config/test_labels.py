@@ -17,7 +17,7 @@ from longmc.dgp import ARFIMA
 from longmc.estimators import exact_local_whittle
 from longmc.experiments import InputError
 from longmc.experiments.engine.workers import parent_lives
-from longmc.experiments.labels import file_stem
+from longmc.labels import file_stem
 from support import cli, command, notes_of, saved, study, value
 
 NOISE = {"grid": {"n": [16]}, "dgp": "noise", "replications": 100}

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from longmc.experiments import InputError
-from longmc.experiments.inputs.series import read_series
+from longmc.experiments.inputs.series import Reading, read_series
 from support import cli, command, data_file
 
 X = np.round(np.random.default_rng(1).standard_normal(120) * 30, 2)
@@ -27,7 +27,7 @@ def table(comma=",", mark=".", time=str, number=str, header="year,höhe"):
 def read(tmp_path, content, *arguments, **options):
     path = tmp_path / "file"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    (series,) = read_series(path, *arguments, **options)
+    (series,) = read_series(path, Reading(*arguments, **options))
     return series
 
 
@@ -147,7 +147,7 @@ def test_missing_values_at_the_ends_are_trimmed_with_a_notice(tmp_path, missing)
         ("x\n#DIV/0!\n" + BARE, "line 2: '#DIV/0!'"),
         (table().replace(f"1950,{X[49]}", "1950,inf"), "line 51: 'inf'"),
         (table().replace(f"1950,{X[49]}", "1950,3,5"), "line 51: 3 cells"),
-        (BARE.replace(f"\n{X[49]}\n", "\n\n"), "line 50: an empty row"),
+        (BARE.replace(f"\n{X[49]}\n", "\n\n"), "line 50: column '1' has a gap"),
         (FRAME.assign(other=X**2).to_csv(index=False), r"several series \(höhe, other\)"),
         (FRAME[["year"]].to_csv(index=False), "no series"),
         ("x\n" + "12\n1.234\n567\n2.345\n" * 9, "--decimal"),
@@ -209,7 +209,7 @@ def test_public_files(name, options, n):
 def test_all_of_nelson_and_plossers_series():
     path = data_file("nelson_plosser_ext.csv")
     expected = pd.read_csv(path).drop(columns="year")
-    found = read_series(path, every=True)
+    found = read_series(path, Reading(every=True))
     assert [series.name for series in found] == list(expected)
     for series in found:
         assert series.values == pytest.approx(expected[series.name].dropna().to_numpy())

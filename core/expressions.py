@@ -1,4 +1,4 @@
-"""Arithmetic and conditions in the names of a grid. Nothing is passed to `eval`."""
+"""Arithmetic and conditions in given names, such as n. Nothing is passed to `eval`."""
 
 import ast
 import math
@@ -9,13 +9,11 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
+from longmc.labels import MINUS_SIGNS, token, tokens_of
 from longmc.validation import floor_with_care, suggestion
 
-from ..inputs.text import MINUS_SIGNS
-from ..labels import token, tokens_of
-from . import limits
-
 Scope = Mapping[str, Any]
+LONGEST = 500
 
 _CONSTANTS = {"pi": math.pi, "true": True, "false": False}
 _FUNCTIONS: dict[str, Callable[..., float]] = {
@@ -61,10 +59,8 @@ def _translate(match: re.Match[str]) -> str:
 
 @lru_cache(maxsize=4096)
 def _parse(text: str) -> ast.expr:
-    if len(text) > limits.EXPRESSION_LENGTH:
-        raise ExpressionError(
-            f"the expression is longer than the limit of {limits.EXPRESSION_LENGTH} characters"
-        )
+    if len(text) > LONGEST:
+        raise ExpressionError(f"the expression is longer than the limit of {LONGEST} characters")
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(_TOKENS.sub(_translate, text.strip()), mode="eval").body

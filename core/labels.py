@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+MINUS_SIGNS = "−‐‑‒–—"
 _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")  # no file on Windows, whatever the suffix
 
 

@@ -1,0 +1,160 @@
+"""Reasons not to take an estimate on a user's series at face value."""
+
+import math
+
+import numpy as np
+
+from longmc.jit import helper, kernel
+from longmc.validation import Array
+
+from ..numerics.batch import Batch
+from ..numerics.flags import AT_BOUND, NOT_CONVERGED, SUSPECT, Flags
+from ..numerics.regression import slope_weights
+from .method import Method
+
+# An estimate must be this many errors outside the valid range, so that under 1% of those from
+# inside it are warned of. A method with no standard error is allowed a typical one.
+_ERRORS_OUTSIDE = 2.6
+_TYPICAL_ERROR = 0.1
+_NEIGHBOURS = 8
+_FALSE_CYCLES = 0.001
+
+Doubts = dict[int, list[str]]
+"""By row of the batch."""
+
+
+def doubts_on(method: Method, batch: Batch, d: Array, se: Array, flags: Flags, m: int) -> Doubts:
+    """`d`, `se` and `flags` have a value for each series, and `m` is the widest band used."""
+    found = np.zeros((batch.size, 3))
+    power = batch.periodogram(batch.n // 2)
+    if not _screen(power, m, d, se, flags, *method.valid, found):
+        return {}
+    doubts: Doubts = {}
+    for row in np.flatnonzero(found.any(axis=1)).tolist():
+        texts = _of_flags(method, int(flags[row]))
+        _, outside, peak = found[row].tolist()
+        if peak:
+            texts.append(_of_cycle(batch, row, int(peak)))
+        elif not flags[row] & AT_BOUND and (
+            abs(outside) == _CLEARLY or (outside > 0 and _steeper(batch, row, method.valid[1]))
+        ):
+            texts.append(_of_range(method, float(d[row])))
+        elif outside == -_BARELY and (tapered := _far_below(batch, row, method.valid[0])):
+            texts.append(f"tapered, the series says otherwise: {_of_range(method, tapered)}")
+        if texts:
+            doubts[row] = texts
+    return doubts
+
+
+def _of_flags(method: Method, flags: int) -> list[str]:
+    texts = {
+        SUSPECT: method.suspicion,
+        NOT_CONVERGED: "the search did not converge: the objective may have no minimum",
+        AT_BOUND: "the estimate is at a bound of the search, so its interval does not hold",
+    }
+    return [text for flag, text in texts.items() if flags & flag]
+
+
+def _of_range(method: Method, d: float) -> str:
+    low, high = method.valid
+    said = f"d = {d:.3f} is outside ({low:g}, {high:g}), where the method is valid; "
+    if d < low:
+        return said + "the series may be overdifferenced"
+    other = "" if high > 1.5 else ", or use two_step_exact_local_whittle, with trend=1 if it trends"
+    return said + f"difference the series (--diff 1){other}"
+
+
+def _of_cycle(batch: Batch, row: int, peak: int) -> str:
+    # Jacobsen's rule places a sinusoid between the Fourier frequencies.
+    w = np.append(batch.transform[row], np.conj(batch.transform[row, -2]))[peak - 1 : peak + 2]
+    offset = np.clip(((w[0] - w[2]) / (2 * w[1] - w[0] - w[2])).real, -0.5, 0.5)
+    period = batch.n / (peak + offset)
+    # Where the series is a whole number of years, say, that period is the likeliest.
+    whole = round(batch.n / peak) if abs(offset) < 0.1 and batch.n % peak == 0 else round(period)
+    shown = whole if abs(period - whole) < max(0.02 * period, 0.05) else f"{period:.1f}"
+    return (
+        f"the series has a cycle with a period of about {shown}, which distorts the estimate; "
+        f"remove it first, as --deseason {whole} does for seasonal means"
+    )
+
+
+def _steeper(batch: Batch, row: int, high: float) -> bool:
+    """Untapered estimates stall near 1, however large d is. The differences' slope does not."""
+    m = min(int(batch.n**0.65), batch.n // 2 - 1)
+    if m < 4 or high > 1:
+        return False
+    logs = Batch(np.diff(batch.series[row : row + 1])).log_periodogram(m)[0]
+    slope, error = _log_slope(logs)
+    # Differences leak at low frequencies where d is below 1, so this must be clear of 1.
+    return 1 + slope > 1 + error
+
+
+def _far_below(batch: Batch, row: int, low: float) -> float | None:
+    """They stall near -1/2 too. Gives the slope under a cosine bell, if it is far below that."""
+    m = min(int(batch.n**0.65), batch.n // 2 - 1)
+    if m < 8 or low < -0.5:
+        return None
+    tapered = Batch(batch.series[row : row + 1] * np.hanning(batch.n))
+    slope, error = _log_slope(tapered.log_periodogram(m)[0])
+    return slope if slope < low - 2 * _ERRORS_OUTSIDE * error else None
+
+
+def _log_slope(logs: Array) -> tuple[float, float]:
+    """The d of a log-periodogram regression, and its standard error."""
+    m = len(logs)
+    weights = slope_weights(-2 * np.log(np.arange(1, m + 1)), np.ones((m, 1)))
+    return float(weights @ logs), math.sqrt(np.pi**2 / 6 * weights @ weights)
+
+
+_BARELY, _CLEARLY = 1, 2
+
+
+@kernel
+def _screen(
+    power: Array, m: int, d: Array, se: Array, flags: Flags, low: float, high: float, out: Array
+) -> bool:
+    """For each series: its flags, how far outside the range it is, and the place of any cycle."""
+    count = power.shape[1]
+    # A peak over the mean of k neighbours exceeds t with chance (1 + t/k)^-k, at each frequency.
+    limit = _NEIGHBOURS * ((max(m, 2) / _FALSE_CYCLES) ** (1 / _NEIGHBOURS) - 1)
+    for row in range(len(power)):
+        margin = _ERRORS_OUTSIDE * (se[row] if se[row] == se[row] else _TYPICAL_ERROR)
+        out[row, 0] = flags[row]
+        if d[row] > high:
+            out[row, 1] = _CLEARLY if d[row] > high + margin else _BARELY
+        elif d[row] < low - margin:
+            out[row, 1] = -_CLEARLY
+        elif d[row] < low + margin:
+            out[row, 1] = -_BARELY
+        if count > 2 * _NEIGHBOURS and d[row] == d[row]:
+            out[row, 2] = _cycle(power[row], min(m, count), min(max(d[row], -0.5), 0.5), limit)
+    return bool(out.any())
+
+
+@helper
+def _cycle(power: Array, m: int, d: float, limit: float) -> int:
+    """The frequency of the top peak in the band, or of one with a fifth of the power; or 0."""
+    best, total = 0, 0.0
+    for j in range(len(power)):
+        total += power[j]
+    for i in range(1, len(power)):  # the frequency is i + 1
+        if i >= m and 5 * power[i] < total:
+            continue
+        beside = power[min(i + 1, len(power) - 1)]
+        if power[i] <= power[i - 1] or power[i] < beside or (best and power[i] < power[best - 1]):
+            continue
+        if _towers(power, i, 0.0, limit / 8) and _towers(power, i, d, limit):  # cheaply first
+            best = i + 1
+    return best
+
+
+@helper
+def _towers(power: Array, i: int, d: float, limit: float) -> bool:
+    """Over the mean on either side, with the slope of memory d taken out."""
+    for first, last in ((max(i - 1 - _NEIGHBOURS, 0), max(i - 1, 1)), (i + 2, i + 2 + _NEIGHBOURS)):
+        level, stop = 0.0, min(last, len(power))
+        for k in range(first, stop):
+            level += power[k] * (((k + 1) / (i + 1)) ** (2 * d) if d else 1.0)
+        if stop > first and power[i] * (stop - first) <= limit * level:
+            return False
+    return True

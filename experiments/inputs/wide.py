@@ -1,0 +1,70 @@
+"""A table with a row for each year, and a column for each month or quarter."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .calendar import Ticks, month_number
+from .clock import Clock
+from .table import Column, Table, is_position
+
+
+def season_columns(table: Table) -> list[Column]:
+    """The twelve months or the four quarters, by their names; or none."""
+    months: dict[int, Column] = {}
+    quarters: dict[int, Column] = {}
+    for column in (column for column in table.columns if column.numbers is not None):
+        numbered = re.fullmatch(r"([mq])(?:tr|onth)?_? ?(\d\d?)", column.name, flags=re.I)
+        if numbered and numbered[1].lower() == "q":
+            quarters.setdefault(int(numbered[2]), column)
+        else:
+            months.setdefault(int(numbered[2]) if numbered else month_number(column.name), column)
+    for found, count in ((months, 12), (quarters, 4)):
+        if all(part in found for part in range(1, count + 1)):
+            return [found[part] for part in range(1, count + 1)]
+    return []
+
+
+def as_long(table: Table, years: Clock | None) -> tuple[Table, Clock]:
+    """One series, and its time."""
+    if years is None or not years.is_calendar or years.ticks.unit:
+        raise InputError(f"--wide: {table.source} has no column of years")
+    seasons, notices = season_columns(table), list(table.notices)
+    others = [c for c in table.columns if c not in years.columns and c.numbers is not None]
+    if not seasons and len(others) in (4, 12, 13) and all(is_position(c.name) for c in others):
+        seasons = others[:12]
+        notices.append(
+            f"took columns {seasons[0].name} to {seasons[-1].name} for the parts of the year"
+        )
+    if not seasons:
+        raise InputError(
+            f"--wide: {table.source} has no twelve columns of months, nor four of quarters"
+        )
+    if unused := [column.name for column in others if column not in seasons]:
+        notices.append(f"left out the columns {', '.join(unused)}")
+    count, size = len(seasons), len(table.lines)
+    strays = [
+        column.others.set_axis(column.others.index * count + part)
+        for part, column in enumerate(seasons)
+        if column.others is not None
+    ]
+    values = np.column_stack([np.asarray(column.numbers) for column in seasons]).ravel()
+    series = Column(
+        f"{seasons[0].name}-{seasons[-1].name}", values, pd.concat(strays) if strays else None
+    )
+    year = Column(years.columns[0].name, np.repeat(years.ticks.counts, count))
+    part = Column("month" if count == 12 else "quarter", np.tile(np.arange(1.0, count + 1), size))
+    months = 12 * (np.asarray(year.numbers) - 1970) + (np.asarray(part.numbers) - 1) * 12 / count
+    rest = [
+        c.take(np.repeat(np.arange(size), count), size) for c in table.columns if c.numbers is None
+    ]
+    long = Table(
+        table.source,
+        [year, part, *rest, series],
+        np.repeat(table.lines, count),
+        notices,
+        table.unit,
+    )
+    return long, Clock(Ticks(months, "month"), (year, part))

@@ -1,0 +1,172 @@
+"""`longmc.estimate`: the estimates of `longmc estimate`, on data that are in memory."""
+
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from longmc.estimators import EstimationWarning
+from longmc.estimators.contract import METHODS
+from longmc.validation import OptionError, choice, integer
+
+from ..errors import InputError
+from ..inputs.series import Reading, series_of
+from ..inputs.table import table_of
+from .estimates import Request, choose, flat, records_of
+
+_ARGUMENTS = "by|gaps|na|time|column|window|step|level|method|test"
+
+
+def estimate(
+    data: "ArrayLike | pd.Series[Any] | pd.DataFrame",
+    method: str | Sequence[str] = "local_whittle",
+    m: float | str | Sequence[float | str] | None = None,
+    by: str | None = None,
+    window: int | None = None,
+    step: int | None = None,
+    *,
+    column: str | Sequence[str] | None = None,
+    test: str | Sequence[str] | None = None,
+    level: float = 0.95,
+    na: float | str | Sequence[float | str] | None = None,
+    gaps: Literal["refuse", "drop"] = "refuse",
+    time: str | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Estimate the memory of every series in a table, by several methods and bandwidths.
+
+    This is the command ``longmc estimate`` for data in memory. Dates, in the index or in any
+    columns, are checked for repeats, order and gaps, and are not taken for series.
+
+    Parameters
+    ----------
+    data : array_like, Series or DataFrame
+        One series, or one in each column. Missing values at either end are trimmed.
+    method : str or sequence of str, default "local_whittle"
+        The names of functions in `longmc.estimators`.
+    m : int, str or a sequence of them, optional
+        Bandwidths, such as 68, "n^0.7" or "auto". Each goes to the methods that have one.
+    by : str, optional
+        In a long table, the column that tells the series apart.
+    window, step : int, optional
+        For rolling estimates: the length of a window, and how far it moves, which is 1 by default.
+    column : str or sequence of str, optional
+        The columns to estimate. By default, all that are series.
+    test : str or sequence of str, optional
+        Tests to run beside each estimate, such as "qu_test".
+    level : float, default 0.95
+        That of the interval.
+    na : float, str or a sequence of them, optional
+        Codes for a missing value, such as -99.99. "none" says that there is no such code.
+    gaps : {"refuse", "drop"}, default "refuse"
+        What to do about gaps inside a series. "drop" closes them up, with a warning.
+    time : str, optional
+        The column of time, if it is not found by itself; or "none" for no check of time.
+    **options
+        Further options, each for the methods and tests that have it.
+
+    Returns
+    -------
+    DataFrame
+        A row for each method, bandwidth, series and window, with the fields of ``--json``:
+        column, method, n, m, d, se, H, lower, upper, warnings and more. A test adds columns such
+        as qu_test_statistic and qu_test_p_value.
+
+    Raises
+    ------
+    InputError
+        If the data leave something open, such as a gap. It names the argument that settles it.
+
+    Warns
+    -----
+    EstimationWarning
+        With the texts in the column warnings.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import longmc
+    >>> x = longmc.dgp.ARFIMA(0.3).simulate(1000, size=2, rng=2024)
+    >>> found = longmc.estimate(pd.DataFrame({"a": x[0], "b": x[1]}), m=[50, 100])
+    >>> found[["column", "m", "d"]].round(2)
+      column    m     d
+    0      a   50  0.26
+    1      b   50  0.44
+    2      a  100  0.27
+    3      b  100  0.46
+    """
+    methods, tests = _listed(method), _listed(test)
+    try:
+        reading = Reading(
+            columns=[str(name) for name in _listed(column)],
+            every=True,
+            by=by,
+            time=time,
+            missing=[str(code) for code in _listed(na)],
+            drop_gaps=choice("gaps", gaps, ("refuse", "drop")) == "drop",
+        )
+        window, step = (
+            None if v is None else integer(k, v, 1) for k, v in (("window", window), ("step", step))
+        )
+        chosen = choose(methods, tests, options, _listed(m))
+        joint = any(not METHODS[kind].univariate for kind in methods)
+        watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+        request = Request(chosen, level, window, step, 0, joint, watched)
+        records = records_of(series_of(table_of(_frame(data), "the data", 0), reading), request)
+    except (InputError, OptionError) as error:
+        raise InputError(_in_python(str(error))) from None
+    doubts: dict[str, list[str]] = {}
+    for record in (record for record in records if record["warnings"]):
+        record["warnings"] = [_in_python(text) for text in record["warnings"]]
+        for text in record["warnings"]:
+            doubts.setdefault(re.sub(r"[-\d.]+", "", text), []).append(
+                f"{record['column']}: {text}"
+            )
+    for first, *others in doubts.values():
+        more = f" (and the like in {len(others):,} more rows)" if others else ""
+        warnings.warn(first + more, EstimationWarning, stacklevel=2)
+    return pd.DataFrame(map(flat, records))
+
+
+def _listed(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    return (
+        np.asarray(given).tolist()
+        if isinstance(given, np.ndarray)
+        else list(given)
+        if isinstance(given, list | tuple | range)
+        else [given]
+    )
+
+
+def _frame(data: Any) -> pd.DataFrame:
+    if isinstance(data, pd.Series):
+        return data.to_frame("x" if data.name is None else data.name)
+    if isinstance(data, pd.DataFrame | dict):
+        return pd.DataFrame(data)
+    array = (
+        np.ma.filled(data.astype(float), np.nan) if np.ma.isMaskedArray(data) else np.asarray(data)
+    )
+    if array.ndim not in (1, 2):
+        raise InputError(
+            f"the data have shape {array.shape}, but must be one series, or one in each column"
+        )
+    return pd.DataFrame(array, columns=["x"] if array.ndim == 1 else None, copy=False)
+
+
+def _in_python(message: str) -> str:
+    """The command's options as this function's arguments."""
+    message = re.sub(
+        r",? (or )?(keep one stretch|choose the lines) with --rows A:B| or --rows A:B", "", message
+    )
+    message = re.sub(r"--na (-?[\d.e+]*\d)", r"na=\1", message)
+    message = re.sub(
+        r'--(by|gaps|na|time) "?(drop|none|(?<=")[^"]+|(?<=by )\w+)"?', r'\1="\2"', message
+    )
+    return re.sub(rf"--({_ARGUMENTS})\b", r"\1", message)
