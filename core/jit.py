@@ -36,13 +36,21 @@ def helper(function: F) -> F:
 def kernel(function: F) -> F:
     """Compile a function on its first call with each set of argument types, and cache it."""
     compiled: dict[tuple[Any, ...], Any] = {}
+    only: dict[tuple[type, ...], Any] = {}  # by Python types, while they have had one signature
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
+        types = tuple(map(type, arguments))
+        if (dispatcher := only.get(types)) is not None:
+            try:
+                return dispatcher(*arguments)
+            except TypeError:  # an array of another kind, which numba refuses before it runs
+                only[types] = None
         shape = tuple(map(_cheap_type, arguments))
         if shape not in compiled:
             with _LOCK:
                 compiled[shape] = _load(function, tuple(map(numba.typeof, arguments)))
+        only.setdefault(types, compiled[shape])
         return compiled[shape](*arguments)
 
     return cast(F, call)

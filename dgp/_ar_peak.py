@@ -12,6 +12,7 @@ from ._arfima import ARFIMA
 from ._innovations import Innovations
 from ._process import Process, settle
 from .sampling import Lags, Sampler
+from .sampling.laws import Part
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +88,9 @@ class ARPeak(Process):
 
     def _spectral_density(self, frequencies: Array) -> Array:
         return self._process._spectral_density(frequencies)
+
+    def _gaussian_parts(self) -> list[Part]:
+        return self._process._gaussian_parts()
 
     def _sampler(self, n: int) -> Sampler:
         return self._process._sampler(n)

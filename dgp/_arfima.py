@@ -10,12 +10,13 @@ import numpy as np
 
 from longmc.validation import Array, OptionError, integer, positive, real, reals
 
-from ._innovations import Innovations, check_innovations, draw
+from ._innovations import Innovations, check_innovations, draw, require_gaussian
 from ._process import Process, settle
 from .sampling import Lags, Sampler
 from .sampling.filters import MAX_MEMORY, arma_filter, integrator, largest_root, memory_length
 from .sampling.fractional import cholesky_scales, integrated_covariance, response_covariance
 from .sampling.gaussian import gaussian_sampler
+from .sampling.laws import Part, Stationary, Truncated
 
 MAX_BURN_IN = 10_000_000
 NOT_STATIONARY = "a truncated (type 2) process is not stationary; type 1 is"
@@ -141,6 +142,16 @@ class ARFIMA(Process):
         ar = np.polynomial.polynomial.polyval(z, [1, *(-a for a in self.ar)])
         memory = np.abs(2 * np.sin(frequencies / 2)) ** (-2 * self.d)
         return np.asarray(self._innovation_variance / (2 * np.pi) * np.abs(ma / ar) ** 2 * memory)
+
+    def _gaussian_parts(self) -> list[Part]:
+        require_gaussian(self.innovations)
+        if self.type == 1:
+            return [Stationary(self._autocovariance)]
+
+        def response(lags: int) -> Array:
+            return arma_filter(self.sigma * np.eye(1, lags), self.ar, self.ma)[None]
+
+        return [Truncated(response, [self.d], self.burn_in)]
 
     def _sampler(self, n: int) -> Sampler:
         if self.type == 1 and self.innovations is None:

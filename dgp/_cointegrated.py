@@ -1,6 +1,6 @@
 """Fractional cointegration."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -12,6 +12,7 @@ from longmc.validation import Array, OptionError, positive, real
 from ._multivariate_fi import MultivariateFI
 from ._process import Process, settle
 from .sampling import Lags, Sampler
+from .sampling.laws import Part, Stationary, Truncated
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,12 @@ class Cointegrated(Process):
         return np.asarray(
             self._mixing @ self._parts._spectral_density(frequencies) @ self._mixing.T
         )
+
+    def _gaussian_parts(self) -> list[Part]:
+        (part,) = self._parts._gaussian_parts()
+        if isinstance(part, Truncated):
+            return [replace(part, mixing=self._mixing)]
+        return [Stationary(self._autocovariance)]
 
     def _sampler(self, n: int) -> Sampler:
         parts = self._parts._sampler(n)

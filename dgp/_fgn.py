@@ -12,6 +12,7 @@ from longmc.validation import Array, OptionError, positive, real
 from ._process import Process, settle
 from .sampling import Lags, Sampler
 from .sampling.gaussian import gaussian_sampler
+from .sampling.laws import Part, Stationary
 
 _SERIES_FROM = 8  # the lag from which ten terms of the series reach rounding
 
@@ -87,6 +88,9 @@ class FGN(Process):
         aliases = (special.zeta(s, 1 + u) + special.zeta(s, 1 - u)) * (2 * np.pi) ** -s
         scale = self.variance * math.sin(math.pi * self.H) * math.gamma(s) / (2 * np.pi)
         return np.asarray(scale * np.sinc(u) ** 2 * (w ** (2 - s) + w**2 * aliases))
+
+    def _gaussian_parts(self) -> list[Part]:
+        return [Stationary(self._autocovariance)]
 
     def _sampler(self, n: int) -> Sampler:
         return gaussian_sampler(self._autocovariance, n)

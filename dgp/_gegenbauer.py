@@ -12,6 +12,7 @@ from longmc.validation import Array, OptionError, positive, real
 from ._process import Process, settle
 from .sampling import Lags, Sampler
 from .sampling.gaussian import gaussian_sampler
+from .sampling.laws import Part, Stationary
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,9 @@ class Gegenbauer(Process):
         for k in range(1, int(np.abs(lags).max(initial=0))):
             gamma.append((2 * u * k * gamma[k] - (k - 1 + 2 * d) * gamma[k - 1]) / (k + 1 - 2 * d))
         return np.array(gamma)[np.abs(lags)]
+
+    def _gaussian_parts(self) -> list[Part]:
+        return [Stationary(self._autocovariance)]
 
     def _sampler(self, n: int) -> Sampler:
         return gaussian_sampler(self._autocovariance, n)

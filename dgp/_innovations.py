@@ -10,6 +10,7 @@ import numpy as np
 from longmc.validation import Array, OptionError, real
 
 from ._process import settle
+from .sampling.laws import NotGaussian
 from .sampling.normals import fill_normal
 
 
@@ -142,6 +143,11 @@ def check_innovations(innovations: object) -> None:
             "innovations must be student_t, skewed or garch, or left out for Gaussian ones, "
             f"not {innovations!r}",
         )
+
+
+def require_gaussian(innovations: Innovations | None) -> None:
+    if innovations is not None:
+        raise NotGaussian(f"the innovations {innovations.kind} are not Gaussian")
 
 
 def draw(innovations: Innovations | None, size: int, n: int, rng: np.random.Generator) -> Array:

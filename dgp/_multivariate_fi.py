@@ -17,12 +17,13 @@ from ._arfima import (
     check_integration,
     in_pieces,
 )
-from ._innovations import Innovations, check_innovations, draw
+from ._innovations import Innovations, check_innovations, draw, require_gaussian
 from ._process import Process, settle
 from .sampling import Lags, Sampler
 from .sampling.filters import integrator, largest_root, memory_length
 from .sampling.fractional import integrated_covariance, response_covariance
 from .sampling.gaussian import gaussian_sampler
+from .sampling.laws import Part, Stationary, Truncated
 
 MAX_DIMENSION = 100
 
@@ -146,13 +147,18 @@ class MultivariateFI(Process):
             var_in_place(e, self._ar)
         return e
 
+    def _response(self, lags: int) -> Array:
+        """The weights of u on independent standard normals: (series, normals, lags)."""
+        impulses = np.zeros((len(self.d), len(self.d), lags))
+        impulses[..., 0] = np.linalg.cholesky(self._cov).T
+        return self._autoregress(impulses).swapaxes(0, 1)
+
     def _autocovariance(self, lags: Lags) -> Array:
         if self.type == 2:
             raise ValueError(NOT_STATIONARY)
         q = len(self.d)
-        impulses = np.zeros((q, q, memory_length(largest_root(self._ar), len(self._ar) * q)))
-        impulses[..., 0] = np.linalg.cholesky(self._cov).T
-        short = response_covariance(self._autoregress(impulses).swapaxes(0, 1))
+        reach = memory_length(largest_root(self._ar), len(self._ar) * q)
+        short = response_covariance(self._response(reach))
         result = np.empty((len(lags), q, q))
         for a, b in np.ndindex(q, q):
             result[:, a, b] = integrated_covariance(self.d[a], self.d[b], short[a, b], lags)
@@ -166,6 +172,12 @@ class MultivariateFI(Process):
         memory = (1 - z) ** -np.array(self.d)
         transfer = memory[:, :, None] * np.linalg.inv(np.eye(len(self.d)) - lagged)
         return np.asarray(transfer @ self._cov @ transfer.conj().swapaxes(1, 2) / (2 * np.pi))
+
+    def _gaussian_parts(self) -> list[Part]:
+        require_gaussian(self.innovations)
+        if self.type == 1:
+            return [Stationary(self._autocovariance)]
+        return [Truncated(self._response, self.d, self.burn_in)]
 
     def _sampler(self, n: int) -> Sampler:
         if self.type == 1:

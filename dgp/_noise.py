@@ -8,9 +8,10 @@ import numpy as np
 
 from longmc.validation import Array, not_negative
 
-from ._innovations import Innovations, check_innovations, draw
+from ._innovations import Innovations, check_innovations, draw, require_gaussian
 from ._process import Process, settle
 from .sampling import Lags, Sampler
+from .sampling.laws import Part, Stationary
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,10 @@ class Noise(Process):
 
     def _spectral_density(self, frequencies: Array) -> Array:
         return np.full(len(frequencies), self.variance / (2 * np.pi))
+
+    def _gaussian_parts(self) -> list[Part]:
+        require_gaussian(self.innovations)
+        return [Stationary(self._autocovariance)]
 
     def _sampler(self, n: int) -> Sampler:
         return lambda size, rng: math.sqrt(self.variance) * draw(self.innovations, size, n, rng)

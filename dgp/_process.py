@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from longmc.validation import Array, integer
 
 from .sampling import Lags, Sampler
+from .sampling.laws import NotGaussian, Part
 
 
 class Process(ABC):
@@ -104,6 +105,10 @@ class Process(ABC):
     @abstractmethod
     def _sampler(self, n: int) -> Sampler:
         """Does once the work that all paths of length n share."""
+
+    def _gaussian_parts(self) -> list[Part]:
+        """Its law, for spectral sampling."""
+        raise NotGaussian(f"the process {self.kind} is not Gaussian")
 
     def _other_truths(self) -> dict[str, float]:
         """The true values of the parameters other than d, by the names that estimators use."""

@@ -10,6 +10,7 @@ from longmc.validation import Array, OptionError, real
 
 from ._process import Process, settle
 from .sampling import Lags, Sampler
+from .sampling.laws import Part
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,9 @@ class Sum(Process):
 
     def _spectral_density(self, frequencies: Array) -> Array:
         return np.asarray(sum(part._spectral_density(frequencies) for part in self.components))
+
+    def _gaussian_parts(self) -> list[Part]:
+        return [part for each in self.components for part in each._gaussian_parts()]
 
     def _sampler(self, n: int) -> Sampler:
         samplers = [part._sampler(n) for part in self.components]

@@ -6,10 +6,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from longmc.validation import OptionError, positive, reals
+from longmc.validation import Array, OptionError, positive, reals
 
 from ._process import Process, settle
 from .sampling import Sampler
+from .sampling.laws import Fixed, Part
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,14 @@ class Trend(Process):
     def true_d(self) -> None:
         return None
 
+    def _path(self, n: int) -> Array:
+        return np.asarray(
+            np.polyval(self.coefficients[::-1], (np.arange(1, n + 1) / n) ** self.power)
+        )
+
+    def _gaussian_parts(self) -> list[Part]:
+        return [Fixed(self._path)]
+
     def _sampler(self, n: int) -> Sampler:
-        path = np.polyval(self.coefficients[::-1], (np.arange(1, n + 1) / n) ** self.power)
+        path = self._path(n)
         return lambda size, rng: np.tile(path, (size, 1))

@@ -202,7 +202,8 @@ def multivariate_local_whittle(
     part of the periodogram matrix, with each series' power law and phase taken out. The covariance
     is that of Theorem 2 of [1]_, or without the phase Theorem 3, for -1/2 < d < 1/2.
 
-    In a study, `parameters` may name d, 2piG or omega, correlation, cov, and the Wald statistics W, Wc,
+    In a study, `parameters` may name d, 2piG or omega, correlation, cov, and the Wald statistics
+    W, Wc,
     W_equal and Wc_equal.
 
     References

@@ -4,6 +4,7 @@ name: shimotsu2006
 title: "Shimotsu (2006): Gaussian semiparametric estimation of multivariate processes"
 seed: 2006
 replications: 10000
+sampling: spectral
 
 grid:
   n: [128, 512]

@@ -92,14 +92,16 @@ def _fit_rows(
     doubts: Doubts = {}
     parts, step = [], max(1, _VALUES_AT_ONCE // n)
     for start in range(0, len(rows), step):
-        batch = Batch(rows[start : start + step])
+        batch, doubtful = Batch(rows[start : start + step]), not (method.tail or _quiet.get())
+        if doubtful:
+            batch.periodogram(n // 2)  # once, for the fit and for the search for cycles
         fits = _quiet_fit(fitter, batch)
         part = {name: _each(values, batch.size) for name, values in fits.values.items()}
         beside = fits.p_values.get(TEST) if method.tail else fits.se.get("d")
         part["beside"] = _each(np.full((1, 1), np.nan) if beside is None else beside, batch.size)
         part["flags"] = _each(fits.flags, batch.size)
         parts.append(part)
-        if not (method.tail or _quiet.get()):
+        if doubtful:
             widest = int(np.nan_to_num(part["m"]).max()) if "m" in part else built.m or n // 2
             found = doubts_on(built, batch, part["d"], part["beside"], part["flags"], widest)
             doubts |= {start + row: texts for row, texts in found.items()}

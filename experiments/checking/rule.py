@@ -25,7 +25,8 @@ _ERROR_RATIO = 3
 _FEW_REPLICATIONS = 100
 _NARROW = 2
 """A failure within this many thresholds is worth a rerun."""
-_SCALES = ("sd", "variance", "mse", "rmse", "mean_se", "length")
+SPREADS = ("sd", "variance", "mse", "rmse")
+_SCALES = (*SPREADS, "mean_se", "length")
 _OF_STANDARD_ERRORS = ("mean_se", "length")
 
 Score = Callable[[float], float]
@@ -41,6 +42,8 @@ class Printed:
     """Those that succeeded."""
     mcse: float = math.nan
     failures: int | None = None
+    spread_agrees: bool = False
+    """The reference also gives an SD, or the like, of the same draws, and ours agrees with it."""
 
 
 @dataclass(frozen=True)
@@ -224,7 +227,8 @@ def _doubt(printed: Printed, ours: Row, threshold: float) -> str:
     # The errors of one replication, which must be alike if the design is
     own, theirs = _errors(printed, ours)
     own, theirs = own * math.sqrt(used), theirs * math.sqrt(printed.replications)
-    confirmed = not math.isnan(printed.mcse) and max(own, theirs) < 1.5 * min(own, theirs)
+    alike = max(own, theirs) < 1.5 * min(own, theirs)
+    confirmed = printed.spread_agrees if math.isnan(printed.mcse) else alike
     if carried := _few_draws(ours, min(used, printed.replications) if confirmed else 0):
         return carried
     # The relative error of a variance is √((κ - 1) / R), and that of an SD is half of it.

@@ -19,7 +19,7 @@ from .design import caveats_of
 from .errata import applies
 from .judgement import Judged, Judgement
 from .matching import Matcher, keys_of
-from .rule import Printed, Ruling, exact_rule, rule, threshold_for, within
+from .rule import SPREADS, Printed, Ruling, exact_rule, rule, threshold_for, within
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,8 @@ def judge(plan: Plan, summary: Summary, standard: Standard) -> Judgement:
         if result and result.statistic == result.subject.over and row.cells["printed"]
     }
     threshold = threshold_for(standard.comparisons or len(rows), standard.alpha)
+    usual = standard.replications or plan.published_replications
+    steady = _with_agreeing_spreads(rows, ours, usual, threshold)
     judged = []
     for row, result in zip(rows, ours, strict=True):
         if result is None:
@@ -64,9 +66,9 @@ def judge(plan: Plan, summary: Summary, standard: Standard) -> Judgement:
             judged.append(Judged(row.cells, keys_of(row), "skipped", reason=reason))
             notes.append(f"skipped: {reason}")
             continue
-        usual = standard.replications or plan.published_replications
+        printed = _printed(row, usual, id(result.subject) in steady)
         choice = choices.get(id(result.subject))
-        found = _judge_one(row, result, usual, choice, threshold, standard.exact)
+        found = _judge_one(row, result, printed, choice, threshold, standard.exact)
         judged.append(_under_errata(found, row, standard.errata))
     notes += [*reference.notices, *_notes(judged, ours, summary, standard)]
     verdict = threshold, standard.alpha, list(dict.fromkeys(notes)), summary.finished
@@ -81,21 +83,33 @@ def _as_printed(row: Published) -> Published:
     return replace(row, cells={names.get(name, name): cell for name, cell in row.cells.items()})
 
 
-def _printed(row: Published, usual: int) -> Printed:
-    cells, text = row.cells, row.cells["printed"]
+def _with_agreeing_spreads(
+    rows: list[Published], ours: list[Row | None], usual: int, threshold: float
+) -> set[int]:
+    """The subjects whose errors cannot be inflated, since the printed spreads are ours too."""
+    agree: dict[int, bool] = {}
+    for row, result in zip(rows, ours, strict=True):
+        if result and result.replications and result.statistic in SPREADS and row.cells["printed"]:
+            passes = rule(_printed(row, usual, True), result, threshold).verdict == "pass"
+            agree[id(result.subject)] = passes and agree.get(id(result.subject), True)
+    return {subject for subject in agree if agree[subject]}
+
+
+def _printed(row: Published, usual: int, spread_agrees: bool) -> Printed:
+    cells, text = row.cells, row.cells["printed"] or "0"
     count = int(float(cells.get("replications") or usual))
     if count < 1:
         raise InputError(f"{row.where}: replications must be at least 1")
     if "printed_mcse" not in cells:
         unit = 0.0 if text == "inf" else 10.0 ** int(Decimal(text).as_tuple().exponent)
-        return Printed(float(text), unit, count)
+        return Printed(float(text), unit, count, spread_agrees=spread_agrees)
     failures = int(float(cells["failures"])) if cells.get("failures") else None
     error = float(cells["printed_mcse"] or "nan")
     return Printed(float(text), 0.0, max(count - (failures or 0), 1), error, failures)
 
 
 def _judge_one(
-    row: Published, ours: Row, usual: int, choice: str | None, threshold: float, exact: bool
+    row: Published, ours: Row, printed: Printed, choice: str | None, threshold: float, exact: bool
 ) -> Judged:
     text, earlier = row.cells["printed"], "printed_mcse" in row.cells
     if not text:
@@ -104,18 +118,17 @@ def _judge_one(
             Ruling("fail", reason="the reference has no value") if gained else Ruling("unreadable")
         )
     elif ours.replications == 0:  # a formula or a data example
-        printed = _printed(row, usual)
         ruling = within(
             printed.value, ours.value, printed.unit * (1 + 1e-9) or 1e-9 * abs(ours.value)
         )
     elif exact:
-        ruling = exact_rule(_printed(row, usual), ours)
+        ruling = exact_rule(printed, ours)
     elif ours.statistic == ours.subject.over:
-        ruling = rule_on_choice(text, _printed(row, usual), ours, threshold)
+        ruling = rule_on_choice(text, printed, ours, threshold)
     elif ours.subject.over is not None:
-        ours, ruling = rule_on_best(_printed(row, usual), ours, choice, threshold)
+        ours, ruling = rule_on_best(printed, ours, choice, threshold)
     else:
-        ruling = rule(_printed(row, usual), ours, threshold)
+        ruling = rule(printed, ours, threshold)
     cell = ours.subject.position if ruling.rerun else None
     found = ruling.verdict, ours.value, ours.mcse, ruling.z, ruling.reason, ruling.tolerance
     return Judged(row.cells, ours.keys, *found, rerun_cell=cell)

@@ -23,7 +23,9 @@ from .options import (
 
 
 def reproduce(
-    paper: Annotated[str, Argument(help="A name from `longmc list`, all, or your own folder.")],
+    paper: Annotated[
+        list[str], Argument(help="Names from `longmc list`, all, or folders of your own.")
+    ],
     out: Annotated[Path, Option(help="Each paper gets a folder in this one.")] = Path("runs"),
     table: Annotated[list[str] | None, Option(help="Only this table. Repeatable.")] = None,
     as_printed: Annotated[
@@ -51,9 +53,12 @@ def reproduce(
     from ..output.report import check_index_is_ours, write_index, write_report
     from ..workflows import papers
 
-    folders, files = papers.find_papers(paper), data_files(data)
+    folders = list(dict.fromkeys(folder for name in paper for folder in papers.find_papers(name)))
+    files = data_files(data)
+    if len({folder.name for folder in folders}) < len(folders):
+        raise InputError("two of these papers have one name, and would share a folder of results")
     if table and len(folders) > 1:
-        raise InputError("--table needs one paper, not all")
+        raise InputError("--table needs one paper, not several")
     known = [name for f in {*folders, *papers.find_papers("all")} for name in papers.datasets_of(f)]
     for name in files.keys() - set(known):
         raise InputError(f"--data: unknown data set '{name}': {suggestion(name, known)}")

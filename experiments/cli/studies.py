@@ -68,6 +68,7 @@ def run(
     """Run a study, or resume it."""
     from ..config.planner import Overrides
     from ..engine.runner import Where
+    from ..engine.spectral import would_gain
     from ..workflows.lifecycle import execute, feasible
     from ..workflows.locating import locate
 
@@ -77,7 +78,10 @@ def run(
     if dry_run:
         found.folder.check_claimable()
         feasible(plan, where)
-        return _describe(plan)
+        _describe(plan)
+        if would_gain(plan):
+            say("This study would draw much faster with sampling: spectral, and as exactly.")
+        return
     results = execute(plan, found.folder, where, found.study)
     outcome = results.outcome
     say(f"Blocks in {path}: {outcome.computed:,} computed, {outcome.reused:,} reused")

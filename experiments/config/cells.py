@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from longmc.dgp import ARFIMA, ARPeak
@@ -11,6 +12,7 @@ from longmc.expressions import Scope
 from longmc.labels import describe, token
 from longmc.validation import real, reals, suggestion
 
+from ..engine import spectral
 from ..engine.catalog import build_process
 from ..engine.plan import Cell, Estimator, Spec, block_size, digest_of, parts_of
 from ..engine.statistics import Statistic
@@ -81,7 +83,29 @@ class CellBuilder:
             )
         self.kinds.notes += self.usage.notes()
         cells = self._with_null_cells([cell for cell in cells if cell.estimators])
+        if self.study.sampling == "spectral":
+            cells = self._spectral(cells)
         return [self._keyed(cell) for cell in cells], self.estimators
+
+    def _spectral(self, cells: list[Cell]) -> list[Cell]:
+        @cache
+        def needs(index: int, n: int, q: int) -> int:
+            return spectral.ordinates_of(self.estimators[index], n, q)
+
+        def changed(cell: Cell) -> Cell:
+            spectral.check_process(cell)
+            m = max(needs(index, cell.n, cell.q) for index in cell.estimators)
+            stream = digest_of([cell.stream, "spectral"])
+            return replace(cell, ordinates=m, block=spectral.BLOCK, stream=stream)
+
+        try:
+            return [changed(cell) for cell in cells]
+        except spectral.Obstacle as obstacle:
+            raise self.document.error(
+                self.entries[obstacle.label][1] if obstacle.label else ("dgp",),
+                "sampling: spectral draws only the Fourier ordinates of a Gaussian process, but "
+                f"{obstacle}; use sampling: paths",
+            ) from None
 
     def _within_limits(self, points: list[Point]) -> list[Cell]:
         precision = self.study.precision

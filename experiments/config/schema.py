@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
+from longmc.labels import label
 from longmc.validation import OptionError, suggestion
 
-from ..labels import label
 from . import limits
 from .document import Document
 
@@ -97,6 +97,10 @@ class Dataset(Section):
 class Study(Section):
     name: Text = "study"
     title: Text = ""
+    about: Text = ""
+    not_reproduced: Text = ""
+    math: bool = False
+    sampling: Literal["paths", "spectral"] = "paths"
     seed: Annotated[Whole, Field(ge=0)] = 0
     replications: Count
     grid: dict[str, Any]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from longmc.dgp.contract import sampler_of
+from longmc.dgp.contract import ordinate_sampler_of, sampler_of
 from longmc.estimators.contract import (
     METHODS,
     NOT_CONVERGED,
@@ -74,19 +74,25 @@ class Block:
         cell = setting.cell
         self.setting, self.rows, self.first = setting, rows, index * cell.block
         self._seed = np.random.SeedSequence(int(cell.stream, 16), spawn_key=(index,))
-        process, sampler = remembered(("process", cell.key), 4 * cell.n, self._build)
+        weight = 4 * cell.n + 2 * (cell.ordinates * max(cell.q, 1)) ** 2
+        process, sampler = remembered(("process", cell.key, cell.ordinates), weight, self._build)
         DRAWING.set(drawing := Drawing(only))
         trail.enter_block(setting.position, self.first)
         # A whole block is drawn even for its first rows, so that more replications extend these.
         by_row = isinstance(process, UserProcess) and not process.batch
         rng = np.random.Generator(BIT_GENERATOR(self._seed))
-        self.series: Array = sampler(rows if by_row else cell.block, rng)[:rows]
-        self.errors = drawing.errors
-        self._batches = {0: Batch(self.series, None if cell.null is None else np.array(cell.null))}
+        drawn = sampler(rows if by_row else cell.block, rng)[:rows]
+        null = None if cell.null is None else np.array(cell.null)
+        batch = Batch.of_ordinates(drawn, cell.n, null) if cell.ordinates else Batch(drawn, null)
+        self.series, self.errors, self._batches = batch.series, drawing.errors, {0: batch}
+        self.transform = drawn if cell.ordinates else None
 
     def _build(self) -> tuple[Any, Any]:
-        process = build_process(self.setting.cell.process, self.setting.code)
-        return process, sampler_of(process, self.setting.cell.n)
+        cell = self.setting.cell
+        process = build_process(cell.process, self.setting.code)
+        if cell.ordinates:
+            return process, ordinate_sampler_of(process, cell.n, cell.ordinates)
+        return process, sampler_of(process, cell.n)
 
     def _batch(self, differences: int) -> Batch:
         if differences not in self._batches:

@@ -7,6 +7,7 @@ from longmc.memory import available_memory, gigabytes
 from ..errors import InputError
 from .catalog import build_method, build_process
 from .plan import Cell, Plan
+from .spectral import memory_of_factor
 
 # Below this many values in a path, no kind comes near a gigabyte.
 _SMALL = 100_000
@@ -18,6 +19,8 @@ def _needs(plan: Plan, cell: Cell) -> dict[str, float]:
     series = max(cell.q, 1)
     process = build_process(cell.process, plan.code)
     needs = {"the process": series * memory_for(process, cell.n, cell.block)}
+    if cell.ordinates:
+        return {"spectral sampling": memory_of_factor(cell)}
     for estimator in (plan.estimators[index] for index in cell.estimators):
         if estimator.code is None:
             methods = [
@@ -30,12 +33,16 @@ def _needs(plan: Plan, cell: Cell) -> dict[str, float]:
     return needs
 
 
+def _may_be_large(cell: Cell) -> bool:
+    return max(cell.n, 100 * cell.ordinates) * max(cell.q, 1) >= _SMALL
+
+
 def workers_that_fit(plan: Plan, room: float | None = None) -> int:
     """Raises an InputError if not even one does. `room` is in bytes; by default, what is free."""
     room = available_memory() if room is None else room
     _check_draws(plan, room)
     most = 1 << 30
-    for cell in (cell for cell in plan.cells if cell.n * max(cell.q, 1) >= _SMALL):
+    for cell in (cell for cell in plan.cells if _may_be_large(cell)):
         needs = _needs(plan, cell)
         total = _INTERPRETER + (sum(needs.values()) + max(needs.values())) / 2
         if total > room:
@@ -43,7 +50,7 @@ def workers_that_fit(plan: Plan, room: float | None = None) -> int:
             raise InputError(
                 f"the cell {describe(cell.values)} needs about {gigabytes(total)} of memory, "
                 f"{gigabytes(needs[largest])} of it for {largest}, and {gigabytes(room)} is "
-                "available; use a smaller n, fewer variants, or a larger machine"
+                "available; use a smaller n or m, fewer variants, or a larger machine"
             )
         most = int(min(most, room / total))
     return most

@@ -122,6 +122,8 @@ class Cell:
     """The true values of parameters other than d."""
     null_targets: dict[str, float] = field(default_factory=dict)
     null_cell: int | None = None
+    ordinates: int = 0
+    """With spectral sampling, the highest frequency that is drawn."""
 
     @property
     def n(self) -> int:

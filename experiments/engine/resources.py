@@ -19,6 +19,8 @@ _active: list[Any] = []
 
 @cache
 def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  # its BLAS is another than NumPy's, and must be found too
+
     return ThreadpoolController()
 
 

@@ -19,13 +19,32 @@ def summary_of(error: BaseException) -> str:
     return " ".join(f"{type(error).__name__}: {error}".split())[:300]
 
 
+def _words(seed: int) -> list[int]:
+    return [seed >> shift & 0xFFFFFFFF for shift in (0, 32, 64, 96)]
+
+
 def seed_globals(seed: int) -> None:
-    np.random.seed([seed >> shift & 0xFFFFFFFF for shift in (0, 32, 64, 96)])  # noqa: NPY002
+    np.random.seed(_words(seed))  # noqa: NPY002
     random.seed(seed)
 
 
+class _Twins:
+    """Copies of the two global generators as they were seeded, which show any use of those."""
+
+    def __init__(self, seed: int) -> None:
+        self._numpy, self._python = np.random.RandomState(_words(seed)), random.Random(seed)
+
+    def in_step(self) -> bool:
+        same = np.random.random() == self._numpy.random()  # noqa: NPY002
+        return same and random.random() == self._python.random()
+
+
 class Caller:
-    """Calls with seeded global state, its own copy of the options, and `rng` if it asks for one."""
+    """Calls with seeded global state, its own copy of the arguments, and `rng` if it asks for one.
+
+    Seeding the global generators takes longer than many an estimator. So it is left out for as long
+    as the function draws from neither; the call in which it first does is made again, seeded.
+    """
 
     def __init__(self, function: Callable[..., Any], options: Mapping[str, Any], seed: int) -> None:
         self._function, self._options, self._seed = function, options, seed
@@ -34,15 +53,35 @@ class Caller:
         except (TypeError, ValueError):
             self._wants_rng = False
         self._mutable = any(isinstance(value, list | dict) for value in options.values())
+        self._first_seed: int | None = None
+        self._twins: _Twins | None = None
+        self._draws_globally = False
 
     def __call__(self, row: int, first: Any, **more: Any) -> Any:
+        if self._first_seed is None:
+            self._first_seed = self._seed + row
+        elif self._twins is None:
+            self._twins = _Twins(self._first_seed)
+            self._draws_globally = not self._twins.in_step()
+        if self._twins is not None and not self._draws_globally:
+            try:
+                result = self._call(row, first, more)
+                if self._twins.in_step():
+                    return result
+            except Exception:
+                if self._twins.in_step():
+                    raise
+            self._draws_globally = True
         seed_globals(self._seed + row)
+        return self._call(row, first, more)
+
+    def _call(self, row: int, first: Any, more: dict[str, Any]) -> Any:
         if self._wants_rng:
             more["rng"] = np.random.Generator(np.random.SFC64(self._seed + row))
         options = copy.deepcopy(self._options) if self._mutable else self._options
         trail.enter_row(row)
         try:
-            return self._function(first, **options, **more)
+            return self._function(copy.copy(first), **options, **more)
         finally:
             trail.leave()
 

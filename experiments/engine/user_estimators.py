@@ -46,9 +46,12 @@ def _call_on_rows(
     def attempt(chosen: list[int]) -> bool:
         try:
             if batch:
-                returned.store(chosen, call(chosen[0], series[chosen]))
+                returned.store(
+                    chosen,
+                    call(chosen[0], series if len(chosen) == len(series) else series[chosen]),
+                )
             else:
-                returned.store(chosen[0], call(chosen[0], series[chosen[0]].copy()))
+                returned.store(chosen[0], call(chosen[0], series[chosen[0]]))
         except Misuse:
             raise
         except (Exception, SystemExit) as error:

@@ -111,7 +111,7 @@ def read_text(
     if first > 1 and layout.first == first and not layout.header:
         _borrow_header(text, layout)
     frame, too_wide = _parse(text, layout, last, missing)
-    columns = [_column(layout, i, frame.pop(str(i))) for i in range(layout.width)]
+    columns = [_column(layout, i, frame[str(i)]) for i in range(layout.width)]
     body = _Body(text, layout, columns, len(frame))
     kept = body.rows_of_data(too_wide, last)
     table = Table(
@@ -182,7 +182,7 @@ def _parse(
                 continue
             too_wide, last = number, number - 1
             continue
-        extra = np.flatnonzero(frame.pop(names[-1]).notna().to_numpy())
+        extra = np.flatnonzero(frame[names[-1]].notna().to_numpy())
         beyond = (int(layout.first + i) for i in extra)
         if number := next((n for n in beyond if not re.match(COMMENT, text.line(n))), 0):
             return frame.iloc[: number - layout.first].copy(), number

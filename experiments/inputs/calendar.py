@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longmc.validation import Array
 
@@ -74,7 +75,7 @@ def looks_like_date(cell: str) -> bool:
     )
 
 
-def days_of(year: Array, month: Array, day: Array) -> Array:
+def days_of(year: NDArray[Any], month: NDArray[Any], day: NDArray[Any]) -> Array:
     months = np.nan_to_num(12 * (year - 1970) + month - 1).astype("int64").astype("datetime64[M]")
     days = months.astype("datetime64[D]").astype(float) + day - 1
     return np.where(

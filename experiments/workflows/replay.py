@@ -55,7 +55,10 @@ class Replay:
     def _series(self) -> Array:
         with one_thread():
             block, row = self._block()
-        return np.array(block.series[row])
+        if block.transform is None:
+            return np.array(block.series[row])
+        cell = self.setting.cell
+        return np.fft.irfft(block.transform[row, : cell.ordinates + 1], cell.n, axis=0)
 
     def _report(self, position: int) -> list[str]:
         estimator, lines = self.setting.estimators[position], {}
@@ -98,6 +101,8 @@ def find_replay(
             "warning: another version of longmc, NumPy or SciPy made this run; its series may "
             "differ"
         )
+    if m := plan.cells[cell].ordinates:
+        say(f"note: only {m} Fourier ordinates were drawn; this series has them, and no others")
     positions = (
         i for i in plan.cells[cell].estimators if label in (None, plan.estimators[i].label)
     )

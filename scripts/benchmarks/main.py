@@ -3,12 +3,15 @@
 import os
 import platform
 import sys
+import warnings
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the rivals get one core too; set before NumPy loads
 
+import applied
 import numpy
 import rivals
 import scaling
+import shortcuts
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -16,6 +19,8 @@ BENCHMARKS = {
         *(rivals.local_whittle, rivals.floor, rivals.polynomial_whittle),
         *(rivals.exact_local_whittle, rivals.fgn, scaling.workers, scaling.length),
         *(scaling.replications, scaling.cells, scaling.reproduction, scaling.start_up),
+        *(shortcuts.spectral, shortcuts.own_code, shortcuts.library_call, shortcuts.first_papers),
+        *(applied.reading, applied.many_series, applied.robust_methods),
     )
 }
 
@@ -28,6 +33,7 @@ def main(names: list[str]) -> int:
     print(f"{platform.machine()}, {os.cpu_count()} cores, {versions}\n")
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")
     missed = False
+    warnings.simplefilter("ignore")  # of doubtful estimates, which are not the subject here
     for name in names or BENCHMARKS:
         for found in BENCHMARKS[name]():
             verdict = "" if not found.target else "yes" if found.met else "**no**"

@@ -1,17 +1,17 @@
 """Each standard error, where its estimator has no bias to speak of.
 
-The errors are asymptotic, so besides Monte Carlo error they are allowed 10%: an error that is 10%
-too small covers 92.2%, and one that is 10% too large 96.9%.
+The errors are asymptotic, so besides Monte Carlo error their mean may be from 7% below the
+estimates' SD to 1% above. That is sharper than coverage, which 15% too much only raises to 97.6%.
 """
 
 import pytest
-from scipy import stats
 
 from longmc.experiments import run
 from support import Z, study
 
-LOW, HIGH = (2 * stats.norm.cdf(1.959964 * factor) - 1 for factor in (0.9, 1.1))
-REPLICATIONS = 4000
+REPLICATIONS = 10_000
+MARGIN = Z / (2 * REPLICATIONS) ** 0.5
+LOW, HIGH = 0.93 - MARGIN, 1.01 + MARGIN
 LEVEL = {"kind": "trend", "coefficients": [40, 25]}
 
 
@@ -25,7 +25,7 @@ def joint(*d):
 
 CASES = [
     (arfima(0.3), "local_whittle", {}),
-    (arfima(0.3), "local_whittle", {"m": 200, "se": "asymptotic"}),
+    (arfima(0.0), "local_whittle", {"m": 500, "se": "asymptotic"}),
     (arfima(1.2), "local_whittle", {"taper": "hurvich_chen"}),
     (arfima(0.8), "local_whittle", {"taper": "bartlett", "m": 180}),
     (arfima(0.8), "local_whittle", {"taper": "cosine", "m": 180}),
@@ -47,22 +47,28 @@ CASES = [
     (arfima(0.3, ar=[-0.4]), "whittle", {"p": 1}),
     (arfima(0.3, ma=[0.5]), "whittle", {"q": 1, "se": "asymptotic"}),
     ({"kind": "fgn", "H": 0.8}, "whittle", {"model": "fgn"}),
+    (arfima(0.2), "trimmed_gph", {}),
+    (arfima(0.2), "gaussian_ml", {}),
     (joint(0.1, 0.3), "multivariate_local_whittle", {}),
     (joint(0.0, 0.2, 0.3), "multivariate_local_whittle", {"phase": False}),
     (joint(0.2, 0.2, 0.2, 0.1, 0.1), "multivariate_local_whittle", {"m": 150}),
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dgp", "kind", "options"), CASES, ids=str)
-def test_the_95_percent_interval_covers(dgp, kind, options):
+def test_the_standard_error_is_the_spread(dgp, kind, options):
     config = study(
         replications=REPLICATIONS,
-        grid={"n": [1024]},
+        grid={"n": [256 if kind == "gaussian_ml" else 1024]},
         dgp=dgp,
         estimators={"it": {"kind": kind, **options}},
-        statistics=["coverage95"],
+        statistics=["sd", "mean_se"],
     )
-    summary = run(config, jobs=1).summary
-    margin = Z * (0.95 * 0.05 / REPLICATIONS) ** 0.5
-    assert len(summary) == len(dgp["d"]) if kind.startswith("multi") else len(summary) == 1
-    assert summary["value"].between(LOW - margin, HIGH + margin).all(), summary["value"].tolist()
+    table = run(config, jobs=1).summary.pivot(
+        index="parameter", columns="statistic", values="value"
+    )
+    ratios = table["mean_se"] / table["sd"]
+    assert len(ratios) == (len(dgp["d"]) if kind.startswith("multi") else 1)
+    assert ratios.between(LOW, HIGH).all(), ratios.tolist()
+    assert (1.15 * ratios > HIGH).all(), "an error inflated by 15% would pass"

@@ -1,6 +1,8 @@
+import os
 import random
 import subprocess
 import sys
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -217,3 +219,24 @@ def test_a_crashing_estimator_ends_the_run_with_a_message(folder):
     (folder / "crash.py").write_text("import os\n\ndef crash(x):\n    os._exit(9)\n")
     done = command("run", own(folder, "crash.py:crash"), "-j", 2, cwd=folder, status=1)
     assert "the estimator 'own' crashed" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "draw", [np.random.standard_normal, random.random], ids=["numpy", "python"]
+)
+def test_a_rare_use_of_global_randomness_is_seeded_as_a_constant_one_is(draw):
+    name = draw.__name__
+
+    def mine(x, always):
+        rare = x[0] > 1.5
+        noise = getattr(np.random if "normal" in name else random, name)() if always or rare else 0
+        x[0] = 0
+        return noise * rare
+
+    def draws(always):
+        # One function and one set of options, and so one seed
+        with mock.patch.dict(os.environ, ALWAYS=always):
+            return run(config, jobs=1).draws["estimate"].tolist()
+
+    config = study(estimators={"it": lambda x: mine(x, os.environ["ALWAYS"])}, draws=True)
+    assert draws("yes") == draws("") and any(draws(""))
