@@ -20,13 +20,14 @@ from .counts import shortfall_z
 
 HEAVY_KURTOSIS = 35
 """Above it, under 3% of the draws carry the variance. A normal variable has 3, and χ²(1) 15."""
-_ENOUGH_CARRIERS = 100
+_ENOUGH_CARRIERS = 50
+_KURTOSIS_IS_ROUGH_BELOW = 2000
 _ERROR_RATIO = 3
 _FEW_REPLICATIONS = 100
 _NARROW = 2
 """A failure within this many thresholds is worth a rerun."""
-SPREADS = ("sd", "variance", "mse", "rmse")
-_SCALES = (*SPREADS, "mean_se", "length")
+_SPREADS = ("sd", "variance", "mse", "rmse")
+_SCALES = (*_SPREADS, "mean_se", "length")
 _OF_STANDARD_ERRORS = ("mean_se", "length")
 
 Score = Callable[[float], float]
@@ -82,12 +83,23 @@ def rule(printed: Printed, ours: Row, threshold: float) -> Ruling:
     if more := _changed_failures(printed, ours, threshold):
         return Ruling("fail", z, tolerance, more)
     # More replications only make a very heavy tail plainer.
-    curable = not doubt or ours.subject.tails.kurtosis < 3 * HEAVY_KURTOSIS
+    very_heavy = ours.subject.tails.kurtosis > 3 * HEAVY_KURTOSIS
+    curable = not (doubt and very_heavy and used >= _KURTOSIS_IS_ROUGH_BELOW)
     if abs(z) > threshold:
         no_events = ours.mcse == 0 and not _family(ours).startswith(_OF_STANDARD_ERRORS)
         narrow = abs(z) < _NARROW * threshold or no_events
         return Ruling("fail", z, tolerance, doubt, rerun=narrow and curable)
     return Ruling("inconclusive" if doubt else "pass", z, tolerance, doubt, bool(doubt) and curable)
+
+
+def spread_agrees(printed: Printed, ours: Row, threshold: float) -> bool | None:
+    """With no more error than a moderate tail would give. None if the number is no spread."""
+    if ours.statistic.removesuffix("_ratio") not in _SPREADS or not ours.replications:
+        return None
+    kurtosis = ours.subject.tails.kurtosis
+    share = math.sqrt(HEAVY_KURTOSIS / kurtosis) if kurtosis > HEAVY_KURTOSIS else 1
+    score = _moment_score(printed, replace(ours, mcse=share * ours.mcse))
+    return math.isfinite(printed.value + ours.value) and abs(score(printed.value)) <= threshold
 
 
 def _family(ours: Row) -> str:
@@ -227,9 +239,12 @@ def _doubt(printed: Printed, ours: Row, threshold: float) -> str:
     # The errors of one replication, which must be alike if the design is
     own, theirs = _errors(printed, ours)
     own, theirs = own * math.sqrt(used), theirs * math.sqrt(printed.replications)
-    alike = max(own, theirs) < 1.5 * min(own, theirs)
-    confirmed = printed.spread_agrees if math.isnan(printed.mcse) else alike
-    if carried := _few_draws(ours, min(used, printed.replications) if confirmed else 0):
+    if math.isnan(printed.mcse):
+        confirmed_on = used if printed.spread_agrees else 0
+    else:
+        alike = max(own, theirs) < 1.5 * min(own, theirs)
+        confirmed_on = min(used, printed.replications) if alike else 0
+    if carried := _few_draws(ours, confirmed_on):
         return carried
     # The relative error of a variance is √((κ - 1) / R), and that of an SD is half of it.
     power = {"variance": 1, "mse": 1, "sd": 2, "rmse": 2}.get(_family(ours), 0)

@@ -19,7 +19,7 @@ from .design import caveats_of
 from .errata import applies
 from .judgement import Judged, Judgement
 from .matching import Matcher, keys_of
-from .rule import SPREADS, Printed, Ruling, exact_rule, rule, threshold_for, within
+from .rule import Printed, Ruling, exact_rule, rule, spread_agrees, threshold_for, within
 
 
 @dataclass(frozen=True)
@@ -89,20 +89,21 @@ def _with_agreeing_spreads(
     """The subjects whose errors cannot be inflated, since the printed spreads are ours too."""
     agree: dict[int, bool] = {}
     for row, result in zip(rows, ours, strict=True):
-        if result and result.replications and result.statistic in SPREADS and row.cells["printed"]:
-            passes = rule(_printed(row, usual, True), result, threshold).verdict == "pass"
-            agree[id(result.subject)] = passes and agree.get(id(result.subject), True)
+        if result and row.cells["printed"]:
+            found = spread_agrees(_printed(row, usual), result, threshold)
+            if found is not None:
+                agree[id(result.subject)] = found and agree.get(id(result.subject), True)
     return {subject for subject in agree if agree[subject]}
 
 
-def _printed(row: Published, usual: int, spread_agrees: bool) -> Printed:
+def _printed(row: Published, usual: int, steady: bool = False) -> Printed:
     cells, text = row.cells, row.cells["printed"] or "0"
     count = int(float(cells.get("replications") or usual))
     if count < 1:
         raise InputError(f"{row.where}: replications must be at least 1")
     if "printed_mcse" not in cells:
         unit = 0.0 if text == "inf" else 10.0 ** int(Decimal(text).as_tuple().exponent)
-        return Printed(float(text), unit, count, spread_agrees=spread_agrees)
+        return Printed(float(text), unit, count, spread_agrees=steady)
     failures = int(float(cells["failures"])) if cells.get("failures") else None
     error = float(cells["printed_mcse"] or "nan")
     return Printed(float(text), 0.0, max(count - (failures or 0), 1), error, failures)

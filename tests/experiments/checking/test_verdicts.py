@@ -173,3 +173,21 @@ def test_a_partial_run_never_passes(tmp_path):
     cli("run", path, "--out", out, "--shard", "0/2", "-j", 1)
     outcome = judged(out, tmp_path, "1,0,gph,bias,0.0")
     assert (outcome.counts["pass"], outcome.passed) == (1, False)
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdicts"),
+    [
+        ({"mean": "0.020", "sd": "0.141"}, ["pass", "pass"]),
+        ({"mean": "0.020"}, ["inconclusive"]),
+        ({"mean": "0.020", "sd": "0.014"}, ["inconclusive", "fail"]),
+    ],
+)
+def test_a_heavy_tail_is_no_doubt_where_the_printed_spread_confirms_it(tmp_path, printed, verdicts):
+    """One draw in fifty is 1, and the others 0: the kurtosis is 48."""
+    rare = {"kind": lambda x, rng: 1.0 * (rng.random(len(x)) < 0.02), "batch": True}
+    config = study(grid={"n": [8], "d": [0]}, estimators={"it": rare}, statistics=["mean", "sd"])
+    rows = "".join(f"{name},{text}\n" for name, text in printed.items())
+    (tmp_path / "paper.csv").write_text(f"statistic,printed\n{rows}")
+    outcome = check(run(config, replications=50_000, jobs=1), tmp_path / "paper.csv")
+    assert outcome.table["verdict"].tolist() == verdicts
