@@ -2,7 +2,20 @@
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the place. The command exits with 2."""
+    """A study, a file or an option that cannot be used.
+
+    The message names the cause and the place. The command prints it, and exits with 2.
+
+    Examples
+    --------
+    >>> from longmc.experiments import InputError, run
+    >>> study = {"replications": 10, "grid": {"n": [64]}, "estimators": {"a": "gph"}}
+    >>> try:
+    ...     run(study | {"dgp": "arfma"})
+    ... except InputError as error:
+    ...     print("did you mean 'arfima'" in str(error))
+    True
+    """
 
 
 class RunError(RuntimeError):

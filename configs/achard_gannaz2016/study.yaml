@@ -5,7 +5,7 @@ title: "Achard and Gannaz (2016): multivariate wavelet Whittle estimation"
 about: >-
   Wavelet Whittle estimates of two series' memories and long-run covariance, against the univariate
   wavelet estimator and Shimotsu's Fourier one.
-not_reproduced: The application to brain recordings, whose data are not at hand.
+not_reproduced: the application to brain recordings.
 seed: 2016
 replications: 1000
 

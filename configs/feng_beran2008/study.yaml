@@ -2,6 +2,9 @@
 # Working paper. It prints no simulation, so this design is longmc's own, and claims.py judges it.
 name: feng_beran2008
 title: "Feng and Beran (2008): filtered log-periodogram regression"
+about: >-
+  Log-periodogram regression after a filter that flattens the spectrum. The paper prints no
+  simulation, so its theory is tested on a design of our own.
 seed: 2008
 replications: 4000
 

@@ -3,6 +3,9 @@
 # Journal of Time Series Analysis 22. Section 5.
 name: hurvich_brodsky2001
 title: "Hurvich and Brodsky (2001): broadband estimation with fractional exponential models"
+about: >-
+  FEXP, a regression on the whole periodogram, against the usual one on its first frequencies, with
+  the number of terms fixed or chosen from the data.
 seed: 2001
 replications: 500
 

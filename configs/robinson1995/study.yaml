@@ -2,6 +2,9 @@
 # Annals of Statistics 23, 1630-1661. Section 6.
 name: robinson1995
 title: "Robinson (1995): Gaussian semiparametric estimation of long range dependence"
+about: >-
+  Local Whittle against log-periodogram regression, on fractional Gaussian noise alone and with a
+  spectral peak: bias, spread and coverage in samples of 64 to 256.
 seed: 1995
 replications: 5000
 

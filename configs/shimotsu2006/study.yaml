@@ -2,6 +2,9 @@
 # integrated processes. Working paper. Sections 5 and 6.
 name: shimotsu2006
 title: "Shimotsu (2006): Gaussian semiparametric estimation of multivariate processes"
+about: >-
+  Local Whittle estimation of several series at once: its gain over estimating each alone, and the
+  size of Wald tests on the memories.
 seed: 2006
 replications: 10000
 sampling: spectral

@@ -5,7 +5,7 @@ title: "Shimotsu (2010): exact local Whittle with an unknown mean"
 about: >-
   The two-step exact local Whittle estimator, whose variance is the same for stationary and
   nonstationary series, under three strengths of short memory.
-not_reproduced: Its other tables, among them those with a time trend.
+not_reproduced: its other tables, whose numbers were not at hand.
 second_hand: they are as the examples of the package pyelw quote them.
 seed: 2010
 replications: 10000

@@ -13,9 +13,8 @@ from ..numerics.regression import slope_weights
 from .method import Method
 
 # An estimate must be this many errors outside the valid range, so that under 1% of those from
-# inside it are warned of. A method with no standard error is allowed a typical one.
-_ERRORS_OUTSIDE = 2.6
-_TYPICAL_ERROR = 0.1
+# inside it are warned of; below the range more, as estimates are skewed that way.
+_ERRORS_OUTSIDE, _ERRORS_BELOW = 2.6, 3.4
 _NEIGHBOURS = 8
 _FALSE_CYCLES = 0.001
 
@@ -118,11 +117,13 @@ def _screen(
     # A peak over the mean of k neighbours exceeds t with chance (1 + t/k)^-k, at each frequency.
     limit = _NEIGHBOURS * ((max(m, 2) / _FALSE_CYCLES) ** (1 / _NEIGHBOURS) - 1)
     for row in range(len(power)):
-        margin = _ERRORS_OUTSIDE * (se[row] if se[row] == se[row] else _TYPICAL_ERROR)
+        # A method with no standard error is allowed a generous one.
+        error = se[row] if se[row] == se[row] else max(0.1, 1.7 / math.sqrt(count))
+        margin = _ERRORS_OUTSIDE * error
         out[row, 0] = flags[row]
         if d[row] > high:
             out[row, 1] = _CLEARLY if d[row] > high + margin else _BARELY
-        elif d[row] < low - margin:
+        elif d[row] < low - _ERRORS_BELOW * error:
             out[row, 1] = -_CLEARLY
         elif d[row] < low + margin:
             out[row, 1] = -_BARELY

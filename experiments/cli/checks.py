@@ -50,7 +50,8 @@ def reproduce(
     from ..engine.folder import Folder
     from ..engine.runner import Where
     from ..output.formats import tables_text
-    from ..output.report import check_index_is_ours, write_index, write_report
+    from ..output.index import check_index_is_ours, write_index
+    from ..output.report import write_report
     from ..workflows import papers
 
     folders = list(dict.fromkeys(folder for name in paper for folder in papers.find_papers(name)))
@@ -97,8 +98,7 @@ def reproduce(
         print(f"all: {headline(totals)}")
         if qualified := [r.name for r in done if r.check is not None and r.check.caveats]:
             print(f"  See what is said above of the designs of {', '.join(qualified)}")
-    titles = {each.name: each.plan.title for each in loaded}
-    say(f"Report: {write_index(out, titles)}")
+    say(f"Report: {write_index(out)}")
     raise Exit(int(not all(result.passed for result in done)))
 
 

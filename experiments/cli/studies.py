@@ -159,7 +159,7 @@ def replay(
 
 
 def list_kinds() -> None:
-    """Show the processes, estimators, papers and examples on offer."""
+    """Show the processes, estimators, tests, papers and examples on offer."""
     from longmc.estimators.contract import METHODS
 
     from ..config.document import read_document
@@ -168,18 +168,20 @@ def list_kinds() -> None:
     from ..output.formats import aligned
     from ..workflows.papers import BUNDLED, bundled_papers
 
-    functions = {name: method.function for name, method in sorted(METHODS.items())}
+    methods = sorted(METHODS.items())
     sections = {
         title: [[name, ", ".join(builtin_signature(kind).hints)] for name, kind in kinds.items()]
         for title, kinds in {
             "Processes": PROCESSES,
             "Innovations": INNOVATIONS,
-            "Estimators": functions,
+            "Estimators": {name: method.function for name, method in methods if not method.tail},
+            "Tests": {name: method.function for name, method in methods if method.tail},
         }.items()
     }
+    papers = {name: read_document(at / "study.yaml").data for name, at in bundled_papers().items()}
     sections["Papers"] = [
-        [name, read_document(path / "study.yaml").data["title"]]
-        for name, path in bundled_papers().items()
+        [name, study["title"] + (" (second-hand numbers)" if "second_hand" in study else "")]
+        for name, study in papers.items()
     ]
     sections["Examples"] = [[str(path), ""] for path in sorted(BUNDLED.glob("examples/*.yaml"))]
     for title, lines in sections.items():

@@ -75,7 +75,7 @@ def check_outputs(document: Document, plan: Plan) -> None:
     known = _known_values(plan)
     for name, table in plan.tables.items():
         with located(document, ("tables", name)):
-            _check_view(table, ("rows", "columns"), known)
+            _check_view(table, ("rows", "columns", "panels"), known)
     for name, figure in plan.figures.items():
         with located(document, ("figures", name)):
             _check_view(figure, ("x", "y", "facet"), known)

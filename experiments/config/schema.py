@@ -1,8 +1,17 @@
 """The keys of a study file, and their types."""
 
-from typing import Annotated, Any, Literal, TypeVar
+import math
+import re
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from longmc.labels import label
 from longmc.validation import OptionError, suggestion
@@ -74,6 +83,16 @@ class Table(Section):
     columns: Names = ["statistic"]
     digits: Annotated[Whole, Field(ge=0, le=15)] = 4
     mcse: bool = False
+    bold: Literal["min", "max"] | None = None
+    panels: Names = []
+    label: Text = ""
+
+    @field_validator("label")
+    @classmethod
+    def _suits_latex(cls, text: str) -> str:
+        if not re.fullmatch(r"[\w:./+-]*", text, flags=re.ASCII):
+            raise ValueError("a LaTeX label may hold letters, digits and : . / + - _")
+        return text
 
 
 class Figure(Section):
@@ -86,6 +105,19 @@ class Figure(Section):
     where: dict[str, Any] = {}
     log_x: bool = False
     log_y: bool = False
+    ylim: list[float | None] = []
+    share_y: bool = False
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.kind == "heatmap" and (self.ylim or self.share_y):
+            raise OptionError("kind", "ylim and share_y are not for a heatmap, whose y is an axis")
+        ends = [end for end in self.ylim if end is not None]
+        if self.ylim and (len(self.ylim) != 2 or ends != sorted(set(ends))):
+            raise OptionError("ylim", "ylim must be [low, high]; null leaves an end open")
+        if not all(math.isfinite(end) and (end > 0 or not self.log_y) for end in ends):
+            raise OptionError("ylim", "ylim must be finite, and with log_y above 0")
+        return self
 
 
 class Dataset(Section):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
@@ -15,11 +16,13 @@ from longmc.labels import NUMBER, describe, label
 
 from ..engine.plan import Plan
 from ..engine.statistics import Statistic, is_proportion
+from ..progress import say
 from ..results.records import draws_frame
 from ..results.rows import Row, mixes_size_and_power
 from ..results.stored import StoredRun
 from ..results.summary import Summary
-from .style import add_legend, axis_name, line_style, panels, styled, wrapped
+from .names import axis_name
+from .style import add_legend, line_style, panels, styled, typeset, wrapped
 from .tables import heading, selector
 from .views import (
     View,
@@ -27,6 +30,7 @@ from .views import (
     facets_of,
     grouped,
     is_number,
+    left_out,
     shown_rows,
     splitting,
     views_of,
@@ -49,14 +53,38 @@ def draw(
     name: str, view: View, plan: Plan, summary: Summary, draws: Callable[[], "pd.DataFrame"]
 ) -> Figure:
     title = " ".join(filter(None, [view["title"], summary.partial_note]))
+    view = {"ylim": [], "share_y": False, **view}  # a stored study may be older than these keys
     with styled():
         if view["kind"] == "distribution":
-            return _distributions(name, view, title, plan, draws())
-        rows = shown_rows(summary, view)
-        rows = [_named_as_size(row) for row in rows] if mixes_size_and_power(rows) else rows
-        if not rows:
-            return _nothing(title)
-        return (_heatmaps if view["kind"] == "heatmap" else _lines)(name, view, title, plan, rows)
+            figure = _distributions(name, view, title, plan, draws())
+        else:
+            figure = _of_summary(name, view, title, plan, summary)
+        for text in typeset(figure) if plan.config.get("math") else ():
+            say(f"figures.{name}: matplotlib cannot set the mathematics in '{text}'")
+    return figure
+
+
+def _of_summary(name: str, view: View, title: str, plan: Plan, summary: Summary) -> Figure:
+    rows = shown_rows(summary, view)
+    rows = [_named_as_size(row) for row in rows] if mixes_size_and_power(rows) else rows
+    if not rows:
+        return _nothing(title)
+    figure = (_heatmaps if view["kind"] == "heatmap" else _lines)(name, view, title, plan, rows)
+    if absent := left_out(summary, view):
+        figure.supxlabel(f"Not shown, as they lack an axis: {', '.join(absent)}", fontsize=8)
+    return figure
+
+
+def _set_heights(view: View, panels: list[Axes]) -> None:
+    """For panels that show one statistic."""
+    ends = np.array([axes.get_ylim() for axes in panels])
+    for axes in panels:
+        if view["share_y"]:
+            axes.set_ylim(ends.min(), ends.max())
+        if view["ylim"]:
+            axes.set_ylim(*view["ylim"])
+    for axes in panels[1:] if view["share_y"] else ():
+        axes.sharey(panels[0])
 
 
 def _named_as_size(row: Row) -> Row:
@@ -87,6 +115,8 @@ def _panel_grid(
     fixed = {
         k: v for k, v in view["where"].items() if k not in facets and len(np.atleast_1d(v)) == 1
     }
+    if view["kind"] == "heatmap" and len({row.keys["estimator"] for row in rows}) == 1:
+        fixed["estimator"] = rows[0].keys["estimator"]
     columns = len(groups) if len(view["statistic"]) > 1 and 1 < len(groups) <= 4 else None
     figure, axes = panels(len(found), columns, title or describe(fixed))
     for panel, (_, facet, _) in zip(axes, found, strict=True):
@@ -112,61 +142,76 @@ def _styles(rows: list[Row], series: list[str]) -> dict[str, dict[str, Any]]:
 
 def _lines(name: str, view: View, title: str, plan: Plan, rows: list[Row]) -> Figure:
     x, facets = view["x"], facets_of(view, plan, rows)
-    series = splitting(rows, [x, "statistic", *facets], ["estimator", *plan.columns])
-    styles = _styles(rows, series)
-    numeric = all(is_number(row.keys[x]) for row in rows)
-    places = {text: i for i, text in enumerate(dict.fromkeys(label(row.keys[x]) for row in rows))}
+    series = ["estimator", *splitting(rows, [x, "statistic", "estimator", *facets], plan.columns)]
+    series = series[1:] if "estimator" in (x, *facets) else series
+    styles, xs = _styles(rows, series), [row.keys[x] for row in rows if x in row.keys]
+    places = (
+        {}
+        if all(map(is_number, xs))
+        else {t: i for i, t in enumerate(dict.fromkeys(map(label, xs)))}
+    )
     figure, found = _panel_grid(name, view, title, rows, facets)
     handles: dict[str, Any] = {}
     for axes, statistic, chosen in found:
         for text, members in grouped(chosen, series).items():
-            points = [
-                (r.keys[x] if numeric else places[label(r.keys[x])], r.value, r.mcse)
-                for r in members
-            ]
-            at, value, error = np.array(sorted(points), dtype=float).T
-            style = styles[text] | {"markevery": max(1, len(at) // 12)}
-            if numeric and len(at) > 1:
-                band = value - _BAND * error, value + _BAND * error
-                axes.fill_between(at, *band, color=style["color"], alpha=0.2, linewidth=0)
-                (handles[text],) = axes.plot(at, value, **style)
-            else:
-                shift = 0 if numeric else (list(styles).index(text) + 0.5) / len(styles) * 0.6 - 0.3
-                style["linestyle"] = "none"
-                handles[text] = axes.errorbar(at + shift, value, _BAND * error, **style)
-        _finish_lines(
-            axes, view, statistic, sorted({r.keys[x] for r in chosen}) if numeric else places
-        )
-    add_legend(figure, dict(sorted(handles.items(), key=lambda item: list(styles).index(item[0]))))
+            shift = (list(styles).index(text) + 0.5) / len(styles) * 0.6 - 0.3
+            handles[text] = _curve(axes, members, x, styles[text], places, shift)
+        ticks = places or sorted({row.keys[x] for row in chosen if x in row.keys})
+        _finish_lines(axes, view, statistic, ticks)
+    for statistic in view["statistic"]:
+        _set_heights(view, [axes for axes, shown, _ in found if shown == statistic])
+    for axes, _, _ in found if view["log_y"] else ():
+        _plain_numbers(axes.yaxis)
+    add_legend(figure, {text: handles[text] for text in styles if text})
     return figure
+
+
+def _curve(
+    axes: Axes, rows: list[Row], x: str, style: dict[str, Any], places: dict[str, int], shift: float
+) -> Any:
+    """`places` are those of the categories, if x is no number."""
+    if x not in rows[0].keys:  # a bandwidth chosen from the data, say: one level for every x
+        value, reach = rows[0].value, _BAND * rows[0].mcse
+        if np.isfinite(value + reach):
+            axes.axhspan(value - reach, value + reach, color=style["color"], alpha=0.1, linewidth=0)
+        return axes.axhline(value, color=style["color"], linestyle="--")
+    points = [
+        (places[label(r.keys[x])] + shift if places else r.keys[x], r.value, r.mcse) for r in rows
+    ]
+    at, value, error = np.array(sorted(points), dtype=float).T
+    if places or len(at) == 1:
+        return axes.errorbar(at, value, _BAND * error, **style | {"linestyle": "none"})
+    band = value - _BAND * error, value + _BAND * error
+    axes.fill_between(at, *band, color=style["color"], alpha=0.2, linewidth=0)
+    return axes.plot(at, value, markevery=max(1, len(at) // 12), **style)[0]
 
 
 def _finish_lines(axes: Axes, view: View, statistic: str, xs: list[Any] | dict[str, int]) -> None:
     axes.set_ylabel(axis_name(statistic))
     if (target := _target(statistic)) is not None:
         axes.axhline(target, color="#555555", linestyle=":", linewidth=1)
+    if view["log_y"]:
+        axes.set_yscale("log")
     if isinstance(xs, dict):
         axes.set_xticks(list(xs.values()), list(xs), rotation=30, ha="right")
         axes.set_xlim(-0.5, len(xs) - 0.5)
-    elif view["log_x"]:
+        return
+    if view["log_x"]:
         axes.set_xscale("log")
-    if view["log_y"]:
-        axes.set_yscale("log")
-    for axis, logged in ((axes.xaxis, view["log_x"]), (axes.yaxis, view["log_y"])):
-        if logged:  # plain numbers: the default labels are mathematical text
-            low, high = axis.get_view_interval()
-            marks = [
-                k * 10.0**e
-                for e in range(-9, 10)
-                for k in ((1, 2, 5) if high < 300 * low else (1,))
-            ]
-            inside = [mark for mark in marks if low <= mark <= high]
-            axis.set_major_formatter(ScalarFormatter())
-            axis.set_minor_formatter(NullFormatter())
-            if len(inside) > 1:
-                axis.set_ticks(inside, [f"{mark:g}" for mark in inside])
-    if isinstance(xs, list) and len(xs) <= 4:
+        _plain_numbers(axes.xaxis)
+    if len(xs) <= 4:
         axes.set_xticks(xs, [f"{value:g}" for value in xs])
+
+
+def _plain_numbers(axis: Axis) -> None:
+    """On a logarithmic axis, whose default labels are mathematical text."""
+    low, high = axis.get_view_interval()
+    steps = (1, 2, 5) if high < 300 * low else (1,)
+    inside = [mark for e in range(-9, 10) for k in steps if low <= (mark := k * 10.0**e) <= high]
+    axis.set_major_formatter(ScalarFormatter())
+    axis.set_minor_formatter(NullFormatter())
+    if len(inside) > 1:
+        axis.set_ticks(inside, [f"{mark:g}" for mark in inside])
 
 
 def _target(statistic: str) -> float | None:
@@ -252,5 +297,6 @@ def _distributions(name: str, view: View, title: str, plan: Plan, draws: "pd.Dat
             ", ".join(heading(*part) for part in dict.fromkeys(facet) if part not in common)
         )
         axes.set(xlabel=f"Estimate of {dict(facet)['parameter']}", ylabel="Density")
+    _set_heights(view, panel_axes)
     add_legend(figure, handles)
     return figure

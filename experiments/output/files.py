@@ -8,7 +8,8 @@ from ..csv_text import csv_text
 from ..engine.folder import Folder
 from ..results.records import Records, draw_records, failure_records, summary_records
 from ..results.stored import StoredRun
-from .formats import FORMATS
+from .formats import as_csv, as_markdown
+from .latex import as_latex
 from .tables import result_tables
 
 
@@ -26,5 +27,5 @@ def write_results(run: StoredRun) -> None:
     if plan.draws:
         _write_records(folder, "draws.csv", draw_records(plan, summary, store))
     for table in result_tables(plan, summary):
-        for suffix, render in FORMATS.items():
+        for suffix, render in {"csv": as_csv, "md": as_markdown, "tex": as_latex}.items():
             folder.write(f"tables/{file_stem(table.name)}.{suffix}", render(table))

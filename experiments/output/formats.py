@@ -1,44 +1,34 @@
 """Tables as terminal text, CSV, Markdown and LaTeX. Users' labels stay text in each."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
-
-from longmc.labels import NUMBER
+from itertools import chain, count
 
 from ..csv_text import csv_text
 from ..results.stored import StoredRun
-from .tables import FAILED, SIZE, Entry, Table, heading, result_tables, spans
+from .tables import FAILED, Entry, Table, column_heading, result_tables, spans
 
-_LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # after \\, these two would be read as its arguments
-    "*": "{*}",
-    FAILED: r"\dag{}",
-    SIZE: r"\ddag{}",
-    "−": "$-$",
-}
-_GREEK = re.compile(
-    r"GREEK (SMALL) LETTER (?!OMICRON)(\w+)"
-    r"|GREEK (CAPITAL) LETTER (GAMMA|DELTA|THETA|LAMDA|XI|PI|SIGMA|PHI|PSI|OMEGA)"
-)
+
+def _distinct(names: list[str]) -> list[str]:
+    found: dict[str, None] = {}
+    for name in names:
+        numbered = chain([name], (f"{name} ({k})" for k in count(2)))
+        found[next(text for text in numbered if text not in found)] = None
+    return list(found)
 
 
 def _flat_headings(table: Table) -> list[str]:
     return [
-        ", ".join(filter(None, map(heading, table.column_names, column))) or "value"
+        ", ".join(filter(None, (column_heading(table, *pair) for pair in enumerate(column))))
+        or "value"
         for column in table.columns
     ]
 
 
-def _shown(entry: Entry, escape: Callable[[str], str] = str) -> str:
+def _shown(entry: Entry, escape: Callable[[str], str] = str, bold: str = "{}") -> str:
+    text = bold.format(escape(entry.text)) if entry.bold else escape(entry.text)
     beside = f" ({escape(entry.beside)})" if entry.beside else ""
-    return escape(entry.text) + beside + (f" {escape(entry.mark)}" if entry.mark else "")
+    return text + beside + (f" {escape(entry.mark)}" if entry.mark else "")
 
 
 def as_csv(table: Table) -> str:
@@ -54,7 +44,7 @@ def as_csv(table: Table) -> str:
         ]
         for row in table.rows
     )
-    return csv_text([[*table.row_names, *header, *(["note"] if notes else [])], *body])
+    return csv_text([_distinct([*table.row_names, *header, *(["note"] if notes else [])]), *body])
 
 
 def printable(text: str) -> str:
@@ -75,16 +65,22 @@ def aligned(lines: list[list[str]], left: int) -> list[str]:
 
 
 def as_text(table: Table, most_rows: int = 60) -> str:
-    left, lines = len(table.row_names), []
+    left, lines = len(table.stub), []
     for level in range(len(table.column_names)):
-        groups = [[text] + [""] * (count - 1) for text, count in spans(table, level)]
+        groups = [[text] + [""] * (span - 1) for text, span in spans(table, level)]
         lines.append([""] * left + [text for group in groups for text in group])
     lines = lines or [[""] * left + ["value"] * len(table.columns)]
-    lines[-1][:left] = table.row_names
-    lines += [[*row, *map(_shown, table.line(row))] for row in table.rows[:most_rows]]
+    lines[-1][:left] = table.stub
+    titles = {}
+    for values, rows in table.panels(most_rows):
+        titles[len(lines)] = printable(table.panel_title(values))
+        for row in rows:
+            lines.append([*row[table.depth :], *(_shown(e, bold="*{}") for e in table.line(row))])
+    body = [part for i, line in enumerate(aligned(lines, left)) for part in (titles.get(i), line)]
     hidden = len(table.rows) - most_rows
-    tail = [f"... and {hidden:,} more rows" if hidden > 0 else "", printable(table.footnote)]
-    return "\n".join(filter(None, [printable(table.title), *aligned(lines, left), *tail]))
+    note = table.footnote.replace(" is in bold", " has a *")
+    tail = [f"... and {hidden:,} more rows" if hidden > 0 else "", printable(note)]
+    return "\n".join(filter(None, [printable(table.title), *body, *tail]))
 
 
 def tables_text(run: StoredRun) -> str:
@@ -96,64 +92,27 @@ def markdown_text(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def markdown_grid(header: list[str], body: Iterable[list[str]], left: int) -> str:
+def _grid(header: list[str], body: Iterable[list[str]], left: int) -> str:
     rule = ["---"] * left + ["--:"] * (len(header) - left)
-    lines = [list(map(markdown_text, header)), rule, *(list(map(markdown_text, r)) for r in body)]
+    lines = [list(map(markdown_text, header)), rule, *body]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
+def markdown_grid(header: list[str], body: Iterable[list[str]], left: int) -> str:
+    return _grid(header, (list(map(markdown_text, row)) for row in body), left)
+
+
 def as_markdown(table: Table) -> str:
-    body = ([*row, *map(_shown, table.line(row))] for row in table.rows)
-    grid = markdown_grid([*table.row_names, *_flat_headings(table)], body, len(table.row_names))
-    note = f"\n{markdown_text(table.footnote)}\n" if table.footnote else ""
-    return f"### {markdown_text(table.title)}\n\n{grid}{note}"
-
-
-def _latex_character(character: str) -> str:
-    if greek := _GREEK.fullmatch(unicodedata.name(character, "")):
-        name = (greek[2] or greek[4]).replace("LAMDA", "LAMBDA")
-        return f"$\\{name.lower() if greek[1] else name.capitalize()}$"
-    return _LATEX.get(character, character)
-
-
-def latex_text(text: str) -> str:
-    if NUMBER.fullmatch(text) and "e" not in text.lower():
-        return f"${text}$"
-    return "".join(map(_latex_character, printable(text)))
-
-
-def as_latex(table: Table) -> str:
-    left, levels = len(table.row_names), len(table.column_names)
-    lines = []
-    for level in range(max(levels, 1)):
-        groups = spans(table, level) if levels else [("value", 1)] * len(table.columns)
-        last = level >= levels - 1
-        cells = [latex_text(name) if last else "" for name in table.row_names]
-        rules, start = [], left + 1
-        for text, count in groups:
-            cells.append(rf"\multicolumn{{{count}}}{{c}}{{{latex_text(text)}}}")
-            rules.append(rf"\cmidrule(lr){{{start}-{start + count - 1}}}")
-            start += count
-        lines += [" & ".join(cells) + r" \\", r"\midrule" if last else " ".join(rules)]
-    for row in table.rows:
-        cells = [*map(latex_text, row), *(_shown(entry, latex_text) for entry in table.line(row))]
-        lines.append(" & ".join(cells) + r" \\")
-    return "\n".join(
-        [
-            r"% Needs \usepackage{booktabs}",
-            r"\begin{table}",
-            r"\centering",
-            rf"\caption{{{latex_text(table.title)}}}",
-            rf"\begin{{tabular}}{{{'l' * left + 'r' * len(table.columns) or 'l'}}}",
-            r"\toprule",
-            *lines,
-            r"\bottomrule",
-            r"\end{tabular}",
-            rf"\par\smallskip{{\footnotesize {latex_text(table.footnote)}}}",
-            r"\end{table}",
-            "",
-        ]
-    )
-
-
-FORMATS = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
+    header, parts = _distinct([*table.stub, *_flat_headings(table)]), []
+    for values, rows in table.panels() or [((), [])]:
+        body = (
+            [
+                *map(markdown_text, row[table.depth :]),
+                *(_shown(entry, markdown_text, "**{}**") for entry in table.line(row)),
+            ]
+            for row in rows
+        )
+        parts += [f"#### {markdown_text(table.panel_title(values))}\n"] if values else []
+        parts.append(_grid(header, body, len(table.stub)))
+    parts += [f"{markdown_text(table.footnote)}\n"] if table.footnote else []
+    return "\n".join([f"### {markdown_text(table.title)}\n", *parts])

@@ -14,19 +14,15 @@ from longmc.labels import describe, file_stem
 
 from ..checking.judgement import EXCUSED, Judged, Judgement
 from ..checking.records import Claim, reproduced, stored_check, stored_claims
-from ..engine.files import replacing
-from ..engine.folder import Folder
-from ..errors import InputError
 from ..results.stored import StoredRun
 from .formats import as_markdown, markdown_grid, markdown_text
 from .tables import comparison_tables, result_tables, spans, tolerance_tables
 
-_GENERATOR = '<meta name="generator" content="longmc">'
 _MOST_ROWS = 2000
 
 
 @cache
-def _templates() -> jinja2.Environment:
+def templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -65,7 +61,7 @@ def by_the_rule(rows: list[Judged]) -> str:
 
 def notebook_html(results: StoredRun) -> str:
     tables = result_tables(results.plan, results.summary, with_mcse=True)
-    return _templates().get_template("notebook.html").render(tables=tables, notes=results.notes())
+    return templates().get_template("notebook.html").render(tables=tables, notes=results.notes())
 
 
 def write_figures(results: StoredRun, extra: dict[str, Any] | None = None) -> dict[str, bytes]:
@@ -118,7 +114,7 @@ def write_report(results: StoredRun) -> Path:
         ),
         "provenance": {"format": plan.version, **results.provenance},
     }
-    folder.write("report.html", _templates().get_template("report.html").render(page))
+    folder.write("report.html", templates().get_template("report.html").render(page))
     folder.write("report.md", _markdown(page))
     return folder.path / "report.html"
 
@@ -126,6 +122,7 @@ def write_report(results: StoredRun) -> Path:
 def _markdown(page: dict[str, Any]) -> str:
     plan, check = page["plan"], page["check"]
     parts = [f"# {markdown_text(plan.title or plan.name)}"]
+    parts += [markdown_text(about)] if (about := plan.config.get("about")) else []
     parts += [
         f"{plan.replications:,} replications, seed {plan.seed}.",
         *map(markdown_text, page["notes"]),
@@ -138,6 +135,8 @@ def _markdown(page: dict[str, Any]) -> str:
         which = f"{rows[0]}" if len(rows) == 1 else f"{len(rows)} numbers"
         said = f"- {verdict.capitalize()} ({which}). {reason} {by_the_rule(rows)}"
         parts.append(markdown_text(said))
+    if rest := plan.config.get("not_reproduced"):
+        parts.append(markdown_text(f"- Not attempted: {rest}"))
     parts += [markdown_text(f"- Inconclusive ({row}): {row.reason}.") for row in page["doubted"]]
     if check is not None and (tables := check.sharpness()):
         body = (
@@ -158,30 +157,3 @@ def _markdown(page: dict[str, Any]) -> str:
     parts += ["## Figures"] if page["images"] else []
     parts += [f"![{markdown_text(name)}](figures/{file_stem(name)}.png)" for name in page["images"]]
     return "\n\n".join(part.strip() for part in parts) + "\n"
-
-
-def check_index_is_ours(out: Path) -> None:
-    index = out / "index.html"
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out} is a file; --out must be a folder")
-    if index.exists() and _GENERATOR.encode() not in index.read_bytes():
-        raise InputError(f"{index} was not written by longmc; choose another folder")
-
-
-def write_index(out: Path, titles: dict[str, str]) -> Path:
-    """Lists every reproduction in the folder, also those of earlier commands."""
-    entries = []
-    for report in sorted(out.glob("*/report.html"), key=lambda p: (p.parent.name[-4:], p)):
-        folder = Folder(report.parent)
-        check, claims = stored_check(folder), stored_claims(folder)
-        if check is not None or claims:
-            name = folder.path.name
-            title = titles[name] if name in titles else folder.manifest().plan.title
-            passed = reproduced(check, claims)
-            entries.append(
-                {"name": name, "title": title, "check": check, "claims": claims, "passed": passed}
-                | {"verdict": verdict_of(check, claims)}
-            )
-    with replacing(out / "index.html") as file:
-        file.write(_templates().get_template("index.html").render(entries=entries).encode())
-    return out / "index.html"

@@ -2,7 +2,6 @@
 
 import io
 import math
-import re
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -12,6 +11,10 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.text import Text
+
+from .names import MATHEMATICS
 
 # Okabe and Ito's palette, safe for colour-blind readers; markers and dashes tell lines apart too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -32,55 +35,30 @@ _SETTINGS: Any = {
     "svg.hashsalt": "longmc",
     "pdf.fonttype": 42,
 }
-_NAMES = {
-    "n": "Sample size n",
-    "m": "Bandwidth m",
-    "d": "Memory parameter d",
-    "H": "Hurst exponent H",
-    "h": "Number of cosine terms h",
-    "r": "Polynomial order r",
-    "sd": "Standard deviation",
-    "mse": "MSE",
-    "rmse": "RMSE",
-    "mean_se": "Mean standard error",
-    "median_bias": "Median bias",
-    "at_bound": "Share at a bound",
-    "flagged": "Share flagged",
-    **{name: name.capitalize() for name in ("bias", "mean", "median", "variance", "estimator")},
-    **dict(
-        zip(
-            ("alpha", "beta", "phi", "rho", "sigma", "tau", "theta", "lambda"),
-            "αβφρστθλ",
-            strict=True,
-        )
-    ),
-}
-_WITH_LEVEL = {
-    "coverage": "Coverage of the {:g}% interval",
-    "length": "Mean length of the {:g}% interval",
-    "rejection": "Rejection rate at the {:g}% level",
-    "quantile": "{:g}% quantile",
-    "miss_below": "Share of {:g}% intervals below the truth",
-    "miss_above": "Share of {:g}% intervals above the truth",
-    "critical": "Simulated {:g}% critical value",
-    "adjusted_power": "Size-adjusted power at the {:g}% level",
-}
 _NO_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
-
-
-def axis_name(name: str) -> str:
-    if level := re.fullmatch(rf"({'|'.join(_WITH_LEVEL)})([\d.]+)", name):
-        return _WITH_LEVEL[level[1]].format(float(level[2]))
-    if name.startswith("min_"):
-        return f"Minimum {axis_name(name[4:])}"
-    if name.endswith("_ratio"):
-        return f"{axis_name(name[:-6])} ratio"
-    return _NAMES.get(name, name)
 
 
 def wrapped(text: str, width: int) -> str:
     """matplotlib's own wrapping measures text with two $ as mathematics, and can fail on it."""
-    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
+    whole = MATHEMATICS.sub(lambda found: found[0].replace(" ", "\0"), text)
+    lines = textwrap.fill(whole, width, break_long_words=False, break_on_hyphens=False)
+    return lines.replace("\0", " ")
+
+
+def typeset(figure: Figure) -> list[str]:
+    """Makes $...$ mathematics. Gives the texts that matplotlib cannot set, which stay literal."""
+    refused = []
+    for text in (text for text in figure.findobj(Text) if MATHEMATICS.search(text.get_text())):
+        parts = MATHEMATICS.split(text.get_text())
+        escaped = "".join(p if i % 2 else p.replace("$", r"\$") for i, p in enumerate(parts))
+        try:
+            for line in escaped.split("\n"):
+                MathTextParser("path").parse(line)
+        except ValueError:
+            refused.append(text.get_text())
+        else:
+            text.set(text=escaped, parse_math=True)
+    return refused
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -115,7 +93,7 @@ def panels(count: int, columns: int | None = None, title: str = "") -> tuple[Fig
 
 
 def add_legend(figure: Figure, handles: dict[str, Any]) -> None:
-    if len(handles) > 1:
+    if handles:
         longest = max(map(len, handles))
         columns = max(1, min(len(handles), int(figure.get_figwidth() * 13 / (longest + 8))))
         figure.set_figheight(figure.get_figheight() + 0.18 * math.ceil(len(handles) / columns))

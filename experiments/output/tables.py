@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from longmc.labels import describe, label, token, tokens_of
@@ -11,6 +12,7 @@ from longmc.labels import describe, label, token, tokens_of
 from ..engine.plan import Plan
 from ..results.rows import Row, mixes_size_and_power
 from ..results.summary import Summary
+from .emphasis import best_rows, bold_legend
 
 if TYPE_CHECKING:
     from ..checking.judgement import Judged, Judgement
@@ -44,6 +46,7 @@ class Entry:
     mark: str = ""
     verdict: str = ""
     detail: str = ""
+    bold: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,23 @@ class Table:
     """What all entries share."""
     warnings: list[str]
     legend: str
+    depth: int = 0
+    """So many of the row names divide the table into panels."""
+    label: str = ""
+    math: bool = False
+
+    @property
+    def stub(self) -> Labels:
+        """The names of the rows within a panel."""
+        return self.row_names[self.depth :]
+
+    def panels(self, most: int | None = None) -> list[tuple[Labels, list[Labels]]]:
+        """Each panel's values and rows, up to so many rows in all."""
+        groups = groupby(self.rows[:most], key=lambda row: row[: self.depth])
+        return [(values, list(rows)) for values, rows in groups]
+
+    def panel_title(self, values: Labels) -> str:
+        return ", ".join(filter(None, map(heading, self.row_names, values)))
 
     def line(self, row: Labels) -> list[Entry]:
         return [self.entries.get((row, column), Entry("")) for column in self.columns]
@@ -106,11 +126,16 @@ def result_tables(plan: Plan, summary: Summary, with_mcse: bool = False) -> list
         rows, digits = rows_for(summary, layout, name), layout["digits"]
         shown = (with_mcse or layout["mcse"]) and any(row.replications for row in rows)
         mixed, items = mixes_size_and_power(rows), []
+        best = best_rows(
+            rows, layout.get("bold"), digits, plan.cells[0].values if plan.cells else ()
+        )
         for row in rows:
             error = number(row.mcse, digits + with_mcse) if shown and row.mcse == row.mcse else ""
             marks = ((FAILED, row.failures), (SIZE, mixed and row.always_size))
             mark = "".join(sign for sign, applies in marks if applies)
-            items.append((row.keys, Entry(number(row.value, digits), error, mark)))
+            items.append(
+                (row.keys, Entry(number(row.value, digits), error, mark, bold=id(row) in best))
+            )
         title, warnings = _title(name, layout) if plan.tables else plan.title or plan.name, []
         if not summary.finished:
             title += " (partial)"
@@ -122,9 +147,21 @@ def result_tables(plan: Plan, summary: Summary, with_mcse: bool = False) -> list
             warnings.append(
                 f"{SIZE} A size in every cell, not a power: {', '.join(sized)} tests the true value"
             )
-        legend = "Monte Carlo standard errors in parentheses" if shown else ""
-        tables.append(_lay_out(name, title, layout, items, warnings, legend))
+        legend = [
+            _replications(rows),
+            "Monte Carlo standard errors in parentheses" if shown else "",
+            bold_legend(rows, layout["bold"], bool(best)) if layout.get("bold") else "",
+        ]
+        table = _lay_out(name, title, layout, items, warnings, ". ".join(filter(None, legend)))
+        tables.append(replace(table, math=bool(plan.config.get("math"))))
     return tables
+
+
+def _replications(rows: list[Row]) -> str:
+    counts = sorted({row.replications for row in rows} - {0})
+    if len(counts) > 1:
+        return f"From {counts[0]:,} to {counts[-1]:,} replications"
+    return f"{counts[0]:,} replication{'s' if counts[0] > 1 else ''}" if counts else ""
 
 
 def comparison_tables(plan: Plan, check: "Judgement") -> list[Table]:
@@ -133,7 +170,8 @@ def comparison_tables(plan: Plan, check: "Judgement") -> list[Table]:
     for name, rows in _by_table(check).items():
         layout = plan.tables.get(name, DEFAULT_LAYOUT)
         marks = [f"{mark} {v}" for v, mark in MARKS.items() if any(r.verdict == v for r in rows)]
-        legend = "; ".join(["Ours, with the reference in parentheses", *marks])
+        whose = "second-hand reference" if plan.config.get("second_hand") else "reference"
+        legend = "; ".join([f"Ours, with the {whose} in parentheses", *marks])
         items = [(row.keys, _compared(row, layout["digits"])) for row in rows]
         tables.append(_lay_out(name, _title(name, layout), layout, items, [], legend))
     return tables
@@ -195,7 +233,9 @@ def _lay_out(
     def project(chosen: Iterable[str]) -> list[Labels]:
         return [tuple(keys.get(key, "") for key in chosen) for keys in keyed]
 
-    column_names, row_names = list(layout["columns"]), list(layout["rows"])
+    panels = layout.get("panels", [])  # a stored study may be older than this key
+    column_names = [name for name in layout["columns"] if name not in panels]
+    row_names = [*panels, *layout["rows"]]
     fixed = {}
     for key in (key for key in names if key not in column_names + row_names):
         placed = column_names + row_names
@@ -203,8 +243,8 @@ def _lay_out(
             fixed[key] = values.pop()[0]
         elif not layout["rows"] or len(set(project([*placed, key]))) > len(set(project(placed))):
             row_names.append(key)  # or two results would share a place
-    if not row_names and "estimator" in fixed:
-        row_names = ["estimator"]
+    if row_names == panels and "estimator" in fixed:
+        row_names.append("estimator")
         del fixed["estimator"]
     if fixed.get("parameter") in ("d", "test"):
         del fixed["parameter"]
@@ -220,6 +260,8 @@ def _lay_out(
         describe(fixed) if items else "No result matches this table",
         warnings,
         legend,
+        len(panels),
+        layout.get("label", ""),
     )
 
 
@@ -249,7 +291,13 @@ def spans(table: Table, level: int) -> list[tuple[str, int]]:
     groups: dict[Labels, int] = {}
     for column in table.columns:
         groups[column[: level + 1]] = groups.get(column[: level + 1], 0) + 1
-    return [(heading(table.column_names[level], k[-1]), count) for k, count in groups.items()]
+    return [(column_heading(table, level, k[-1]), count) for k, count in groups.items()]
+
+
+def column_heading(table: Table, level: int, value: str) -> str:
+    """The best m beside a column of the m that were tried, say, must not be a second "m"."""
+    name = table.column_names[level]
+    return f"{value} ({name})" if value in table.row_names else heading(name, value)
 
 
 def heading(name: str, value: str) -> str:

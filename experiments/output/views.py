@@ -34,7 +34,7 @@ def views_of(plan: Plan, summary: Summary) -> dict[str, View]:
     present = dict.fromkeys(row.statistic for row in summary.rows)
     wanted = [name for name in plan.statistics if name in present][:4]
     where = _first_cells(plan, x)
-    views = {name: Declared(statistic=[name], x=x, where=where) for name in wanted}
+    views = {name: Declared(statistic=[name], x=x, where=where, share_y=True) for name in wanted}
     views = _power_view(plan, list(present), x) | views
     if plan.keeps_draws:
         first = {name: label(value) for name, value in plan.cells[0].values.items()}
@@ -67,7 +67,11 @@ def _power_view(plan: Plan, present: list[str], x: str) -> dict[str, Declared]:
     x = next(iter(null_at), x)
     statistics = [name for name in rates if name]
     facet = [name for name in plan.cells[0].values if name != x]  # and not by parameter
-    return {"power": Declared(statistic=statistics, x=x, facet=facet, where=_first_cells(plan, x))}
+    return {
+        "power": Declared(
+            statistic=statistics, x=x, facet=facet, where=_first_cells(plan, x), share_y=True
+        )
+    }
 
 
 def is_number(value: Any) -> bool:
@@ -101,9 +105,23 @@ def grouped(rows: Iterable[Row], names: list[str]) -> dict[str, list[Row]]:
     return groups
 
 
+def _axes(view: View) -> set[str]:
+    return {view["x"], view["y"]} if view["kind"] == "heatmap" else {view["x"]}
+
+
 def shown_rows(summary: Summary, view: View) -> list[Row]:
-    axes = [view["x"], view["y"]] if view["kind"] == "heatmap" else [view["x"]]
-    return [row for row in rows_for(summary, view) if set(axes) <= row.keys.keys()]
+    """In a line figure, a simulated result that lacks x is a level across it."""
+    rows = rows_for(summary, view)
+    placed = [row for row in rows if _axes(view) <= row.keys.keys()]
+    if view["kind"] == "heatmap" or not placed:
+        return placed
+    return [row for row in rows if view["x"] in row.keys or row.replications]
+
+
+def left_out(summary: Summary, view: View) -> list[str]:
+    """The estimators that a heat map has no place for."""
+    rows = rows_for(summary, view) if view["kind"] == "heatmap" else []
+    return list({r.keys.get("estimator", ""): 0 for r in rows if not _axes(view) <= r.keys.keys()})
 
 
 def facets_of(view: View, plan: Plan, rows: list[Row]) -> list[str]:

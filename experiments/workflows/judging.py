@@ -67,7 +67,35 @@ def _after_rerun(first: Judged, second: Judged, count: int) -> Judged:
 
 
 class Check:
-    """The outcome of comparing a run with a reference. It is true if it passed."""
+    """The outcome of `check`. It is true if it passed, and printing it lists what did not.
+
+    Attributes
+    ----------
+    passed : bool
+        The run is complete, something passed, and nothing failed or was inconclusive.
+    counts : dict
+        How many numbers have each verdict.
+    table : DataFrame
+        For each number: the reference's value and ours, z, the tolerance, the verdict and why.
+    threshold : float
+        The largest |z| that passes.
+    alpha : float
+        The chance of a correct run's failing anywhere, for which the threshold is set.
+
+    Examples
+    --------
+    >>> import longmc
+    >>> study = {
+    ...     "replications": 2000,
+    ...     "grid": {"n": [256]},
+    ...     "dgp": {"kind": "arfima", "d": 0.3},
+    ...     "estimators": {"lw": "local_whittle", "gph": "gph"},
+    ... }
+    >>> first, second = (longmc.run(study, seed=seed, jobs=1) for seed in (1, 2))
+    >>> outcome = longmc.check(second, first.path / "summary.csv")
+    >>> outcome.counts["pass"], round(outcome.threshold, 2)
+    (8, 3.84)
+    """
 
     def __init__(self, judgement: Judgement) -> None:
         self._judgement = judgement

@@ -14,7 +14,39 @@ if TYPE_CHECKING:
 
 
 class Results:
-    """The stored results of a study. Get one from `run` or `load`."""
+    """The results of a study, as `run` and `load` give them.
+
+    Printing it, or showing it in a notebook, gives the study's tables.
+
+    Attributes
+    ----------
+    summary : DataFrame
+        One row for each statistic of each estimator in each cell: its `value`, its Monte Carlo
+        standard error `mcse`, and the counts of `replications` and `failures`.
+    draws : DataFrame
+        Every estimate, if the study has ``draws: true``.
+    failures : DataFrame
+        Where an estimator failed, how often, and the first reason.
+    complete : bool
+        Whether every replication is there.
+    path : Path
+        The folder, which has summary.csv and the tables as CSV, Markdown and LaTeX.
+    provenance : dict
+        The versions, the seed, and the study as it was run.
+
+    Examples
+    --------
+    >>> import longmc
+    >>> study = {
+    ...     "replications": 2000,
+    ...     "grid": {"n": [256]},
+    ...     "dgp": {"kind": "arfima", "d": 0.3},
+    ...     "estimators": {"lw": "local_whittle", "gph": "gph"},
+    ... }
+    >>> results = longmc.run(study, jobs=1)
+    >>> sorted(results.figures())
+    ['bias', 'coverage95', 'rmse', 'sd']
+    """
 
     def __init__(self, run: StoredRun) -> None:
         self._run = run
@@ -46,13 +78,25 @@ class Results:
         return records.draws_frame(self._run)
 
     def figures(self) -> dict[str, "Figure"]:
-        """The study's figures, by name; where it declares none, some that suit it."""
+        """Draw the study's figures; where it declares none, some that suit it.
+
+        Returns
+        -------
+        dict of matplotlib.figure.Figure
+            By name. They can be changed, and saved with ``savefig``.
+        """
         from ..output.figures import figures_of
 
         return figures_of(self._run)
 
     def report(self) -> Path:
-        """Writes the figures, report.md and report.html, and gives the path of the last."""
+        """Write the figures, report.md and report.html into the run's folder.
+
+        Returns
+        -------
+        Path
+            That of report.html, which needs no other file.
+        """
         from ..output.report import write_report
 
         return write_report(self._run)

@@ -115,6 +115,7 @@ def unstable() -> Iterator[Line]:
     )
     config = {
         "replications": 10_000,
+        "sampling": "spectral",
         "grid": {"n": [128], "rho, d2": [[0.4, -0.2], [0.8, 0.4]]},
         "dgp": dict(kind="multivariate_fi", d=[0.2, "d2"], rho="rho", type=2, burn_in=2000),
         "estimators": {"it": {"kind": "multivariate_local_whittle", "two_step": True}},

@@ -5,12 +5,10 @@ import sys
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads
 
-import check_rates
+from check_rates import faults, pairs, seeds, unstable
+from false_warnings import false_warnings
 
-PARTS = {
-    part.__name__: part
-    for part in (*(check_rates.seeds, check_rates.pairs, check_rates.faults, check_rates.unstable),)
-}
+PARTS = {part.__name__: part for part in (seeds, pairs, faults, unstable, false_warnings)}
 
 
 def main(names: list[str]) -> int:

@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from longmc.experiments import run
+from longmc.experiments import InputError, run
 from support import cli, saved, study, value
 
 SWEPT = {"lw": {"kind": "local_whittle", "sweep": {"m": [8, 16, 24]}}}
@@ -86,3 +86,76 @@ def test_the_report_of_a_check_opens_with_the_verdict(tmp_path):
     assert page.index("Not reproduced") < page.index("<table")
     assert re.search(r'<td class="fail".*✗.*\(0\.500\)', page)
     assert "z scores against the standard normal" in page
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_an_estimator_without_the_swept_axis_is_a_named_level():
+    both = SWEPT | {"chosen": {"kind": "local_whittle", "m": "auto"}, "fexp": "fexp"}
+    results = run(study(estimators=both, grid={"n": [128], "d": [0.3]}), jobs=1)
+    figure = results.figures()["rmse"]
+    assert legend(figure) == ["lw", "chosen", "fexp"]
+    heights = [line.get_ydata()[0] for line in figure.axes[0].lines[1:]]
+    assert heights == [
+        value(results.summary, "rmse", estimator=name) for name in ("chosen", "fexp")
+    ]
+
+
+def test_every_curve_is_named(results):
+    assert legend(results.figures()["line"]) == ["lw"]
+    apart = {"a": {"kind": "gph", "where": "d == 0"}, "b": {"kind": "gph", "where": "d > 0"}}
+    assert legend(run(study(estimators=apart), jobs=1).figures()["sd"]) == ["a", "b"]
+
+
+def test_a_heat_map_names_what_it_leaves_out():
+    config = study(estimators=SWEPT | {"fexp": "fexp"}, figures={"heat": FIGURES["heat"]})
+    assert "fexp" in run(config, jobs=1).figures()["heat"].get_supxlabel()
+
+
+def test_shared_axes_and_limits():
+    base = {"statistic": ["sd", "bias"], "x": "m", "facet": ["d"]}
+    figures = {"own": base, "shared": base | {"share_y": True}, "set": base | {"ylim": [-1, None]}}
+    drawn = run(study(estimators=SWEPT, figures=figures), jobs=1).figures()
+    own, shared, fixed = ([axes.get_ylim() for axes in drawn[name].axes] for name in figures)
+    assert own[0] != own[1] and shared[0] == shared[1] != shared[2] == shared[3]
+    assert shared[0] == (np.min(own[:2]), np.max(own[:2]))
+    assert fixed == [(-1, top) for _, top in own]
+    with pytest.raises(InputError, match="low, high"):
+        run(study(figures={"f": {"statistic": "sd", "x": "d", "ylim": [1, 0]}}))
+
+
+@pytest.mark.parametrize("math", [False, True])
+def test_mathematics_in_a_figure(math, capsys):
+    labels = {r"$\hat d$": "gph", r"$\nosuch$": "gph", "$5 to $10": "gph"}
+    figure = run(study(estimators=labels, math=math, replications=9), jobs=1).figures()["sd"]
+    assert [text.get_parse_math() for text in figure.legends[0].get_texts()] == [math, False, False]
+    assert ("nosuch" in capsys.readouterr().err) == math
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_the_index_says_what_was_studied_and_what_was_not_confirmed(tmp_path):
+    (paper := tmp_path / "paper").mkdir()
+    saved(
+        paper, study(about="Two estimators.", not_reproduced="its Table 9.", second_hand="quoted.")
+    )
+    saved(
+        paper,
+        "table,d,estimator,statistic,printed\n1,0,gph,bias,0.0\n2,0,lw,sd,9.0\n",
+        "published.csv",
+    )
+    saved(
+        paper,
+        [{"verdict": "disagrees", "reason": "Unknown.", "where": {"table": 2}}],
+        "errata.yaml",
+    )
+    cli("reproduce", paper, "--out", tmp_path / "out", "-j", 1)
+    page = (tmp_path / "out" / "index.html").read_text()
+    for part in (
+        "Two estimators.",
+        "agree are in Table 1",
+        "1 in Table 2, in disagreement: Unknown.",
+    ):
+        assert part in page
+    assert "its Table 9." in page and "second-hand" in page

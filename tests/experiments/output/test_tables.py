@@ -2,6 +2,7 @@ import csv
 import re
 import shutil
 import subprocess
+import warnings
 
 import pytest
 
@@ -94,11 +95,86 @@ def test_labels_stay_text_in_latex(hostile):
     assert r"\textless{}b\textgreater{} &" in table.read_text()
 
 
+JOURNAL = study(
+    math=True,
+    replications=400,
+    grid={"n": [64, 128], "d": [0.0, 0.3]},
+    estimators={r"$\hat d_{\rm LW}$": "local_whittle", "$5 & up": {"kind": "gph", "m": 6}},
+    statistics=["bias", "rmse", "coverage95"],
+    tables={
+        1: {
+            "title": r"Errors at $\alpha = 5\%$ & more",
+            "rows": ["d"],
+            "panels": ["n"],
+            "bold": "min",
+        }
+        | {"columns": ["statistic", "estimator"], "label": "tab:errors"}
+    },
+)
+
+
+@pytest.fixture(scope="module")
+def journal():
+    return run(JOURNAL, jobs=1)
+
+
+def test_the_best_of_each_comparison_is_bold(journal):
+    summary = journal.summary
+    summary["loss"] = (
+        (summary["value"] - 0.95 * (summary["statistic"] == "coverage95")).abs().round(4)
+    )
+    best = summary[
+        summary["loss"] == summary.groupby(["n", "d", "statistic"])["loss"].transform("min")
+    ]
+    expected = sorted(f"{number:z.4f}" for number in best["value"])
+    for file, pattern in {"1.tex": r"boldmath\$(.*?)\$", "1.md": r"\*\*(.*?)\*\*"}.items():
+        assert sorted(re.findall(pattern, (journal.path / "tables" / file).read_text())) == expected
+    assert sorted(re.findall(r"<td><b>(.*?)</b>", journal._repr_html_())) == expected
+    assert "*" not in (journal.path / "tables" / "1.csv").read_text()
+
+
+def test_bold_compares_a_sweep_with_what_is_not_swept():
+    both = {
+        "lw": {"kind": "local_whittle", "sweep": {"m": [4, 30]}},
+        "gph": {"kind": "gph", "m": 9},
+    }
+    tables = {"t": {"bold": "max", "where": {"statistic": "sd", "d": 0.0}}}
+    results = run(study(estimators=both, tables=tables), jobs=1)
+    (line,) = (text for text in repr(results).splitlines() if "*0" in text)
+    assert line.split()[:2] == ["lw", "4"]
+
+
+def test_panels_a_label_mathematics_and_the_replications(journal):
+    tex = (journal.path / "tables" / "1.tex").read_text()
+    assert r"\caption{Errors at $\alpha = 5\%$ \& more}\label{tab:errors}" in tex
+    for part in ("Panel A: $n = 64$", "Panel B: $n = 128$", r"{$\hat d_{\rm LW}$}", r"{\$5 \& up}"):
+        assert part in tex
+    assert "400 replications" in tex
+    assert (journal.path / "tables" / "1.csv").read_text().startswith("n,d,")
+    literal = run(JOURNAL | {"math": False}, replications=2, jobs=1)
+    assert r"\hat" not in (literal.path / "tables" / "1.tex").read_text()
+
+
+@pytest.mark.parametrize("columns", [["estimator"], ["statistic"]])
+def test_no_two_columns_share_a_name(columns):
+    both = {"d": {"kind": "gph", "sweep": {"m": [8, 9]}}, "d (estimator)": "gph"}
+    where = {"statistic": "sd"} if columns == ["estimator"] else {}
+    tables = {"t": {"rows": ["d"], "columns": columns, "where": where}}
+    results = run(study(estimators=both, best={"d": {"over": "m"}}, tables=tables), jobs=1)
+    header = next(csv.reader((results.path / "tables" / "t.csv").read_text().splitlines()))
+    assert len(header) == len(set(header)) > 3
+
+
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_latex_tables_compile(hostile, tmp_path):
-    for paper in ROOT.glob("configs/*/study.yaml"):
-        run(paper, out=tmp_path / paper.parent.name, replications=2, jobs=1)
-    tables = [*hostile.path.glob("tables/*.tex"), *tmp_path.glob("*/tables/*.tex")]
+def test_every_bundled_table_compiles_and_fits_the_page(hostile, journal, tmp_path):
+    for file in [*ROOT.glob("configs/*/study.yaml"), *ROOT.glob("configs/examples/[!p]*.yaml")]:
+        with warnings.catch_warnings(action="ignore"):
+            run(file, out=tmp_path / f"{file.parent.name}-{file.stem}", replications=3, jobs=1)
+    tables = [
+        *(t for r in (hostile, journal) for t in r.path.glob("tables/*.tex")),
+        *sorted(tmp_path.glob("*/tables/*.tex")),
+    ]
     body = "\\clearpage\n".join(table.read_text() for table in tables)
     source = (
         rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
@@ -111,4 +187,5 @@ def test_latex_tables_compile(hostile, tmp_path):
     ]
     done = subprocess.run(line, cwd=tmp_path, capture_output=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
-    assert len(tables) > 25
+    assert not re.findall(r"Overfull.*|Float too large.*", done.stdout)
+    assert len(tables) > 35
