@@ -7,9 +7,10 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from longmc.dgp.sampling.filters import convolver, fractional_weights
 from longmc.validation import Array, choice
 
-from ._local_whittle import effective_bandwidth
+from ._local_whittle import LocalWhittle, effective_bandwidth
 from .contract import (
     AT_BOUND,
     SUSPECT,
@@ -58,6 +59,16 @@ class ExactLocalWhittle(Method):
 
     def memory(self, size: int) -> float:
         return exact_memory(self.n, self.m, self.bounds, size)
+
+    def confirms_suspicion(self, batch: Batch, row: int) -> bool:
+        """A t-test of the level, at the local Whittle estimate, which no level affects."""
+        x = batch.series[row]
+        pilot = LocalWhittle(self.n, m=self.m, bounds=(-0.5, 1.0), se="asymptotic")
+        d = LocalWhittle.prepare([pilot])(Batch(x[None])).values["d"].item()
+        difference = convolver(fractional_weights(-d, self.n), self.n)
+        noise, level = difference(np.array([x, np.ones(self.n)]))
+        mean = noise @ level / (level @ level)
+        return not abs(mean) * np.linalg.norm(level) < 3 * np.std(noise - mean * level)
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:

@@ -79,7 +79,8 @@ class FilteredGph(Method):
             for tau, regression in regressions.items():
                 rows = taus == tau
                 if rows.any():
-                    y = apply_filter(batch.series[rows], alpha[rows], tau, first.k)
+                    x = batch.series if rows.all() else batch.series[rows]
+                    y = apply_filter(x, alpha[rows], tau, first.k)
                     fits = regression(Batch(np.ascontiguousarray(y[:, dropped[tau] :])))
                     d[:, rows], se[:, rows] = fits.values["d"], fits.se["d"]
             return Fits({"d": d, "alpha": alpha[None], "tau": taus[None]}, {"d": se})

@@ -9,6 +9,7 @@ not_reproduced: >-
   a verdict on Figure 1, which is redrawn, but has no printed numbers.
 seed: 2001
 replications: 10000
+sampling: spectral
 
 grid:
   n: [512]

@@ -14,7 +14,7 @@ from .method import Method
 
 # An estimate must be this many errors outside the valid range, so that under 1% of those from
 # inside it are warned of; below the range more, as estimates are skewed that way.
-_ERRORS_OUTSIDE, _ERRORS_BELOW = 2.6, 3.4
+_ERRORS_OUTSIDE, _ERRORS_BELOW = 2.9, 3.4
 _NEIGHBOURS = 8
 _FALSE_CYCLES = 0.001
 
@@ -30,7 +30,9 @@ def doubts_on(method: Method, batch: Batch, d: Array, se: Array, flags: Flags, m
         return {}
     doubts: Doubts = {}
     for row in np.flatnonzero(found.any(axis=1)).tolist():
-        texts = _of_flags(method, int(flags[row]))
+        own = int(flags[row])
+        cleared = own & SUSPECT and not method.confirms_suspicion(batch, row)
+        texts = _of_flags(method, own - SUSPECT if cleared else own)
         _, outside, peak = found[row].tolist()
         if peak:
             texts.append(_of_cycle(batch, row, int(peak)))
@@ -118,7 +120,7 @@ def _screen(
     limit = _NEIGHBOURS * ((max(m, 2) / _FALSE_CYCLES) ** (1 / _NEIGHBOURS) - 1)
     for row in range(len(power)):
         # A method with no standard error is allowed a generous one.
-        error = se[row] if se[row] == se[row] else max(0.1, 1.7 / math.sqrt(count))
+        error = se[row] if se[row] == se[row] else max(0.1, 1.9 / math.sqrt(count))
         margin = _ERRORS_OUTSIDE * error
         out[row, 0] = flags[row]
         if d[row] > high:

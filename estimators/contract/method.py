@@ -95,6 +95,10 @@ class Method(ABC):
         """Those of the options given that have no effect beside the others, each with why."""
         return []
 
+    def confirms_suspicion(self, batch: Batch, row: int) -> bool:
+        """A closer look at a flagged series, before a user is warned of it."""
+        return True
+
     def memory(self, size: int) -> float:
         """About the most bytes that it needs for a batch of that many series."""
         return 8.0 * self.n * (4 * size + 6)

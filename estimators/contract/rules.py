@@ -27,15 +27,16 @@ def at_chosen_bandwidths(rule: Rule, with_bandwidth: Callable[[int], Method], mo
         usable, shape = np.isfinite(chosen), (1, batch.size)
         whole = Fits({}, flags=np.zeros(shape, np.uint8))
         batch.periodogram(most)  # once, for all the parts
-        for m in np.unique(np.where(usable, chosen, most)).tolist():
-            rows = np.flatnonzero(np.where(usable, chosen, most) == m)
-            part = fitter_at(int(m))(batch.take(rows))
+        bandwidths = np.where(usable, chosen, most).astype(int)
+        for m in np.unique(bandwidths).tolist():
+            rows = np.flatnonzero(bandwidths == m)
+            part = fitter_at(m)(batch.take(rows))
             whole.flags[:, rows] = part.flags
             for ours, theirs in ((whole.values, part.values), (whole.se, part.se)):
                 for name, values in theirs.items():
-                    if name not in ours:
-                        ours[name] = np.empty(shape)
-                    ours[name][:, rows] = np.where(usable[rows], values, np.nan)
+                    ours.setdefault(name, np.empty(shape))[:, rows] = values
+        for values in (*whole.values.values(), *whole.se.values()):
+            values[:, ~usable] = np.nan
         whole.values["m"] = chosen[None]
         return whole
 

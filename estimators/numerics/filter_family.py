@@ -49,6 +49,12 @@ def apply_filter(x: Array, alpha: Array, tau: int, k: float | None) -> Array:
 @kernel
 def _add_lags(x: Array, gains: Array, weights: Array, out: Array) -> None:
     for row in range(len(x)):
+        if len(weights) == 1:  # the usual filter, without the inner loop that would slow it
+            source, target, gain = x[row], out[row], gains[row] * weights[0]
+            target[0] = source[0]
+            for t in range(len(source) - 1):
+                target[t + 1] = source[t + 1] + gain * source[t]
+            continue
         previous = 0.0
         for t in range(x.shape[1]):
             total = weights[0] * previous

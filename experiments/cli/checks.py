@@ -1,7 +1,7 @@
 """Commands that judge results."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
@@ -20,6 +20,9 @@ from .options import (
     data_files,
     listed,
 )
+
+if TYPE_CHECKING:
+    from ..workflows.papers import Reproduction
 
 
 def reproduce(
@@ -41,6 +44,7 @@ def reproduce(
 ) -> None:
     """Rerun a paper's simulations, and judge every number that it prints."""
     from collections import Counter
+    from concurrent.futures import ThreadPoolExecutor
 
     from longmc.validation import suggestion
 
@@ -49,7 +53,6 @@ def reproduce(
     from ..config.planner import Overrides
     from ..engine.folder import Folder
     from ..engine.runner import Where
-    from ..output.formats import tables_text
     from ..output.index import check_index_is_ours, write_index
     from ..output.report import write_report
     from ..workflows import papers
@@ -73,33 +76,43 @@ def reproduce(
     family = sum(len(each.reference.rows) for each in loaded if each.reference)
     threshold_for(family, alpha)
 
-    done, totals = [], Counter[str]()
-    for each in loaded:
-        result = papers.reproduce(each, out, Where(jobs, scheduler, None, True), alpha, family)
-        done.append(result)
-        for note in result.results.notes():
-            say(f"{each.name}: {note}")
-        if result.results.outcome.interrupted:
-            say("Stopped; the same command will continue.")
-            raise Exit(1)
-        write_report(result.results)
-        if len(loaded) == 1:
-            print(tables_text(result.results), end="\n\n")
-        if result.check is not None:
-            totals.update(result.check.counts)
-            print(f"{each.name}: {result.check!r}", flush=True)
-        if result.claims:
-            failed = [claim for claim in result.claims if not claim.holds]
-            held = len(result.claims) - len(failed)
-            print(f"{each.name}: {held} of {len(result.claims)} claims hold")
-            for claim in failed:
-                print(f"  fail: {claim.claim} {claim.evidence}")
+    done, totals, reports = [], Counter[str](), []
+    # One paper's figures are drawn while the workers compute the next.
+    with ThreadPoolExecutor(1) as reporter:
+        for each in loaded:
+            result = papers.reproduce(each, out, Where(jobs, scheduler, None, True), alpha, family)
+            done.append(result)
+            _tell(result, with_tables=len(loaded) == 1)
+            reports.append(reporter.submit(write_report, result.results))
+            totals.update({} if result.check is None else result.check.counts)
+    for report in reports:
+        report.result()
     if len(loaded) > 1:
         print(f"all: {headline(totals)}")
         if qualified := [r.name for r in done if r.check is not None and r.check.caveats]:
             print(f"  See what is said above of the designs of {', '.join(qualified)}")
     say(f"Report: {write_index(out)}")
     raise Exit(int(not all(result.passed for result in done)))
+
+
+def _tell(result: "Reproduction", with_tables: bool) -> None:
+    from ..output.formats import tables_text
+
+    for note in result.results.notes():
+        say(f"{result.name}: {note}")
+    if result.results.outcome.interrupted:
+        say("Stopped; the same command will continue.")
+        raise Exit(1)
+    if with_tables:
+        print(tables_text(result.results), end="\n\n")
+    if result.check is not None:
+        print(f"{result.name}: {result.check!r}", flush=True)
+    if result.claims:
+        failed = [claim for claim in result.claims if not claim.holds]
+        held = len(result.claims) - len(failed)
+        print(f"{result.name}: {held} of {len(result.claims)} claims hold")
+        for claim in failed:
+            print(f"  fail: {claim.claim} {claim.evidence}")
 
 
 def check(

@@ -90,6 +90,7 @@ class Signature:
 ANY_OPTIONS = Signature({}, (), {}, True)
 
 
+@cache
 def _words(hint: Any) -> list[str]:
     if typing.get_origin(hint) is Literal:
         return list(typing.get_args(hint))

@@ -6,12 +6,12 @@ All of this is decided from the first lines, so that pandas can then read the bo
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import groupby, zip_longest
+from itertools import groupby, pairwise, zip_longest
 
 from ..errors import InputError
 from .calendar import looks_like_date
 from .delimited import Line, find_delimiter, split_lines
-from .numbers import Mark, evident_mark, is_missing, is_number
+from .numbers import Mark, evident_mark, is_missing, is_number, plain_number
 
 COMMENT = (
     r"[ \t]*(?:#(?![A-Z/0]+[!?]|N/?A\b|[,;\t])|%(?![,;\t])|//|!|--[ \t]"
@@ -47,7 +47,7 @@ class Layout:
     candidates: list[list[str]] = field(default_factory=list)
     """The lines of which any might be the header."""
     dated: bool = False
-    """Every row begins with a date or a number."""
+    """Every row begins with its time, or its number."""
     notices: list[str] = field(default_factory=list)
 
     def is_text(self, cells: list[str]) -> bool:
@@ -105,9 +105,7 @@ def find_layout(source: str, texts: list[tuple[int, str]], mark: Mark | None) ->
     layout = Layout(delimiter, 0, width, _numeric_positions(body))
     if not layout.numeric:
         raise InputError(f"{source} has no column of numbers")
-    layout.dated = width > 1 and sum(
-        is_number(c[0]) or looks_like_date(c[0]) for c in body
-    ) > 0.9 * len(body)
+    layout.dated = width > 1 and _is_time([cells[0] for cells in body])
     rows = [row for row in rows if any(row[1])]
     start = _first_row(source, layout, rows)
     layout.first = rows[start][0]
@@ -116,6 +114,15 @@ def find_layout(source: str, texts: list[tuple[int, str]], mark: Mark | None) ->
         layout.width = max(width, len(layout.header))
     _find_marks(source, layout, body, mark)
     return layout
+
+
+def _is_time(cells: list[str]) -> bool:
+    """Dates, or numbers that mostly go one way. A series may well lack its last values."""
+    if sum(map(looks_like_date, cells)) > 0.9 * len(cells):
+        return True
+    numbers = [float(text) for c in cells if (text := plain_number(c, ".") or plain_number(c, ","))]
+    rises, falls = (sum(sign * (b - a) > 0 for a, b in pairwise(numbers)) for sign in (1, -1))
+    return len(numbers) > 0.9 * len(cells) and min(rises, falls) < 0.1 * len(numbers) + 1
 
 
 def _numeric_positions(body: list[list[str]]) -> list[int]:

@@ -174,7 +174,8 @@ def _distribution_panels(plan: Plan, view: View) -> int:
 def _planned_rows(plan: Plan, wanted: set[str]) -> Iterator[Row]:
     """The rows that the summary will have, without their values."""
     statistics = {name: Statistic.parse(name) for name in plan.statistics if name in wanted}
-    for cell in plan.cells:
+    keepers = [selector(view["where"]) for view in plan.figures.values()]
+    for cell in (cell for cell in plan.cells if any(keep(cell.values) for keep in keepers)):
         for estimator in (plan.estimators[index] for index in cell.estimators):
             bests = {k: how for k, how in plan.best.items() if how["estimator"] == estimator.label}
             for output in estimator.outputs:

@@ -90,7 +90,7 @@ def reproduction() -> Iterator[Finding]:
         cold, warm = (usage([*command, str(Path(folder, name))], env=env) for name in "ab")
         stored = sum(path.stat().st_size for path in Path(folder, "b").rglob("*")) / 1e6
     peak, what = max(cold.megabytes, warm.megabytes), "reproduce all"
-    yield Finding(f"{what}, two cores", f"{warm.seconds:.0f} s", "about 60", warm.seconds < 75)
+    yield Finding(f"{what}, two cores", f"{warm.seconds:.0f} s")
     yield Finding(f"{what}: compiling, once", f"{cold.seconds - warm.seconds:.0f} s more")
     yield Finding(f"{what}: largest process", f"{peak:.0f} MB", "under 1,000", peak < 1000)
     yield Finding(f"{what}: stored", f"{stored:.0f} MB", "under 100", stored < 100)

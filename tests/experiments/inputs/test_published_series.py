@@ -273,3 +273,9 @@ def test_random_tables_in_random_dialects(tmp_path, seed):
     assert [series.name for series in found] == ["höhe", "rate", "x2"][:count]
     for series, expected in zip(found, values.T, strict=True):
         assert series.values.tolist() == expected[lead if series is found[-1] else 0 :].tolist()
+
+
+@pytest.mark.parametrize("missing", ["", "NA", "***"])
+def test_a_first_series_that_ends_early_does_not_end_the_others(tmp_path, missing):
+    text = "a,b\n" + "".join(f"{x if i < 230 else missing},{-x}\n" for i, x in enumerate(X))
+    assert [len(series.values) for series in read(tmp_path, text, every=True)] == [230, 240]
