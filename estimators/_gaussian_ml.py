@@ -85,10 +85,10 @@ class GaussianMl(Method):
             x = batch.series - (batch.series.mean(axis=1, keepdims=True) if method.demeans else 0)
             objective, first = partial(method.objective, x), whittle(batch)
             start = np.column_stack([first.values[name][0] for name in names])
-            point, value, flags = minimise(objective, start, *limits, _MOST_STEPS)
+            point, value, flags = minimise(objective, start, *limits, _MOST_STEPS, STEP)
             if method.extras:  # Whittle's best minimum need not be the likelihood's
                 other, lower, marks = minimise(
-                    objective, start * np.eye(1, len(names)), *limits, _MOST_STEPS
+                    objective, start * np.eye(1, len(names)), *limits, _MOST_STEPS, STEP
                 )
                 better = (
                     ~(value <= lower + 1e-9) & (marks & NOT_CONVERGED == 0) & np.isfinite(lower)

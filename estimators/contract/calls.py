@@ -22,7 +22,8 @@ from .series import joint_series, single_series
 
 _NO_ESTIMATE = (
     "there is no estimate: the periodogram is zero or singular at the frequencies used, "
-    "as for an exactly periodic series, or columns that are linearly dependent"
+    "as for an exactly periodic series, or columns that are linearly dependent; if seasonal "
+    "means were removed, keep m below n over their period"
 )
 _WHOLE_NUMBERS = ("h", "tau", "lags", "trim")
 _KEPT_UP_TO = 20_000

@@ -18,9 +18,17 @@ _MAX_STEPS = 300
 
 
 def minimise(
-    objective: Objective, start: Array, low: Array, high: Array, most_steps: int = _MAX_STEPS
+    objective: Objective,
+    start: Array,
+    low: Array,
+    high: Array,
+    most_steps: int = _MAX_STEPS,
+    resolution: float = 0.0,
 ) -> tuple[Array, Array, Flags]:
-    """The local minimum downhill of each row of `start`, within the bounds; its value; flags."""
+    """The local minimum downhill of each row of `start`, within the bounds; its value; flags.
+
+    Numerical derivatives cannot locate it more finely than their `resolution`.
+    """
     point = np.clip(start, low, high)
     value, gradient, hessian = objective(np.arange(len(point)), point)
     point[~np.isfinite(value)] = np.nan
@@ -32,6 +40,7 @@ def minimise(
         step = _descent(point[active], gradient[active], hessian[active], low, high)
         arrived = np.abs(step).max(axis=1) < _TOLERANCE
         point[active[arrived]] = np.clip(point[active[arrived]] + step[arrived], low, high)
+        arrived |= (share[active] < 1) & (np.abs(step).max(axis=1) < resolution)
         active, step = active[~arrived], step[~arrived]
         trial = np.clip(point[active] + share[active, None] * step, low, high)
         tried = objective(active, trial)

@@ -10,7 +10,8 @@ from longmc.validation import Array
 from .batch import Batch, frequencies
 from .parametric_spectra import ArfimaSpectrum, best_fit
 
-_BOUNDS = (-0.5, 1.0)
+_BOUNDS = (-0.499, 0.499)
+"""Of the null. With d = 1, level shifts would be fitted and turned into a pure random walk."""
 _UNIT_ROOT = 0.99
 
 

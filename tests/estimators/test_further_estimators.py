@@ -209,3 +209,9 @@ def test_one_series_many_series_and_a_study_agree(kind):
     )
     ours, theirs = longmc.run(config | {section: {"a": kind, "b": own}}, jobs=1).summary["value"]
     assert ours == pytest.approx(theirs, abs=1e-6)
+
+
+def test_the_likelihood_converges_close_to_nonstationarity():
+    x = ARFIMA(0.3, [0.6]).simulate(1024, 20, 1)
+    fit = gaussian_ml(x, axis=1)
+    assert fit.converged.all() and (fit.d > 0.49).all()

@@ -87,3 +87,8 @@ def test_size_and_power(test):
     assert 0.01 < size < 0.05 + Z * np.sqrt(0.05 / 2000)
     shifted = Sum([Noise(), LevelShifts(0.003)]).simulate(4096, 100, 1)
     assert (test(shifted, axis=1).p_value < 0.05).mean() > 0.8
+
+
+def test_prewhitening_keeps_the_power_against_shifts():
+    x = Sum([Noise(), LevelShifts(5 / 2048)]).simulate(2048, 100, 1)
+    assert (qu_test(x, prewhiten=True, axis=1).p_value < 0.05).mean() > 0.6

@@ -128,3 +128,11 @@ def test_arrays_series_and_their_index():
         assert longmc.estimate(series[::-1])["d"].tolist() == pytest.approx(expected[:1])
     with pytest.raises(InputError, match="jumps from"):
         longmc.estimate(series.drop(series.index[100:103]))
+
+
+def test_a_level_is_warned_of_only_where_the_model_cannot_explain_it():
+    with pytest.warns(EstimationWarning, match="mean is large"):
+        estimators.exact_local_whittle(NOISE + 2)
+    with warnings.catch_warnings(action="ignore"):
+        fit = estimators.exact_local_whittle(ARFIMA(0.7, type=2).simulate(128, 1000, 1), axis=1)
+    assert sum(map(bool, fit.warnings)) <= 20 < fit.flagged.sum()
