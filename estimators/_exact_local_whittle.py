@@ -68,7 +68,7 @@ class ExactLocalWhittle(Method):
         difference = convolver(fractional_weights(-d, self.n), self.n)
         noise, level = difference(np.array([x, np.ones(self.n)]))
         mean = noise @ level / (level @ level)
-        return not abs(mean) * np.linalg.norm(level) < 3 * np.std(noise - mean * level)
+        return not abs(mean) * np.linalg.norm(level) < 4 * np.std(noise - mean * level)
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:

@@ -32,7 +32,7 @@ WITH_EXAMPLES = [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))
 
 def run_console(text):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    for line, expected in re.findall(r"^\$ (.*)\n((?:[^$\n].*\n|\n)*)", text, flags=re.M):
+    for line, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, flags=re.M):
         done = subprocess.run(
             line, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}
         )
@@ -40,6 +40,7 @@ def run_console(text):
         assert doctest.OutputChecker().check_output(expected, done.stdout, doctest.ELLIPSIS), done
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -7,9 +7,9 @@ import numpy as np
 from longmc.jit import helper, kernel
 from longmc.validation import Array
 
-from ..numerics.batch import Batch
+from ..numerics.batch import Batch, frequencies
 from ..numerics.flags import AT_BOUND, NOT_CONVERGED, SUSPECT, Flags
-from ..numerics.regression import slope_weights
+from ..numerics.regression import LOG_VARIANCE, sine_regressor, slope_weights
 from .method import Method
 
 # An estimate must be this many errors outside the valid range, so that under 1% of those from
@@ -84,10 +84,10 @@ def _steeper(batch: Batch, row: int, high: float) -> bool:
     m = min(int(batch.n**0.65), batch.n // 2 - 1)
     if m < 4 or high > 1:
         return False
-    logs = Batch(np.diff(batch.series[row : row + 1])).log_periodogram(m)[0]
-    slope, error = _log_slope(logs)
-    # Differences leak at low frequencies where d is below 1, so this must be clear of 1.
-    return 1 + slope > 1 + error
+    differences = Batch(np.diff(batch.series[row : row + 1]))
+    (narrow, error), (wide, small) = (_log_slope(differences, k) for k in (m, differences.n // 2))
+    # Differences leak at low frequencies where d is below 1, so the first must be clear of 1.
+    return 1 + narrow > 1 + error or 1 + wide > high + _ERRORS_OUTSIDE * small
 
 
 def _far_below(batch: Batch, row: int, low: float) -> float | None:
@@ -96,15 +96,14 @@ def _far_below(batch: Batch, row: int, low: float) -> float | None:
     if m < 8 or low < -0.5:
         return None
     tapered = Batch(batch.series[row : row + 1] * np.hanning(batch.n))
-    slope, error = _log_slope(tapered.log_periodogram(m)[0])
+    slope, error = _log_slope(tapered, m)
     return slope if slope < low - 2 * _ERRORS_OUTSIDE * error else None
 
 
-def _log_slope(logs: Array) -> tuple[float, float]:
-    """The d of a log-periodogram regression, and its standard error."""
-    m = len(logs)
-    weights = slope_weights(-2 * np.log(np.arange(1, m + 1)), np.ones((m, 1)))
-    return float(weights @ logs), math.sqrt(np.pi**2 / 6 * weights @ weights)
+def _log_slope(one: Batch, m: int) -> tuple[float, float]:
+    """The d of a log-periodogram regression on one series, and its standard error."""
+    weights = slope_weights(sine_regressor(frequencies(one.n, m)), np.ones((m, 1)))
+    return float(weights @ one.log_periodogram(m)[0]), math.sqrt(LOG_VARIANCE * weights @ weights)
 
 
 _BARELY, _CLEARLY = 1, 2

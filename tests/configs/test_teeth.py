@@ -12,6 +12,8 @@ from longmc.estimators._multivariate_local_whittle import MultivariateLocalWhitt
 from longmc.estimators.numerics.multivariate_objective import JointObjective
 from support import ROOT, cli, data_file
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def reproduce(tmp_path_factory):

@@ -1,6 +1,7 @@
 """What release 29fe475 promised: its interface, its numbers, and the runs that it stored.
 
-The files beside this one were written by a release. Never regenerate them.
+The files beside this one were written by that release, but for the runs of format 2, which were
+written when that format began. Never regenerate them.
 """
 
 import json

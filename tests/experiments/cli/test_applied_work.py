@@ -136,3 +136,9 @@ def test_a_level_is_warned_of_only_where_the_model_cannot_explain_it():
     with warnings.catch_warnings(action="ignore"):
         fit = estimators.exact_local_whittle(ARFIMA(0.7, type=2).simulate(128, 1000, 1), axis=1)
     assert sum(map(bool, fit.warnings)) <= 20 < fit.flagged.sum()
+
+
+def test_a_random_walk_is_nearly_always_warned_of():
+    with warnings.catch_warnings(action="ignore"):
+        fit = local_whittle(ARFIMA(1, type=2).simulate(512, 500, 1), axis=1)
+    assert np.mean([bool(texts) for texts in fit.warnings]) > 0.9

@@ -130,8 +130,8 @@ def test_errors_match_the_spread_over_independent_studies():
 def test_a_power_figure_is_the_default(gaussian):
     panels = gaussian[0].figures()["power"].axes
     assert [(axes.get_xlabel(), axes.get_ylabel()) for axes in panels] == [
-        ("mu", "Rejection rate at the 5% level"),
-        ("mu", "Size-adjusted power at the 5% level"),
+        ("μ", "Rejection rate at the 5% level"),
+        ("μ", "Size-adjusted power at the 5% level"),
     ]
 
 

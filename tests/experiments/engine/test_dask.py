@@ -18,6 +18,8 @@ SLOW = """
 import time
 from helpers import SCALE
 
+pytestmark = pytest.mark.slow
+
 def slow(series):
     time.sleep(0.02)
     return SCALE * series.mean(axis=1)

@@ -28,6 +28,8 @@ from support import (
     wait_for,
 )
 
+pytestmark = pytest.mark.slow
+
 LONG = study(replications=300_000, grid={"n": [256], "d": [0.0, 0.3]})
 
 
