@@ -28,7 +28,7 @@ _NO_ESTIMATE = (
 _WHOLE_NUMBERS = ("h", "tau", "lags", "trim")
 _KEPT_UP_TO = 20_000
 """What is prepared for a longer series is too large to keep, and cheap beside the fit."""
-_VALUES_AT_ONCE = 1 << 18
+_VALUES_AT_ONCE = 1 << 16  # so that each step finds the last one's arrays in the cache
 _SURELY_FITS = 5e8
 _quiet = ContextVar("quiet", default=False)
 
@@ -151,13 +151,15 @@ def estimate(method: type[Method], x: ArrayLike, axis: int | None, **options: An
         _warn(doubts, count)
     details = _shaped(values, shape, axis is not None)
     flags = details.pop("flags")
-    said = tuple(tuple(doubts.get(row, ())) for row in range(count)) if count else doubts.get(0, ())
+    said: list[tuple[str, ...]] = [()] * max(count, 1)
+    for row, texts in doubts.items():
+        said[row] = tuple(texts)
     return Estimate(
         d=details.pop("d"),
         se=details.pop("beside"),
         m=details.pop("m", built.m or None),
         details=details,
-        warnings=tuple(said),
+        warnings=tuple(said) if count else said[0],
         **_shared(built, flags),
     )
 

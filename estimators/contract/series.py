@@ -97,9 +97,9 @@ def _standardise(rows: Array, keep_mean: bool, out: Array, units: Array) -> int:
     """
     for i in range(len(rows)):
         x, y = rows[i], out[i]
-        size = moved = 0.0
+        size, moved, share = 0.0, 0.0, 1 / max(len(x), 1)
         for t in range(len(x)):
-            size += abs(x[t]) / len(x)
+            size += abs(x[t]) * share
         if not 0 < size < math.inf:
             return i
         units[i] = math.ldexp(1.0, max(math.frexp(size)[1] - 1, -1000))
@@ -110,6 +110,7 @@ def _standardise(rows: Array, keep_mean: bool, out: Array, units: Array) -> int:
             moved += 1.0 if abs(x[t] - x[0]) > _FLAT * size else 0.0
         if moved == 0:
             return i
+        mean = total / len(x)
         for t in range(0 if keep_mean else len(x)):
-            y[t] -= total / len(x)
+            y[t] -= mean
     return -1

@@ -55,6 +55,7 @@ class MixtureWhittle:
         self._model = np.array(rows), np.array(owners), shapes, self._weights, self._floors
         self._limits = np.ascontiguousarray(np.array(limits, dtype=float).T)
         self._points = self._grid(grid, others)
+        self._logs = np.full(self._points.shape[:2], np.nan)  # mean(log g) there, filled once
 
     def _grid(self, grid: Array, others: list[Component]) -> Array:
         """(d, weights, parameters). A weight goes from where it first shows to where it rules."""
@@ -74,7 +75,7 @@ class MixtureWhittle:
     def __call__(self, power: Array) -> tuple[Array, Flags]:
         """(parameters, series), with weights for their t; and flags, where a bound means d's."""
         found, flags = np.empty((len(power), self._limits.shape[1])), np.empty(len(power), np.uint8)
-        _search(power, self._model, self._limits, self._points, found, flags)
+        _search(power, self._model, self._limits, self._points, self._logs, found, flags)
         found[:, self._weights] = self._floors + _UNIT * np.expm1(found[:, self._weights])
         return found.T, flags
 
@@ -84,14 +85,14 @@ Model = tuple[Array, Indices, Array, Indices, Array]
 
 @kernel
 def _search(
-    power: Array, model: Model, limits: Array, points: Array, out: Array, flags: Flags
+    power: Array, model: Model, limits: Array, points: Array, logs: Array, out: Array, flags: Flags
 ) -> None:
     """Newton's method from the best points of a grid, since there may be several minima."""
     x, _, shapes, weights, floors = model
     p, m = x.shape
     count, inner = points.shape[:2]
     work = np.empty((len(shapes) + p + 2, m))
-    memory, logs = np.empty((count, m)), np.empty((count, inner))
+    memory = np.empty((count, m))
     sizes = np.zeros((count, inner, 2))  # the weights, of at most two components
     for a in range(count):
         for j in range(m):
@@ -99,6 +100,8 @@ def _search(
         for b in range(inner):
             for c in range(len(weights)):
                 sizes[a, b, c] = floors[c] + _UNIT * math.expm1(points[a, b, weights[c]])
+            if logs[a, b] == logs[a, b]:
+                continue
             for j in range(m):
                 work[0, j] = (
                     memory[a, j] + sizes[a, b, 0] * shapes[1, j] + sizes[a, b, 1] * shapes[-1, j]

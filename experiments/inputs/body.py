@@ -146,7 +146,8 @@ def _parse(
     text: _Text, layout: Layout, last: int, missing: Sequence[str]
 ) -> tuple[pd.DataFrame, int | None]:
     """A row for each line, up to the first that has too many cells; and that line's number."""
-    too_wide, as_text = None, [i for i in range(layout.width) if layout.marks.get(i) != layout.mark]
+    # Naming a type slows pandas tenfold, so it is done only for numbers with another decimal mark.
+    too_wide, as_text = None, [i for i, mark in layout.marks.items() if mark != layout.mark]
     # One more column than there are, which also takes a separator at the end of a line
     names = [str(i) for i in range(layout.width + 1)]
     separator = {"": _NO_DELIMITER, " ": r"\s+"}.get(layout.delimiter, layout.delimiter)
@@ -193,6 +194,8 @@ def _column(layout: Layout, position: int, cells: "pd.Series[Any]") -> Column:
     name = layout.header[position] if position < len(layout.header) else ""
     aliases = tuple(cells[position] for cells in layout.candidates if position < len(cells))
     if position not in layout.marks or cells.dtype.kind == "b":
+        if not isinstance(cells.dtype, pd.StringDtype):  # some of its text passed for numbers
+            cells = cells.astype(str).where(cells.notna())
         return Column(name, None, cells, aliases, bool(name))
     if cells.dtype.kind in "iuf":
         return Column(name, cells.to_numpy(float), None, aliases, bool(name))

@@ -1,6 +1,7 @@
 """Dates in their common spellings, as counts of months or of days since 1970."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -105,6 +106,12 @@ def from_days(days: Array) -> Ticks:
 def _stamps(cells: "pd.Series[Any]", **options: Any) -> Array:
     import pandas as pd
 
+    if getattr(cells.dtype, "storage", "") == "pyarrow" and options:
+        with suppress(ValueError):  # ten times as fast, where every cell is plain ISO 8601
+            stamps = pd.Series(cells.array.astype("timestamp[ms][pyarrow]"))
+            return np.asarray(
+                stamps.astype("int64[pyarrow]").to_numpy(float, na_value=np.nan) / 864e5
+            )
     parts = []
     for start in range(0, len(cells), _AT_ONCE):  # pandas copies the text
         stamps = pd.to_datetime(

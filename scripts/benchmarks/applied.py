@@ -14,6 +14,7 @@ from shortcuts import faster
 
 from longmc.dgp import ARFIMA, LevelShifts, Sum
 from longmc.estimators import local_whittle, local_whittle_shifts
+from longmc.experiments.inputs.series import read_series
 
 _READ = """
 import sys, pathlib, pandas
@@ -36,9 +37,19 @@ def reading() -> Iterator[Finding]:
         runs = [
             usage([sys.executable, "-c", _READ, side, str(file)]) for side in 3 * ["ours", "pandas"]
         ]
+        ours, theirs = side_by_side(
+            lambda: read_series(file), lambda: pd.read_csv(file, parse_dates=["time"])
+        )
+    measured = f"{ours / theirs:.1f} times ({ours:.2f} against {theirs:.2f} s)"
+    yield Finding(
+        "A million dated rows, against pandas: past start-up",
+        measured,
+        "at most 2",
+        ours <= 2 * theirs,
+    )
     for name, field in (("time", "seconds"), ("memory", "megabytes")):
         ours, theirs = (min(getattr(run, field) for run in runs[k::2]) for k in range(2))
-        what = f"Reading a million dated rows, against pandas: {name}"
+        what = f"A million dated rows, against pandas: {name} of the process"
         yield Finding(what, f"{ours / theirs:.2f} times", "at most 2", ours <= 2 * theirs)
 
 
