@@ -3,8 +3,8 @@
 name: andrews_sun2001
 title: "Andrews and Sun (2001): local polynomial Whittle estimation"
 about: >-
-  Local polynomial Whittle, which removes much of the bias that short memory causes, against bias-
-  reduced GPH and FEXP, each at its best bandwidth.
+  Local polynomial Whittle, which removes much of the bias that short memory causes, against
+  bias-reduced GPH and FEXP, each at its best bandwidth.
 not_reproduced: >-
   a verdict on Figure 1, which is redrawn, but has no printed numbers.
 seed: 2001
