@@ -14,11 +14,11 @@ import pytest
 from longmc.experiments import run
 from support import cli, saved, start, stored_bytes, study, summary_bytes, wait_for
 
+pytestmark = pytest.mark.slow
+
 SLOW = """
 import time
 from helpers import SCALE
-
-pytestmark = pytest.mark.slow
 
 def slow(series):
     time.sleep(0.02)
