@@ -35,7 +35,7 @@ class _Text:
 
     @cached_property
     def _ends(self) -> Rows:
-        codes, step = np.frombuffer(self.data, np.uint8), 1 << 22
+        codes, step = np.frombuffer(self.data, np.uint8), 1 << 18
         parts = [i + np.flatnonzero(codes[i : i + step] == 10) for i in range(0, len(codes), step)]
         return np.concatenate([[-1], *parts])
 

@@ -87,10 +87,11 @@ class Spacing:
 def spacing_of(clock: Clock, rows: Rows) -> Spacing:
     counts = clock.ticks.counts[rows]
     notices: list[str] = []
-    steps = np.round(np.diff(counts), _PRECISION)
+    steps = np.diff(counts)
     # Years that repeat, as they may; or steps that are all alike
     if not len(steps) or steps.min() <= 0 or steps.max() < 1.01 * steps.min():
         return Spacing(np.arange(len(rows)), np.empty(0, np.intp), [])
+    steps = np.round(steps, _PRECISION)
     usual = float(np.median(steps))
     if clock.ticks.unit == "day" and usual <= 1 and steps.max() > _GAP * usual:
         steps, notices = _without_closures(counts, steps, usual)
