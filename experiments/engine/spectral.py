@@ -1,6 +1,8 @@
 """Whether a cell can be sampled by its Fourier ordinates, and whether that would pay."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
 
 from longmc.dgp.contract import why_not_gaussian
 
@@ -29,13 +31,21 @@ def ordinates_of(estimator: Estimator, n: int, q: int) -> int:
             raise Obstacle(label, f"{label} takes differences of the series")
         needs.append(build_method(estimator.kind, n, q, variant.options).ordinates() or 0)
         if not needs[-1]:
-            given = [k for k in ("taper", "prewhiten") if variant.options.get(k) not in _OFF]
-            kind = " with ".join([estimator.kind, *given])
+            kind = " with ".join(
+                [estimator.kind, *_culprits(estimator.kind, n, q, variant.options)]
+            )
             raise Obstacle(label, f"{label} ({kind}) needs the series itself")
     return max(needs)
 
 
-_OFF = (None, False, "none")
+def _culprits(kind: str, n: int, q: int, options: dict[str, Any]) -> Iterator[str]:
+    """The options without which the ordinates would do."""
+    for name in options:
+        with suppress(ValueError):  # the others may not be valid without it
+            if build_method(
+                kind, n, q, {k: v for k, v in options.items() if k != name}
+            ).ordinates():
+                yield name
 
 
 def check_process(cell: Cell) -> None:
