@@ -1,89 +1,59 @@
 """A text's table: pandas parses the body, and only the rows that stand out are looked at."""
 
-import io
 import re
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from .calendar import looks_like_date
 from .delimited import split_lines
 from .layout import COMMENT, Layout, find_layout
-from .numbers import MISSING, Mark, is_number
+from .lines import Lines
+from .numbers import Mark, is_number
+from .parsing import joined_cells, parse
 from .table import Column, Rows, Table, numbers_in
 
 _SAMPLE_BYTES, _SAMPLE_LINES = 1 << 17, 1000
-_EXACT_UP_TO = 5_000_000
-"""Bytes. pandas' quicker parser can be one bit off, which no estimate notices."""
-_NO_DELIMITER = "\x1f"
-_MISSING = sorted(
-    {form(text) for text in MISSING for form in (str, str.upper, str.title)} | {"NaN"}
-)
 _MOST_LOOKED_AT = 100_000
 
 
-@dataclass
-class _Text:
-    source: str
-    data: bytes
-
-    @cached_property
-    def _ends(self) -> Rows:
-        codes, step = np.frombuffer(self.data, np.uint8), 1 << 18
-        parts = [i + np.flatnonzero(codes[i : i + step] == 10) for i in range(0, len(codes), step)]
-        return np.concatenate([[-1], *parts])
-
-    @property
-    def count(self) -> int:
-        return len(self._ends) - 1
-
-    def offset(self, number: int) -> int:
-        return int(self._ends[min(number, self.count + 1) - 1]) + 1
-
-    def line(self, number: int) -> str:
-        return self.data[self.offset(number) : self.offset(number + 1)].decode().rstrip("\r\n")
-
-    def empty_comments(self) -> None:
-        """Their commas and quotes would upset the parser."""
-        self.data = re.sub(b"(?m)^" + COMMENT.encode() + b".*", b"#", self.data)
-        del self._ends
-
-    def sample(self, first: int, last: int) -> list[tuple[int, str]]:
-        """Enough lines to get well past any preamble."""
-        lines: list[tuple[int, str]] = []
-        size = rows = 0
-        for number in range(first, last + 1):
-            lines.append((number, line := self.line(number)))
-            if not re.match(COMMENT, line):
-                size, rows = size + len(line), rows + 1
-            if rows > _SAMPLE_LINES or (size > _SAMPLE_BYTES and rows > 20):
-                break
-        return lines
+def _sample(text: Lines, first: int, last: int) -> list[tuple[int, str]]:
+    """Enough lines to get well past any preamble."""
+    lines: list[tuple[int, str]] = []
+    size = rows = 0
+    for number in range(first, last + 1):
+        lines.append((number, line := text.line(number)))
+        if not COMMENT.match(line):
+            size, rows = size + len(line), rows + 1
+        if rows > _SAMPLE_LINES or (size > _SAMPLE_BYTES and rows > 20):
+            break
+    return lines
 
 
-def _tidied(data: bytes) -> bytes:
+def _tidied(text: Lines) -> Lines:
     """With block comments as # lines, and each row on one line."""
-    if b"/*" in data[:_SAMPLE_BYTES]:
-        block = re.compile(rb"^[ \t]*/\*.*?\*/[^\n]*", flags=re.S | re.M)
-        data = block.sub(lambda m: b"\n".join(b"# comment." for _ in m[0].split(b"\n")), data)
-    if any(line.count(b'"') % 2 for line in data[:_SAMPLE_BYTES].split(b"\n")[:-1]):
-        cell = re.compile(rb'(?:^|(?<=[,;\t]))"[^"]{0,2000}"(?=[,;\t\r\n])', flags=re.M)
-        data = cell.sub(lambda m: m[0].replace(b"\n", b" "), data)
-    return data if data.endswith(b"\n") else data + b"\n"
+    if b"/*" in text.head(_SAMPLE_BYTES):
+        block = re.compile(rb"^(?:\xef\xbb\xbf)?[ \t]*/\*.*?\*/[^\n]*", flags=re.S | re.M)
+        text = text.rewritten(
+            block.sub(lambda m: b"\n".join(b"# comment." for _ in m[0].split(b"\n")), text.head())
+        )
+    head = text.head(_SAMPLE_BYTES)
+    if b'"' in head and any(line.count(b'"') % 2 for line in head.split(b"\n")[:-1]):
+        text = text.rewritten(joined_cells(text.head()))
+    return text
 
 
-def _transposed(text: _Text) -> bytes | None:
+def _transposed(text: Lines) -> bytes | None:
     """If the series run along a few rows, the text with them down its columns."""
-    if text.count > 12 or len(text.data) < 8 * text.count**2:
+    if text.count > 12 or text.size < 8 * text.count**2:
         return None
-    lines = [(n, line) for n, line in text.sample(1, text.count) if not re.match(COMMENT, line)]
-    delimiter = next((d for d in "\t;|," if text.data.count(d.encode()) > 4 * text.count), " ")
+    lines = [(n, line) for n, line in _sample(text, 1, text.count) if not COMMENT.match(line)]
+    delimiter = next((d for d in "\t;|," if text.head().count(d.encode()) > 4 * text.count), " ")
     rows = [cells for _, cells in split_lines(lines, delimiter, text.source)]
     width = max(map(len, rows), default=0)
     rows = [cells for cells in rows if len(cells) > width / 4]
@@ -95,29 +65,28 @@ def _transposed(text: _Text) -> bytes | None:
 
 
 def read_text(
-    source: str,
-    data: bytes,
+    text: Lines,
     mark: Mark | None,
     rows: tuple[int, int] | None,
     missing: Sequence[str],
 ) -> Table:
-    text = _Text(source, _tidied(data))
+    text, source = _tidied(text), text.source
     if rows is None and (turned := _transposed(text)):
-        text = _Text(source, turned)
+        text = text.rewritten(turned)
     first, last = (1, text.count) if rows is None else (rows[0], min(rows[1], text.count))
     if first > max(last, 1):
         raise InputError(f"--rows: {source} has only {text.count} lines")
-    layout = find_layout(source, text.sample(first, last), mark)
+    layout = find_layout(source, _sample(text, first, last), mark)
     if first > 1 and layout.first == first and not layout.header:
         _borrow_header(text, layout)
-    frame, too_wide = _parse(text, layout, last, missing)
+    text, frame, too_wide = parse(text, layout, last, missing)
     columns = [_column(layout, i, frame[str(i)]) for i in range(layout.width)]
     body = _Body(text, layout, columns, len(frame))
     kept = body.rows_of_data(too_wide, last)
     table = Table(
         source, columns, np.arange(layout.first, layout.first + len(frame)), layout.notices
     )
-    table = table if len(kept) == len(frame) else table.take(kept)
+    table = table if kept.all() else table.take(np.flatnonzero(kept))
     used = [column for column in table.columns if column.named or _has_cells(column)]
     used = [c if c.named else replace(c, name=str(place)) for place, c in enumerate(used, start=1)]
     return replace(table, columns=used)
@@ -131,63 +100,15 @@ def _has_cells(column: Column) -> bool:
     )
 
 
-def _borrow_header(text: _Text, layout: Layout) -> None:
+def _borrow_header(text: Lines, layout: Layout) -> None:
     """Chosen lines may begin below their header."""
     for number in range(layout.first - 1, max(layout.first - _MOST_LOOKED_AT, 0), -1):
         cells = split_lines([(number, text.line(number))], layout.delimiter, text.source)[0][1]
         if any(cells) and layout.is_text(cells):
-            if len(cells) == layout.width and not re.match(COMMENT, text.line(number)):
+            if len(cells) == layout.width and not COMMENT.match(text.line(number)):
                 layout.header = cells
                 layout.notices.append(f"took the columns' names from line {number}")
             return
-
-
-def _parse(
-    text: _Text, layout: Layout, last: int, missing: Sequence[str]
-) -> tuple[pd.DataFrame, int | None]:
-    """A row for each line, up to the first that has too many cells; and that line's number."""
-    # Naming a type slows pandas tenfold, so it is done only for numbers with another decimal mark.
-    too_wide, as_text = None, [i for i, mark in layout.marks.items() if mark != layout.mark]
-    # One more column than there are, which also takes a separator at the end of a line
-    names = [str(i) for i in range(layout.width + 1)]
-    separator = {"": _NO_DELIMITER, " ": r"\s+"}.get(layout.delimiter, layout.delimiter)
-    while True:
-        file = io.BytesIO(text.data)
-        file.seek(text.offset(layout.first))
-        try:
-            with warnings.catch_warnings(action="ignore"):  # of mixed types, which are sorted out
-                frame = pd.read_csv(
-                    file,
-                    sep=separator,
-                    header=None,
-                    names=names,
-                    index_col=False,
-                    nrows=last - layout.first + 1,
-                    skip_blank_lines=False,
-                    skipinitialspace=True,
-                    decimal=layout.mark,
-                    dtype=dict.fromkeys(map(str, as_text), str),
-                    keep_default_na=False,
-                    na_values={
-                        i: [*_MISSING, *missing] if int(i) in layout.marks else [""] for i in names
-                    },
-                    float_precision="round_trip" if len(text.data) < _EXACT_UP_TO else None,
-                )
-        except pd.errors.ParserError as error:
-            found = re.search(r"in line (\d+), saw|starting at row (\d+)", str(error))
-            if found is None:
-                raise InputError(f"{text.source} cannot be split into cells: {error}") from None
-            number = layout.first + (int(found[1]) - 1 if found[1] else int(found[2]))
-            if re.match(COMMENT, text.line(number)) and text.line(number) != "#":
-                text.empty_comments()
-                continue
-            too_wide, last = number, number - 1
-            continue
-        extra = np.flatnonzero(frame[names[-1]].notna().to_numpy())
-        beyond = (int(layout.first + i) for i in extra)
-        if number := next((n for n in beyond if not re.match(COMMENT, text.line(n))), 0):
-            return frame.iloc[: number - layout.first].copy(), number
-        return frame, too_wide
 
 
 def _column(layout: Layout, position: int, cells: "pd.Series[Any]") -> Column:
@@ -203,7 +124,7 @@ def _column(layout: Layout, position: int, cells: "pd.Series[Any]") -> Column:
 
 
 class _Body:
-    def __init__(self, text: _Text, layout: Layout, columns: list[Column], size: int) -> None:
+    def __init__(self, text: Lines, layout: Layout, columns: list[Column], size: int) -> None:
         self._text, self._layout, self._columns, self._size = text, layout, columns, size
 
     def _cells(self, row: int) -> list[str]:
@@ -215,7 +136,7 @@ class _Body:
     def _place(self, row: int) -> str:
         return f"{self._text.source}, line {self._layout.first + row}"
 
-    def _standing_out(self) -> list[int]:
+    def _standing_out(self) -> Rows:
         """The rows with text among their numbers, or with an empty first cell; and the last few."""
         odd, no_number = np.zeros(self._size, dtype=bool), np.ones(self._size, dtype=bool)
         odd[-3:] = True
@@ -229,11 +150,11 @@ class _Body:
                 odd |= np.asarray(
                     pd.isna(column.others if column.numbers is None else column.numbers)
                 )
-        return [int(row) for row in np.flatnonzero(odd | no_number)]
+        return np.flatnonzero(odd | no_number)
 
     def _kind(self, row: int) -> str:
         layout, line = self._layout, self._text.line(self._layout.first + row)
-        if re.match(COMMENT, line):
+        if COMMENT.match(line):
             return "comment"
         cells = self._cells(row)
         if not any(cells):
@@ -250,9 +171,21 @@ class _Body:
             return "short"
         return "data"
 
-    def rows_of_data(self, too_wide: int | None, last: int) -> Rows:
+    def _other_than_data(self) -> Iterator[tuple[int, str]]:
+        """Rows that differ only in their digits are of one kind, so gaps cost little."""
+        rows, data = self._standing_out(), set()
+        for row, shape in zip(
+            rows.tolist(), self._text.shapes(rows + self._layout.first), strict=True
+        ):
+            if shape not in data:
+                if (kind := self._kind(row)) == "data":
+                    data.add(shape)
+                else:
+                    yield row, kind
+
+    def rows_of_data(self, too_wide: int | None, last: int) -> NDArray[np.bool_]:
         """Up to where the table ends. What lies beyond is named in a notice."""
-        kinds = {row: kind for row in self._standing_out() if (kind := self._kind(row)) != "data"}
+        kinds = dict(self._other_than_data())
         end = self._size
         while end and end - 1 in kinds:
             end -= 1
@@ -266,11 +199,12 @@ class _Body:
         # In a lone column an empty row is a missing value, unless the file is double-spaced.
         lone = sum(map(_has_cells, self._columns)) == 1 and 2 * blanks < end - 1
         dropped = ("comment", "header") if lone else ("comment", "header", "blank")
-        kept = np.ones(end, dtype=bool)
-        kept[[row for row, kind in kinds.items() if row < end and kind in dropped]] = False
+        kept = np.zeros(self._size, dtype=bool)
+        kept[:end] = True
+        kept[[row for row, kind in kinds.items() if kind in dropped]] = False
         if not kept.any():
             raise InputError(f"{self._text.source} has no rows of numbers")
-        return np.flatnonzero(kept)
+        return kept
 
     def _ends_table(self, row: int, kinds: dict[int, str]) -> bool:
         """A heading ends it, unless it is only the header again, above rows of the same kind."""
@@ -316,7 +250,7 @@ class _Body:
             (n, self._text.line(n)) for n in range(first, min(last, first + _MOST_LOOKED_AT) + 1)
         )
         lines = [
-            (n, line) for n, line in rest if re.search(r"\w", line) and not re.match(COMMENT, line)
+            (n, line) for n, line in rest if re.search(r"\w", line) and not COMMENT.match(line)
         ]
         if lines:
             count = f"{len(lines):,} lines" if len(lines) > 1 else "the line"

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from longmc.validation import Array
 
@@ -30,8 +29,9 @@ _MONTHS = [
 ]
 _MONTH_STEMS = {stem: number for number, stems in enumerate(_MONTHS, 1) for stem in stems.split()}
 _CLOCK = r"(?:[ T_,]+\d\d?[:.]\d\d.*| \d\d)?"
+_WEEKDAY = r"(?:(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?),? )?"
 _DATE = re.compile(
-    rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}\.?{_CLOCK}|\d{{4}}[-/:]\d\d?|\d\d?[-/]\d{{4}}"
+    rf"{_WEEKDAY}\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}\.?{_CLOCK}|\d{{4}}[-/:]\d\d?|\d\d?[-/]\d{{4}}"
     r"|\d{8}[ T]\d[\d:]*Z?"
     r"|\d{4}[-:./ ]?[mqwhsk]\d{1,2}|[qk][1-4][-:./ ]?\d{2,4}|[1-4]q\d{2,4}|\d{4}年.*",
     flags=re.I,
@@ -43,6 +43,7 @@ _PERIODS = (
 )
 _IN_A_YEAR = {"m": 12, "q": 4, "k": 4, "h": 2, "s": 2}
 _ORDERS = ("Ymd", "dmY", "mdY", "dmy", "mdy", "ymd", "Ym", "mY", "my", "ym")
+_TIME_OF_DAY = r"[ T_]\d\d?:\d\d.*|(\d[.,]?)[ T_]\d\d?\.\d\d.*|(\d{4}) \d\d$"
 _AT_ONCE = 50_000
 
 
@@ -76,18 +77,27 @@ def looks_like_date(cell: str) -> bool:
     )
 
 
-def days_of(year: NDArray[Any], month: NDArray[Any], day: NDArray[Any]) -> Array:
-    months = np.nan_to_num(12 * (year - 1970) + month - 1).astype("int64").astype("datetime64[M]")
-    days = months.astype("datetime64[D]").astype(float) + day - 1
-    return np.where(
-        (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31) & (year == year), days, np.nan
-    )
+def first_days(months: Array) -> Array:
+    """Of these months since 1970. There are few, so NumPy's slow conversion makes a table."""
+    known = np.abs(months) < 12 * 10_000
+    whole = np.where(known, months, 0).astype(np.int64)
+    low = whole.min(initial=0)
+    table = np.arange(low, whole.max(initial=0) + 1).astype("datetime64[M]").astype("datetime64[D]")
+    return np.where(known, table.astype(float)[whole - low], np.nan)
+
+
+def days_of(year: Any, month: Any, day: Any) -> Array:
+    days = first_days(12 * (year - 1970) + month - 1) + (day - 1)
+    return np.where((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31), days, np.nan)
 
 
 def from_days(days: Array) -> Ticks:
     """In the coarsest unit that suits them: months, whole days, or days with their fractions."""
-    known = days[np.isfinite(days)]
-    steps = np.abs(np.diff(np.unique(known[:5000])))
+    is_known = np.isfinite(days)
+    known = days if is_known.all() else days[is_known]
+    steps = np.diff(np.unique(known[:5000]))
+    if len(steps) < 10:  # as in a panel of many series, sorted by time
+        steps = np.diff(np.unique(known))
     usual = float(np.median(steps)) if len(steps) else 0
     if usual >= 28 and np.any(np.round(steps) % 7):
         # Half a day on, so that a time zone does not put a first of the month in the one before
@@ -95,7 +105,7 @@ def from_days(days: Array) -> Ticks:
             np.nan_to_num(days + 0.5 * np.any(known % 1)).astype("int64").astype("datetime64[D]")
         )
         return Ticks(
-            np.where(np.isfinite(days), months.astype("datetime64[M]").astype(float), np.nan),
+            np.where(is_known, months.astype("datetime64[M]").astype(float), np.nan),
             "month",
         )
     if usual > 0.9:  # summer time moves the hour
@@ -104,22 +114,25 @@ def from_days(days: Array) -> Ticks:
 
 
 def _stamps(cells: "pd.Series[Any]", **options: Any) -> Array:
+    days = np.empty(len(cells))
+    for start in range(0, len(cells), _AT_ONCE):  # in parts, as pandas copies the text
+        part = slice(start, start + _AT_ONCE)
+        days[part] = _milliseconds(cells.iloc[part], options) / 86_400_000
+    return days
+
+
+def _milliseconds(cells: "pd.Series[Any]", options: dict[str, Any]) -> Array:
     import pandas as pd
 
     if getattr(cells.dtype, "storage", "") == "pyarrow" and options:
+        zoned = re.search(r":\d\d(Z|[-+]\d\d:?\d\d)$", str(cells.iloc[0]))
         with suppress(ValueError):  # ten times as fast, where every cell is plain ISO 8601
-            stamps = pd.Series(cells.array.astype("timestamp[ms][pyarrow]"))
-            return np.asarray(
-                stamps.astype("int64[pyarrow]").to_numpy(float, na_value=np.nan) / 864e5
-            )
-    parts = []
-    for start in range(0, len(cells), _AT_ONCE):  # pandas copies the text
-        stamps = pd.to_datetime(
-            cells.iloc[start : start + _AT_ONCE], errors="coerce", utc=True, **options
-        )
-        seconds = stamps.dt.tz_localize(None).to_numpy().astype("datetime64[ms]")
-        parts.append(np.where(np.isnat(seconds), np.nan, seconds.astype(float) / 86_400_000))
-    return np.concatenate(parts)
+            stamps = cells.array.astype(f"timestamp[ms{', tz=UTC' if zoned else ''}][pyarrow]")
+            counts = stamps.astype("int64[pyarrow]")
+            return np.asarray(pd.Series(counts).to_numpy(float, na_value=np.nan))
+    times = pd.to_datetime(cells, errors="coerce", utc=True, **options).dt.tz_localize(None)
+    moments = times.to_numpy().astype("datetime64[ms]")
+    return np.where(np.isnat(moments), np.nan, moments.astype(float))
 
 
 def ticks_of(cells: "pd.Series[Any]") -> Ticks | None:
@@ -162,40 +175,51 @@ def _periods(parts: "pd.DataFrame") -> Ticks:
     )
     unit = str(parts["unit"].dropna().iloc[0]).lower()
     if unit == "w":  # week 1 has the fourth of January
-        fourth = days_of(year, np.ones(len(year)), np.ones(len(year))) + 3
+        fourth = days_of(year, 1, 4)
         return Ticks(fourth - (fourth + 3) % 7 + 7 * (part - 1), "day")
     months = 12 * (year - 1970) + (part - 1) * 12 // _IN_A_YEAR[unit]
     return Ticks(np.where(part <= _IN_A_YEAR[unit], months, np.nan), "month")
 
 
-def _fields(cell: Any) -> tuple[float, ...]:
-    """Up to three numbers of a date, which of them is a month's name, and the time of day."""
-    text, clock = str(cell), 0.0
-    if found := re.search(
-        r"(?<=[ T_])(\d\d?)[:.](\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?.*$|(?<=\d{4} )(\d\d)$",
-        text,
-        flags=re.I,
-    ):
-        hour = float(found[1] or found[5])
-        hour = hour % 12 + (12 if found[4].lower() == "pm" else 0) if found[4] else hour
-        text, clock = (
-            text[: found.start()],
-            (hour + float(found[2] or 0) / 60 + float(found[3] or 0) / 3600) / 24,
-        )
+def _fields(text: str) -> tuple[float, ...]:
+    """Up to three numbers of a date, and which of them is a month's name."""
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)\b", r"\1 \2 \3", text)
     words = [w for w in re.findall(r"\d+|[^\W\d_]+", text) if w.isdecimal() or month_number(w)][-3:]
     numbers = [float(w) if w.isdecimal() else float(month_number(w)) for w in words]
     named = next((i for i, word in enumerate(words) if not word.isdecimal()), -1)
-    return *numbers, *[np.nan] * (3 - len(numbers)), named, clock
+    return *numbers, *[np.nan] * (3 - len(numbers)), named
+
+
+def part_of_day(text: str) -> float:
+    """Of 13:30, 1.30 pm or 13:30:00.5; 0 for an empty text."""
+    found = re.match(r"(\d\d?)(?:[:.](\d\d)(?:[:.](\d\d(?:\.\d+)?))?)? ?([ap]m)?", text.lower())
+    if found is None:
+        return 0.0
+    hour = float(found[1]) % 12 + 12 * (found[4] == "pm") if found[4] else float(found[1])
+    return (hour + float(found[2] or 0) / 60 + float(found[3] or 0) / 3600) / 24
+
+
+def _dates_and_times(cells: "pd.Series[Any]") -> tuple["pd.Series[Any]", Array]:
+    """Apart, each has few distinct texts to read."""
+    import pandas as pd
+
+    dates, times = cells.str.replace(_TIME_OF_DAY, r"\1\2", regex=True), np.zeros(len(cells))
+    lengths = dates.str.len().to_numpy(int)
+    for length in np.flatnonzero(np.bincount(lengths)):
+        codes, texts = pd.factorize(cells[lengths == length].str.slice(length + 1))
+        times[lengths == length] = np.array([*map(part_of_day, texts.tolist())])[codes]
+    return dates, times
 
 
 def _readings(cells: "pd.Series[Any]") -> list[Array]:
     """Days, under each order of day, month and year that is possible."""
     import pandas as pd
 
-    codes, distinct = pd.factorize(cells)
-    table = np.array([*map(_fields, distinct.tolist()), [np.nan] * 5])[codes]
-    count, named = int(np.median(np.isfinite(table[:, :3]).sum(axis=1))), np.nanmedian(table[:, 3])
+    rows, stamps = pd.factorize(cells)
+    dates, times = _dates_and_times(pd.Series(stamps).astype("string"))
+    codes, distinct = pd.factorize(dates)
+    table = np.array([*map(_fields, distinct.tolist())])
+    count, named = int(np.median(np.isfinite(table[:, :3]).sum(axis=1))), np.median(table[:, 3])
     readings = []
     for order in (order for order in _ORDERS if len(order) == count):
         part = dict(zip(order.lower(), table.T, strict=False))
@@ -207,5 +231,6 @@ def _readings(cells: "pd.Series[Any]") -> list[Array]:
             year = np.full(len(year), np.nan)
             year[known] = np.unwrap(part["y"][known], period=100)
             year += 1900 if np.nanmax(year) > 68 else 2000
-        readings.append(days_of(year, part["m"], part.get("d", np.ones(len(year)))) + table[:, 4])
+        days = days_of(year, part["m"], part.get("d", 1))[codes] + times
+        readings.append(np.append(days, np.nan)[rows])
     return readings

@@ -8,22 +8,32 @@ import numpy as np
 
 from longmc.validation import Array
 
-from .calendar import Ticks, days_of, from_days, looks_like_date, month_number, ticks_of
+from .calendar import (
+    Ticks,
+    days_of,
+    first_days,
+    from_days,
+    looks_like_date,
+    month_number,
+    part_of_day,
+    ticks_of,
+)
 from .layout import TIME_NAMES
 from .table import Column, Table, is_position
 
 _YEAR = re.compile(r"years?|yr|yyyy|yy|jahr|ann[eé]e|a[nñ]n?o|.*_(year|nu)", flags=re.I)
-_PART_OF_YEAR = re.compile(
-    r"mo(n(th)?s?)?|mm|mois|mes|monat|m|q(tr|uarter|uartal)?|per(iod)?|week|wk|d(oy|ay(.?of.?year)?)|jday"
-    r"|sem(ester)?|half|.*month.*",
+_MONTH = re.compile(r"mo(n(th)?s?)?|mm|mn|mois|mes|monat|m|.*month.*", flags=re.I)
+_OTHER_PART_OF_YEAR = re.compile(
+    r"q(tr|uarter|uartal)?|per(iod)?|week|wk|d(oy|ay(.?of.?year)?)|jday|sem(ester)?|half",
     flags=re.I,
 )
 _PART_OF_DAY = {
     1: re.compile(r"days?|dd?|dy|tag|jour|dia|.*_day.*", flags=re.I),
     24: re.compile(r"hours?|hh?|hr|stunde", flags=re.I),
     1440: re.compile(r"min(ute)?s?|mi|mm|mn", flags=re.I),
+    86_400: re.compile(r"sec(ond)?s?|ss", flags=re.I),
 }
-_SCREEN = 12
+_SCREEN, _STRETCH = 12, 2000
 
 
 @dataclass(frozen=True)
@@ -45,8 +55,12 @@ def _is_whole(x: Array) -> bool:
     return bool(np.all(x == np.round(x)))
 
 
-def _known(column: Column) -> Array:
-    return np.empty(0) if column.numbers is None else column.numbers[np.isfinite(column.numbers)]
+def _known(numbers: Array) -> Array:
+    """The finite ones; of a long column, in ten stretches from its start to its end."""
+    if len(numbers) > 10 * _STRETCH:
+        starts = np.linspace(0, len(numbers) - _STRETCH, 10).astype(int)
+        numbers = np.concatenate([numbers[start : start + _STRETCH] for start in starts])
+    return numbers[np.isfinite(numbers)]
 
 
 def _may_count(column: Column) -> bool:
@@ -78,16 +92,18 @@ def _runs_on(x: Array) -> bool:
 
 
 def _in_one_column(column: Column) -> Clock | None:
-    x, numbers = _known(column), column.numbers
-    if numbers is None or len(x) < 3 or len(x) < 0.9 * len(numbers):
+    numbers = column.numbers
+    if numbers is None or len(x := _known(numbers)) < max(
+        3, 0.9 * min(len(numbers), 10 * _STRETCH)
+    ):
         return None
     low, high = x.min(), x.max()
     named, runs = (
         bool(TIME_NAMES.fullmatch(column.name) or _YEAR.fullmatch(column.name)),
         _runs_on(x),
     )
-    if _is_whole(x) and (runs or named) and (packed := _packed(numbers, low, high)):
-        return Clock(packed, (column,))
+    if _is_whole(x) and (runs or named) and (digits := _packed_digits(x)):
+        return Clock(from_days(_unpacked(numbers, digits)), (column,))
     is_year = bool(_YEAR.fullmatch(column.name)) or 1000 <= low <= high <= 2200
     if not runs:
         whole_years = is_year and _is_whole(x) and (low == high or _YEAR.fullmatch(column.name))
@@ -111,19 +127,24 @@ def _in_one_column(column: Column) -> Clock | None:
     return Clock(Ticks(numbers, ""), (column,), is_calendar=is_year) if is_year and named else None
 
 
-def _packed(numbers: Array, low: float, high: float) -> Ticks | None:
-    """199912, 19991231, and with the hour and the minute."""
+def _packed_digits(x: Array) -> int:
+    """Of 199912, 19991231, and the same with the hour and the minute; or 0."""
     for digits in (6, 8, 10, 12):
-        if 10 ** (digits - 1) <= low <= high < 2.3 * 10 ** (digits - 1):
-            full = numbers * 10.0 ** (12 - digits) + (10_000 if digits == 6 else 0)
-            year, month, day, hour, minute = (
-                full // 1e8,
-                *(full // 10**k % 100 for k in (6, 4, 2, 0)),
-            )
-            days = days_of(year, month, day) + (hour + minute / 60) / 24
-            if np.mean(np.isfinite(days) & (hour <= 24) & (minute < 60)) > 0.95:
-                return from_days(days)
-    return None
+        fits = 10 ** (digits - 1) <= x.min() <= x.max() < 2.3 * 10 ** (digits - 1)
+        if fits and np.mean(np.isfinite(_unpacked(x, digits))) > 0.95:
+            return digits
+    return 0
+
+
+def _unpacked(numbers: Array, digits: int) -> Array:
+    """As days."""
+    rest, parts = numbers, []
+    for _ in range(digits // 2 - 2):
+        higher = np.floor(rest / 100)
+        rest, parts = higher, [rest - 100 * higher, *parts]
+    month, day, hour, minute = [*parts, *(1, 0, 0)[len(parts) - 1 :]]
+    days = days_of(rest, month, day) + (hour + minute / 60) / 24
+    return np.where((hour <= 24) & (minute < 60), days, np.nan)
 
 
 def _decimal_years(column: Column, numbers: Array, x: Array) -> Clock | None:
@@ -144,7 +165,7 @@ def _decimal_years(column: Column, numbers: Array, x: Array) -> Clock | None:
 def _parts(column: Column) -> Array | None:
     """A column's cells as the parts of a year or a day: 3, March, M03 or Q3."""
     if column.numbers is not None:
-        return column.numbers if _is_whole(_known(column)[:5000]) else None
+        return column.numbers if _is_whole(_known(column.numbers)) else None
     codes, cells = (
         column.codes()
         if column.others is not None and column.others.iloc[:200].nunique() <= 53
@@ -159,12 +180,11 @@ def _parts(column: Column) -> Array | None:
 
 def _cycles(x: Array) -> bool:
     """It mostly stays or moves by one, and otherwise starts again."""
-    steps = np.diff(x[:5000])
-    if not len(steps) or not np.nanmax(x) > np.nanmin(x):
+    steps = np.diff(_known(x))
+    if not steps.any():
         return False
     return bool(
         np.mean(np.abs(steps) <= 1) > 0.45
-        and max(np.mean(steps < 0), np.mean(steps > 0)) > 0
         and max(np.mean(np.isin(steps, (0, s)) | (s * steps < 0)) for s in (1, -1)) > 0.75
     )
 
@@ -174,54 +194,60 @@ def _repeats(clock: Clock) -> bool:
 
 
 def _refined(clock: Clock, others: list[Column]) -> Clock:
-    """Years with their months, then days, hours and minutes, from the columns that have them."""
-    year = clock.ticks.counts
-    if clock.ticks.unit == "" and _is_whole(year[np.isfinite(year)]):
-        for column in others:
-            unnamed = not column.named or is_position(column.name)
-            if not (unnamed or _PART_OF_YEAR.fullmatch(column.name) or column.numbers is None):
-                continue
-            part = _parts(column)
-            if (
-                part is not None
-                and _cycles(part)
-                and (ticks := _within_year(year, part, column, unnamed))
-            ):
-                clock = Clock(ticks, (*clock.columns, column))
-                break
-    for per_day, names in _PART_OF_DAY.items():
-        if clock.ticks.unit != ("month" if per_day == 1 else "day"):
-            continue
-        for column in (c for c in others if c not in clock.columns):
-            positional = (
-                (not column.named or is_position(column.name))
-                and per_day < 1440
-                and _repeats(clock)
-            )
-            part = _parts(column) if names.fullmatch(column.name) or positional else None
-            most = {1: 31, 24: 24, 1440: 59}[per_day]
-            if part is None or not 0 <= np.nanmin(part) < np.nanmax(part) <= most:
-                continue
-            if not positional or (_cycles(part) and np.nanmax(part) >= 0.7 * most):
-                counts = clock.ticks.counts
-                days = (
-                    days_of(counts // 12 + 1970, counts % 12 + 1, part)
-                    if per_day == 1
-                    else counts + part / per_day
-                )
-                clock = Clock(Ticks(days, "day"), (*clock.columns, column))
-                break
+    """Years with their months, then days, hours and so on, from the columns that have them."""
+    if clock.ticks.unit == "" and _is_whole(_known(clock.ticks.counts)):
+        clock = _with_part_of_year(clock, others)
+    for per_day in _PART_OF_DAY:
+        if clock.ticks.unit == ("month" if per_day == 1 else "day"):
+            clock = _with_part_of_day(clock, others, per_day)
     return _with_time_of_day(clock, others)
 
 
+def _with_part_of_year(clock: Clock, others: list[Column]) -> Clock:
+    # Months come first: beside one, "day" is the day of the month.
+    for column in sorted(others, key=lambda column: not _MONTH.fullmatch(column.name)):
+        unnamed = not column.named or is_position(column.name)
+        is_month = _MONTH.fullmatch(column.name)
+        fits = unnamed or is_month or _OTHER_PART_OF_YEAR.fullmatch(column.name)
+        part = _parts(column) if fits or column.numbers is None else None
+        if part is None:
+            continue
+        one_month = is_month and _repeats(clock) and len(set(_known(part))) == 1
+        if (one_month or _cycles(part)) and (
+            ticks := _within_year(clock.ticks.counts, part, column, unnamed)
+        ):
+            return Clock(ticks, (*clock.columns, column))
+    return clock
+
+
+def _with_part_of_day(clock: Clock, others: list[Column], per_day: int) -> Clock:
+    counts, most = clock.ticks.counts, {1: 31, 24: 24}.get(per_day, 59)
+    for column in (c for c in others if c not in clock.columns):
+        unnamed = not column.named or is_position(column.name)
+        positional = unnamed and per_day < 1440 and _repeats(clock)
+        named = _PART_OF_DAY[per_day].fullmatch(column.name)
+        part = _parts(column) if named or positional else None
+        if part is None or not len(seen := _known(part)):
+            continue
+        low, high = seen.min(), seen.max()
+        if not 0 <= low <= high <= most or (low == high and not (named and _repeats(clock))):
+            continue
+        if not positional or (_cycles(part) and high >= 0.7 * most):
+            days = first_days(counts) + part - 1 if per_day == 1 else counts + part / per_day
+            if per_day == 1:
+                days[(part < 1) | (part > 31)] = np.nan
+            return Clock(Ticks(days, "day"), (*clock.columns, column))
+    return clock
+
+
 def _within_year(year: Array, part: Array, column: Column, unnamed: bool) -> Ticks | None:
-    low, high = np.nanmin(part), np.nanmax(part)
+    low, high = np.fmin.reduce(part), np.fmax.reduce(part)
     if unnamed and np.nanmin(year) == np.nanmax(year) and 1 <= low < high <= 12:
         return Ticks(12 * (year - 1970) + part - 1, "month")
     if low < 0 or (unnamed and (low != 1 or high not in (4, 12, 52, 53, 365, 366))):
         return None
     monthly = column.numbers is None and not column.text(0).upper().startswith(("Q", "H", "S", "W"))
-    if high <= 13 and (high > 4 or monthly or column.name.lower().startswith("m")):
+    if high <= 13 and (high > 4 or monthly or _MONTH.fullmatch(column.name)):
         return Ticks(np.where(part <= 12, 12 * (year - 1970) + part - 1, np.nan), "month")
     if high <= 4:
         return Ticks(12 * (year - 1970) + (part - 1) * (6 if high == 2 else 3), "month")
@@ -231,22 +257,16 @@ def _within_year(year: Array, part: Array, column: Column, unnamed: bool) -> Tic
         np.fmax.at(lengths, position, part)
         starts = np.cumsum(lengths - 52) - (lengths - 52) + 52 * (years - years[0])
         return Ticks(starts[position] + part, "")
-    ones = np.ones(len(year))
-    return Ticks(days_of(year, ones, ones) + part - 1, "day") if high <= 366 else None
+    return Ticks(days_of(year, 1, 1) + part - 1, "day") if high <= 366 else None
 
 
 def _with_time_of_day(clock: Clock, others: list[Column]) -> Clock:
     if clock.ticks.unit == "day":
         for column in (c for c in others if c.numbers is None):
-            if re.fullmatch(r"\d\d?:\d\d(:[\d.]+)?", column.text(0)):
+            if re.fullmatch(r"\d\d?:\d\d(:[\d.]+)? ?([ap]m)?", column.text(0), flags=re.I):
                 codes, cells = column.codes()
-                parts = (re.findall(r"[\d.]+", cell) for cell in cells)
-                hours = np.array(
-                    [sum(float(p) / 60**k for k, p in enumerate(found)) for found in parts]
-                )
-                return Clock(
-                    from_days(clock.ticks.counts + hours[codes] / 24), (*clock.columns, column)
-                )
+                days = clock.ticks.counts + np.array([*map(part_of_day, cells)])[codes]
+                return Clock(from_days(days), (*clock.columns, column))
     return (
         replace(clock, ticks=from_days(clock.ticks.counts)) if clock.ticks.unit == "day" else clock
     )
@@ -262,7 +282,7 @@ def _clocks(table: Table) -> Iterator[Clock]:
             clock = _in_one_column(column)
         if clock is not None and clock.is_calendar:
             clock = _refined(clock, [c for c in candidates if c is not column])
-        if clock is not None and np.nanmin(clock.ticks.counts) < np.nanmax(clock.ticks.counts):
+        if clock is not None and len(seen := _known(clock.ticks.counts)) and np.ptp(seen):
             yield clock
 
 
@@ -287,5 +307,5 @@ def find_time(table: Table) -> tuple[Clock | None, set[Column], list[str]]:
         and column.numbers is None
         and (looks_like_date(column.text(0)) or re.match("date|time", column.name, flags=re.I))
     ]
-    best = max(clocks, key=merit, default=None)
+    best = clocks[0] if len(clocks) == 1 else max(clocks, key=merit, default=None)
     return best, used, [] if best is not None and best.is_calendar else notices

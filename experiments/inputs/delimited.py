@@ -34,11 +34,9 @@ def split_lines(
 ) -> list[Line]:
     """The delimiter is "" for a single column. With `whole`, a quoted cell may span lines."""
     try:
-        return (
-            _split(lines, delimiter)
-            if whole
-            else [row for line in lines for row in _split([line], delimiter)]
-        )
+        if whole or not any('"' in line for _, line in lines):
+            return _split(lines, delimiter)
+        return [row for line in lines for row in _split([line], delimiter)]
     except csv.Error as error:
         raise InputError(f"{name} cannot be split into cells: {error}") from None
 
@@ -57,9 +55,11 @@ def _split(lines: list[tuple[int, str]], delimiter: str) -> list[Line]:
 
 def find_delimiter(lines: list[str], name: str, mark: Mark | None) -> str:
     cells = [tidy(tidy(line).strip('"')) for line in lines]
-    first = next((i for i, cell in enumerate(cells) if is_number(cell)), len(cells))
+    first = next(
+        (i for i, cell in enumerate(cells[: len(cells) // 2 + 1]) if is_number(cell)), len(cells)
+    )
     body = [cell for cell in cells[first:] if not is_missing(cell)]
-    lone = body and sum(map(is_number, body)) >= 0.9 * len(body) and first <= len(lines) / 2
+    lone = body and sum(map(is_number, body)) >= 0.9 * len(body)
     if lone and _is_one_column(body, lines[first - 1] if first else "", name, mark):
         return ""
     scores = {delimiter: _score(lines, delimiter) for delimiter in "\t;|, "}

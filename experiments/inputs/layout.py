@@ -13,7 +13,7 @@ from .calendar import looks_like_date
 from .delimited import Line, find_delimiter, split_lines
 from .numbers import Mark, evident_mark, is_missing, is_number, plain_number
 
-COMMENT = (
+COMMENT = re.compile(
     r"[ \t]*(?:#(?![A-Z/0]+[!?]|N/?A\b|[,;\t])|%(?![,;\t])|//|!|--[ \t]"
     r"|;[ \t]*[A-Za-z]+ |\*+ [A-Za-z])"
 )
@@ -23,6 +23,7 @@ TIME_NAMES = re.compile(
     flags=re.I,
 )
 _WORD = re.compile(r"[^\W\d]{2}|^[^-+.,\d]")
+_DIGITS, _LETTER = re.compile(r"\d+"), re.compile(r"[^\W\d]")
 _BAD_VALUE = re.compile(r"[-+]?inf|#[A-Z/0]+[!?]", flags=re.I)
 _UNIT = re.compile(
     r"|[(\[].*[)\]]|\d+[sdn]|[-=_]+|%|°?\w{1,2}|deg\w{0,2}|days|hours|ppm|\w+/\w+|units?",
@@ -72,9 +73,10 @@ def _longest_stretch(lines: list[tuple[int, str]]) -> list[int]:
     """The positions of the longest run of lines that are mostly numbers, or have separators."""
 
     def is_row(line: str) -> bool:
-        digits, letters = len(re.findall(r"\d", line)), len(re.findall(r"[^\W\d]", line))
+        if sum(map(len, _DIGITS.findall(line))) > len(_LETTER.findall(line)):
+            return True
         parts = re.split(r"[,;\t|]|  +", line)
-        return digits > letters or (len(parts) > 1 and any(is_number(p.strip('" ')) for p in parts))
+        return len(parts) > 1 and any(is_number(part.strip('" ')) for part in parts)
 
     marked = [
         (i, is_row(line[:400]))
@@ -89,7 +91,7 @@ def _longest_stretch(lines: list[tuple[int, str]]) -> list[int]:
 
 def find_layout(source: str, texts: list[tuple[int, str]], mark: Mark | None) -> Layout:
     """`texts` are the first lines, with their numbers."""
-    comments = {number: line for number, line in texts if re.match(COMMENT, line)}
+    comments = {number: line for number, line in texts if COMMENT.match(line)}
     lines = [(number, line) for number, line in texts if number not in comments and line.strip()]
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0][1], flags=re.I) if lines else None
     lines = lines[1:] if declared else lines
@@ -118,7 +120,7 @@ def find_layout(source: str, texts: list[tuple[int, str]], mark: Mark | None) ->
 
 def _is_time(cells: list[str]) -> bool:
     """Dates, or numbers that mostly go one way. A series may well lack its last values."""
-    if sum(map(looks_like_date, cells)) > 0.9 * len(cells):
+    if sum(map(looks_like_date, some := cells[:: 1 + len(cells) // 200])) > 0.9 * len(some):
         return True
     numbers = [float(text) for c in cells if (text := plain_number(c, ".") or plain_number(c, ","))]
     rises, falls = (sum(sign * (b - a) > 0 for a, b in pairwise(numbers)) for sign in (1, -1))

@@ -59,6 +59,6 @@ def evident_mark(cells: Iterable[str]) -> Mark | None:
     for cell in cells:
         if "," in cell or "." in cell:
             votes += (plain_number(cell, ".") is not None) - (plain_number(cell, ",") is not None)
-            if abs(votes) > 200:
+            if abs(votes) > 100:
                 break
     return None if votes == 0 else "." if votes > 0 else ","

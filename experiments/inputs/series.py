@@ -1,5 +1,6 @@
 """A user's series, from whatever file or table holds it."""
 
+import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,11 +16,12 @@ from .body import read_text
 from .clock import Clock, find_time
 from .codes import suspected_code
 from .layout import TIME_NAMES
+from .lines import Lines
 from .numbers import Mark, is_number, plain_number
 from .sheets import MAX_BYTES, Sheet, data_frame, workbook
 from .spacing import Spacing, in_order, spacing_of
-from .table import Column, Rows, Table, table_of
-from .text import as_utf8, read_bytes, source_name
+from .table import Column, Rows, Table, table_of, taken
+from .text import decode, is_plain, opened, source_name
 from .wide import as_long, season_columns
 
 
@@ -58,32 +60,39 @@ def read_series(path: Path, reading: Reading | None = None) -> list[Series]:
 
 
 def _read_table(path: Path, reading: Reading) -> Table:
-    data, name, mark = read_bytes(path, MAX_BYTES), source_name(path), reading.mark
+    name, mark = source_name(path), reading.mark
     words = [code for code in reading.missing if not is_number(code)]
+    with opened(path, MAX_BYTES) as file:
+        if reading.sheet is None and is_plain(file):
+            lines = Lines(name, file, None if isinstance(file, io.BytesIO) else path)
+            return read_text(lines, mark, reading.rows, words)
+        file.seek(0)
+        data = file.read()
     if (sheets := workbook(data, name)) is not None:
         sheet = _choose_sheet(name, sheets, reading.sheet)
-        width = max((len(cells) for _, cells in sheet.lines), default=0)
-        rows = (
-            [" ".join(c.split()) for c in cells] + [""] * (width - len(cells))
-            for _, cells in sheet.lines
-        )
-        used = [cells for cells in zip(*rows, strict=True) if any(cells)]
-        text = "".join(
-            "\t".join(cells).replace('"', "'") + "\n" for cells in zip(*used, strict=True)
-        )
-        return read_text(
-            sheet.source,
-            text.encode(),
-            None if "," in text and mark is None else mark or ".",
-            reading.rows,
-            words,
-        )
-    if reading.sheet is not None:
+        name, text = sheet.source, _as_text(sheet)
+        mark = None if "," in text and mark is None else mark or "."
+    elif reading.sheet is not None:
         raise InputError(f"--sheet: {name} is not a workbook")
-    if (frame := data_frame(data, name)) is not None:
+    elif (frame := data_frame(data, name)) is not None:
         first, last = reading.rows or (1, len(frame))
         return table_of(frame.iloc[first - 1 : last], name, first)
-    return read_text(name, as_utf8(data, name), mark, reading.rows, words)
+    else:
+        text = decode(data, name)
+    lines = Lines(name, io.BytesIO(text.encode()))
+    del data, text  # pandas needs the room
+    return read_text(lines, mark, reading.rows, words)
+
+
+def _as_text(sheet: Sheet) -> str:
+    """Tab-separated, without its empty columns."""
+    width = max((len(cells) for _, cells in sheet.lines), default=0)
+    rows = (
+        [" ".join(c.split()) for c in cells] + [""] * (width - len(cells))
+        for _, cells in sheet.lines
+    )
+    used = [cells for cells in zip(*rows, strict=True) if any(cells)]
+    return "".join("\t".join(cells).replace('"', "'") + "\n" for cells in zip(*used, strict=True))
 
 
 def _choose_sheet(name: str, sheets: list[Sheet], title: str | None) -> Sheet:
@@ -209,7 +218,7 @@ def _groups(table: Table, by: Column | None) -> list[tuple[str | None, Rows]]:
         return [(None, np.arange(len(table.lines)))]
     codes, names = by.codes()
     order = np.argsort(codes, kind="stable")
-    return list(zip(names, np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), strict=True))
+    return list(zip(names, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True))
 
 
 class _Stretch:
@@ -226,28 +235,27 @@ class _Stretch:
     ) -> None:
         self._table, self._clock, self._rows, self._reading = table, clock, rows, reading
         self._group, self._notices = group, notices
-        plain = Spacing(np.arange(len(rows)), np.empty(0, np.intp), [])
-        self._spacing = plain if clock is None else spacing_of(clock, rows)
+        self._spacing = Spacing.even(rows) if clock is None else spacing_of(clock, rows)
         codes = (plain_number(code, ".") or plain_number(code, ",") for code in reading.missing)
         self._codes = [float(code) for code in codes if code is not None]
 
     def series(self, column: Column) -> Series:
         assert column.numbers is not None
-        values, rows, places = column.numbers[self._rows], self._rows, self._spacing.places
+        values, rows, places = taken(column.numbers, self._rows), self._rows, self._spacing.places
         self._check_numbers(column, values)
         if self._codes:
-            values[np.isin(values, self._codes)] = np.nan
-        notices, present = self._notices + self._spacing.notices, np.flatnonzero(values == values)
-        if not len(present):
+            values = np.where(np.isin(values, self._codes), np.nan, values)
+        notices, present = self._notices + self._spacing.notices, values == values
+        if not (count := int(np.count_nonzero(present))):
             whose = "" if self._group is None else f" for {self._group}"
             raise InputError(f"{self._table.source}: column '{column.name}' is empty{whose}")
-        start, stop = int(present[0]), int(present[-1]) + 1
+        start, stop = int(present.argmax()), len(values) - int(present[::-1].argmax())
         if start or stop < len(values):
             notices.append(
                 f"trimmed missing values: {start} at the start and {len(values) - stop} at the end"
             )
-        notices += self._on_gaps(column, values, start, stop, len(present))
-        if len(present) < len(values):
+        notices += self._on_gaps(column, values, start, stop, count)
+        if count < len(values):
             values, rows, places = values[present], rows[present], places[present]
         notices += self._on_codes(column, values, rows)
         if self._clock is None and _is_total(values):

@@ -1,5 +1,6 @@
 """Checking a series' times for repeats, order and gaps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from longmc.validation import Array
 
 from ..errors import InputError
 from .clock import Clock
-from .table import Column, Rows, Table
+from .table import Column, Rows, Table, are_consecutive, taken
 
 _GAP = 1.55
 """A step so many times the usual one skips a value; rounded decimal years vary by less."""
@@ -20,21 +21,20 @@ _PRECISION = 8
 
 def in_order(table: Table, clock: Clock, rows: Rows) -> tuple[Rows, list[str]]:
     """The rows, oldest first. Refuses a time that cannot be read, or that comes twice."""
-    counts = clock.ticks.counts[rows] if len(rows) < len(table.lines) else clock.ticks.counts
+    counts = taken(clock.ticks.counts, rows)
     if (unread := np.flatnonzero(np.isnan(counts))).size:
         row = rows[unread[0]]
         raise InputError(
             f"{table.place(row)}: '{clock.label(row)}' under {clock.name} is not a time like the "
             "others; mend it, choose the lines with --rows A:B, or give --time none"
         )
-    steps = np.diff(counts)
-    if (steps > 0).all():
+    if (counts[1:] > counts[:-1]).all():
         return rows, []
+    if (counts[1:] < counts[:-1]).all():
+        return rows[::-1], [f"{clock.name} runs backwards, so the rows were reversed"]
     order = np.argsort(counts, kind="stable")
     if (repeats := np.flatnonzero(np.diff(counts[order]) == 0)).size:
         return rows, [_on_repeats(table, clock, rows, counts, rows[order[repeats[0] + 1]])]
-    if (steps < 0).all():
-        return rows[order], [f"{clock.name} runs backwards, so the rows were reversed"]
     return rows[order], [f"the rows were not in order, and were sorted by {clock.name}"]
 
 
@@ -83,18 +83,27 @@ class Spacing:
     notices: list[str]
     uneven: bool = False
 
+    @classmethod
+    def even(cls, rows: Rows, notices: Sequence[str] = ()) -> "Spacing":
+        places = rows if are_consecutive(rows) and rows[0] == 0 else np.arange(len(rows))
+        return cls(places, np.empty(0, np.intp), list(notices))
+
+
+def _are_alike(steps: Array) -> bool:
+    return bool(steps.max() < 1.01 * steps.min())
+
 
 def spacing_of(clock: Clock, rows: Rows) -> Spacing:
-    counts = clock.ticks.counts[rows]
+    counts = taken(clock.ticks.counts, rows)
     notices: list[str] = []
     steps = np.diff(counts)
-    # Years that repeat, as they may; or steps that are all alike
-    if not len(steps) or steps.min() <= 0 or steps.max() < 1.01 * steps.min():
-        return Spacing(np.arange(len(rows)), np.empty(0, np.intp), [])
-    steps = np.round(steps, _PRECISION)
-    usual = float(np.median(steps))
+    if not len(steps) or steps.min() <= 0 or _are_alike(steps):  # years may repeat
+        return Spacing.even(rows)
+    usual = float(np.median(steps.round(_PRECISION, out=steps)))
     if clock.ticks.unit == "day" and usual <= 1 and steps.max() > _GAP * usual:
         steps, notices = _without_closures(counts, steps, usual)
+        if _are_alike(steps):
+            return Spacing.even(rows, notices)
     if (
         np.mean((steps < _GAP * usual) & (steps > usual / _GAP)) < 0.6
         or (steps < usual / 2.5).any()
@@ -108,24 +117,27 @@ def spacing_of(clock: Clock, rows: Rows) -> Spacing:
 def _without_closures(days: Array, steps: Array, usual: float) -> tuple[Array, list[str]]:
     """Nights, weekends and holidays are no gaps where the series regularly skips them."""
     whole = np.floor(days + 1e-9).astype(np.int64)
-    dates = np.unique(whole)
+    nights = np.flatnonzero(whole[1:] > whole[:-1])
+    dates = np.append(whole[nights], whole[-1])
     seen = np.bincount((dates + 3) % 7, minlength=7)
     open_days = seen > seen.max() / 4 if len(dates) > 14 else np.ones(7, dtype=bool)
-    as_dates = whole.astype("datetime64[D]")
-    between = np.busday_count(as_dates[:-1], as_dates[1:], weekmask=open_days.tolist())
-    overnight, closed = np.diff(whole) > 0, np.zeros(len(steps), dtype=bool)
-    if usual < 1 and overnight.any() and np.mean(steps[overnight] > _GAP * usual) > 0.9:
+    weeks, weekday = np.divmod(dates + 3, 7)
+    # Open days from each date up to the next: as numpy.busday_count, at a tenth of its cost
+    between = np.diff(weeks * open_days.sum() + (np.cumsum(open_days) - open_days)[weekday])
+    steps, shut = steps.copy(), np.zeros(len(nights), dtype=bool)
+    if usual < 1 and len(nights) and np.mean(steps[nights] > _GAP * usual) > 0.9:
         # Shut every night; and at the same time of day on most days, as for lunch
-        closed = overnight & (between <= 1 + _LONGEST_CLOSURE * (not open_days.all()))
-        clock = np.round(days[:-1] % 1, 6)
-        times, counts = np.unique(clock[(steps > _GAP * usual) & ~overnight], return_counts=True)
-        closed |= ~overnight & np.isin(clock, times[counts > max(len(dates) / 2, 1)])
-    elif not open_days.all():
-        closed = (
-            overnight & (between <= 1 + _LONGEST_CLOSURE) & ((usual == 1) | (np.diff(whole) > 1))
+        shut = between <= 1 + _LONGEST_CLOSURE * (not open_days.all())
+        pauses = np.setdiff1d(np.flatnonzero(steps > _GAP * usual), nights)
+        _, which, counts = np.unique(
+            np.round(days[pauses] % 1, 6), return_inverse=True, return_counts=True
         )
-    holidays = int(np.maximum(between[closed] - 1, 0).sum())
+        steps[pauses[counts[which] > max(len(dates) / 2, 1)]] = usual
+    elif not open_days.all():
+        shut = (between <= 1 + _LONGEST_CLOSURE) & ((usual == 1) | (np.diff(dates) > 1))
+    steps[nights[shut]] = usual
+    holidays = int(np.maximum(between[shut] - 1, 0).sum())
     notices = (
         [f"{holidays} working days have no row, and were taken for holidays"] if holidays else []
     )
-    return np.where(closed, usual, steps), notices
+    return steps, notices

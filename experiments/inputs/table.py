@@ -17,6 +17,15 @@ from .numbers import Mark, is_missing, plain_number, tidy
 Rows = NDArray[np.intp]
 
 
+def are_consecutive(rows: Rows) -> bool:
+    return bool(len(rows) and rows[-1] - rows[0] == len(rows) - 1 and np.all(rows[1:] > rows[:-1]))
+
+
+def taken(values: NDArray[Any], rows: Rows) -> NDArray[Any]:
+    """values[rows], without a copy where that can be."""
+    return values[rows[0] : rows[-1] + 1] if are_consecutive(rows) else values[rows]
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     name: str
@@ -50,8 +59,10 @@ class Column:
     def codes(self) -> tuple[Rows, list[str]]:
         """Each row's position among the distinct cells, and those cells."""
         cells: Any = self.others if self.numbers is None else self.numbers
-        codes, _ = pd.factorize(cells, use_na_sentinel=False)
-        return codes, [self.text(row) for row in np.unique(codes, return_index=True)[1]]
+        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+        rows = np.empty(len(distinct), np.intp)
+        rows[codes] = np.arange(len(codes))
+        return codes, [self.text(row) for row in rows]
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,15 @@
 """Bytes to text."""
 
 import codecs
+import io
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
 
 from ..errors import InputError
 from ..progress import say
@@ -14,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BLOCK = 1 << 17
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
@@ -21,19 +29,33 @@ def source_name(path: Path) -> str:
     return "standard input" if str(path) == "-" else str(path)
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """The whole file, or standard input for "-"."""
+@contextmanager
+def opened(path: Path, limit: int) -> Iterator[BinaryIO]:
+    """The file, or standard input for "-". A pipe is read into memory, so that it can seek."""
     try:
-        if str(path) == "-":
-            data = sys.stdin.buffer.read(limit + 1)
-        else:
-            with path.open("rb") as file:
-                data = file.read(limit + 1)
+        with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as given:
+            on_disk = str(path) != "-" and path.is_file()
+            file = given if on_disk else io.BytesIO(given.read(limit + 1))
+            if file.seek(0, io.SEEK_END) > limit:
+                raise InputError(
+                    f"{source_name(path)} is larger than the limit of {limit / 1e6:g} MB"
+                )
+            file.seek(0)
+            yield file
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > limit:
-        raise InputError(f"{source_name(path)} is larger than the limit of {limit / 1e6:g} MB")
-    return data
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    with opened(path, limit) as file:
+        return file.read()
+
+
+def blocks(file: BinaryIO) -> Iterator[bytes]:
+    """The file from its start, in pieces that end with a line, and fit the processor's cache."""
+    file.seek(0)
+    while block := file.read(_BLOCK):
+        yield block + file.readline()
 
 
 def _decode_legacy(data: bytes, name: str) -> str:
@@ -63,9 +85,28 @@ def decode(data: bytes, name: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def as_utf8(data: bytes, name: str) -> bytes:
-    """As `decode`, but a large plain file is not copied."""
-    plain = data.isascii() and not re.search(rb"[\x00-\x08\x0e-\x1f]", data[:4096] + data[-4096:])
-    if plain and (b"\r" not in data or data.count(b"\r") == data.count(b"\r\n")):
-        return data
-    return decode(data, name).encode()
+def is_plain(file: BinaryIO) -> bool:
+    """Whether it is UTF-8 with ordinary line ends, and so needs no decoded copy."""
+    block = b""
+    for index, block in enumerate(blocks(file)):
+        if index == 0:
+            block = block.removeprefix(codecs.BOM_UTF8)
+            if _CONTROL.search(block[:4096]):
+                return False
+        if not (block.isascii() or _is_utf8(block)) or _has_bare_return(block):
+            return False
+    return not _CONTROL.search(block[-4096:])
+
+
+def _is_utf8(block: bytes) -> bool:
+    try:
+        return "\ufeff" not in block.decode()  # left by joining two files
+    except UnicodeDecodeError:
+        return False
+
+
+def _has_bare_return(block: bytes) -> bool:
+    if b"\r" not in block:
+        return False
+    codes = np.frombuffer(block + b" ", np.uint8)
+    return bool(np.any((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))))
