@@ -93,7 +93,8 @@ def estimate(
 
     from ..config.document import parse_document
     from ..csv_text import csv_text
-    from ..inputs.series import Reading, read_series
+    from ..inputs.reading import Reading
+    from ..inputs.series import read_series
     from ..output.estimates import as_text, remarks
     from ..workflows.estimates import JOINT, Request, choose, flat, records_of
     from ..workflows.preparing import Preparation

@@ -42,7 +42,8 @@ def _formulas(kinds: Kinds, source: Any) -> list[ExactRow]:
 
 
 def _data_rows(kinds: Kinds, study: Study, name: str, path: Path) -> list[ExactRow]:
-    from ..inputs.series import Reading, read_series
+    from ..inputs.reading import Reading
+    from ..inputs.series import read_series
 
     dataset = study.data[name]
     try:

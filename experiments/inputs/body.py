@@ -10,73 +10,58 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .calendar import looks_like_date
 from .delimited import split_lines
-from .layout import COMMENT, Layout, find_layout
+from .find_layout import find_layout
+from .layout import COMMENT, Layout
 from .lines import Lines
-from .numbers import Mark, is_number
-from .parsing import joined_cells, parse
+from .mending import as_printed, tidied
+from .numbers import Mark, is_missing, is_number, tidy, unflagged
+from .parsing import parse
 from .table import Column, Rows, Table, numbers_in
+from .turning import turned
 
-_SAMPLE_BYTES, _SAMPLE_LINES = 1 << 17, 1000
+_SAMPLE_BYTES, _SAMPLE_LINES, _LATER_LINES = 1 << 17, 1000, 16
 _MOST_LOOKED_AT = 100_000
 
 
-def _sample(text: Lines, first: int, last: int) -> list[tuple[int, str]]:
-    """Enough lines to get well past any preamble."""
+def _layout(text: Lines, first: int, last: int, mark: Mark | None) -> Layout:
+    """From enough lines to get well past any preamble, and a few from the rest."""
     lines: list[tuple[int, str]] = []
     size = rows = 0
-    for number in range(first, last + 1):
+    for number in range(first, min(last, first + _MOST_LOOKED_AT) + 1):
         lines.append((number, line := text.line(number)))
-        if not COMMENT.match(line):
+        if not (COMMENT.match(line) or is_missing(line.strip('" '))):
             size, rows = size + len(line), rows + 1
         if rows > _SAMPLE_LINES or (size > _SAMPLE_BYTES and rows > 20):
             break
-    return lines
-
-
-def _tidied(text: Lines) -> Lines:
-    """With block comments as # lines, and each row on one line."""
-    if b"/*" in text.head(_SAMPLE_BYTES):
-        block = re.compile(rb"^(?:\xef\xbb\xbf)?[ \t]*/\*.*?\*/[^\n]*", flags=re.S | re.M)
-        text = text.rewritten(
-            block.sub(lambda m: b"\n".join(b"# comment." for _ in m[0].split(b"\n")), text.head())
-        )
-    head = text.head(_SAMPLE_BYTES)
-    if b'"' in head and any(line.count(b'"') % 2 for line in head.split(b"\n")[:-1]):
-        text = text.rewritten(joined_cells(text.head()))
-    return text
-
-
-def _transposed(text: Lines) -> bytes | None:
-    """If the series run along a few rows, the text with them down its columns."""
-    if text.count > 12 or text.size < 8 * text.count**2:
-        return None
-    lines = [(n, line) for n, line in _sample(text, 1, text.count) if not COMMENT.match(line)]
-    delimiter = next((d for d in "\t;|," if text.head().count(d.encode()) > 4 * text.count), " ")
-    rows = [cells for _, cells in split_lines(lines, delimiter, text.source)]
-    width = max(map(len, rows), default=0)
-    rows = [cells for cells in rows if len(cells) > width / 4]
-    numbers = sum(is_number(cell) or looks_like_date(cell) for cells in rows for cell in cells)
-    if width <= max(4 * len(rows), 20) or numbers < 0.7 * width * len(rows):
-        return None
-    columns = ([*cells, *[""] * (width - len(cells))] for cells in rows)
-    return "".join("\t".join(cells) + "\n" for cells in zip(*columns, strict=True)).encode()
+    rest = range(first + len(lines), last + 1)
+    later = [(number, text.line(number)) for number in rest[:: -1 - len(rest) // _LATER_LINES]]
+    return find_layout(text.source, lines, later, mark)
 
 
 def read_text(
-    text: Lines,
-    mark: Mark | None,
-    rows: tuple[int, int] | None,
-    missing: Sequence[str],
+    text: Lines, mark: Mark | None, rows: tuple[int, int] | None, missing: Sequence[str]
 ) -> Table:
-    text, source = _tidied(text), text.source
-    if rows is None and (turned := _transposed(text)):
-        text = text.rewritten(turned)
+    text = tidied(text)
     first, last = (1, text.count) if rows is None else (rows[0], min(rows[1], text.count))
     if first > max(last, 1):
-        raise InputError(f"--rows: {source} has only {text.count} lines")
-    layout = find_layout(source, _sample(text, first, last), mark)
+        raise InputError(f"--rows: {text.source} has only {text.count} lines")
+    if (turn := turned(text, first, last)) is None:
+        return _table(text, first, last, mark, missing)
+    table = _table(turn.text, 1, turn.text.count, mark, missing)
+    return Table(
+        table.source,
+        table.columns,
+        table.lines + turn.shift,
+        turn.notices + table.notices,
+        "column",
+    )
+
+
+def _table(text: Lines, first: int, last: int, mark: Mark | None, missing: Sequence[str]) -> Table:
+    layout = _layout(text, first, last, mark)
+    if (printed := as_printed(text, layout)) is not None:
+        text, layout = printed, _layout(printed, first, last, mark)
     if first > 1 and layout.first == first and not layout.header:
         _borrow_header(text, layout)
     text, frame, too_wide = parse(text, layout, last, missing)
@@ -84,7 +69,7 @@ def read_text(
     body = _Body(text, layout, columns, len(frame))
     kept = body.rows_of_data(too_wide, last)
     table = Table(
-        source, columns, np.arange(layout.first, layout.first + len(frame)), layout.notices
+        text.source, columns, np.arange(layout.first, layout.first + len(frame)), layout.notices
     )
     table = table if kept.all() else table.take(np.flatnonzero(kept))
     used = [column for column in table.columns if column.named or _has_cells(column)]
@@ -120,7 +105,22 @@ def _column(layout: Layout, position: int, cells: "pd.Series[Any]") -> Column:
         return Column(name, None, cells, aliases, bool(name))
     if cells.dtype.kind in "iuf":
         return Column(name, cells.to_numpy(float), None, aliases, bool(name))
-    return Column(name, *numbers_in(cells, layout.marks[position]), aliases, bool(name))
+    numbers, strays = numbers_in(cells, layout.marks[position])
+    column = Column(name, numbers, strays, aliases, bool(name))
+    return column if strays is None else _with_flagged_values(column, layout.marks[position])
+
+
+def _with_flagged_values(column: Column, mark: Mark) -> Column:
+    """Such as 5.3* or 5.3 p, which are values all the same."""
+    assert column.numbers is not None and column.others is not None
+    bare = column.others.map(lambda cell: unflagged(tidy(str(cell))))
+    values = numbers_in(bare, mark)[0]
+    if not (read := np.isfinite(values)).any():
+        return column
+    column.numbers[bare.index[read]] = values[read]
+    example = column.others[read].iloc[0].strip()
+    said = f"ignored the mark on values such as '{example}' ({read.sum():,} in all)"
+    return replace(column, others=None if read.all() else column.others[~read], notices=(said,))
 
 
 class _Body:
@@ -165,6 +165,8 @@ class _Body:
             return "text"
         if layout.dated and not (re.search(r"\d", cells[0])):
             return "undated"
+        if layout.ends_in_a_remark(cells):
+            return "data"
         if (layout.delimiter == " " and len(cells) != layout.width) or (
             2 * len(cells) <= layout.width and len(cells) < 2
         ):

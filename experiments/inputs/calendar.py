@@ -44,6 +44,9 @@ _PERIODS = (
 _IN_A_YEAR = {"m": 12, "q": 4, "k": 4, "h": 2, "s": 2}
 _ORDERS = ("Ymd", "dmY", "mdY", "dmy", "mdy", "ymd", "Ym", "mY", "my", "ym")
 _TIME_OF_DAY = r"[ T_]\d\d?:\d\d.*|(\d[.,]?)[ T_]\d\d?\.\d\d.*|(\d{4}) \d\d$"
+CLOCK_TIME = re.compile(r"\d\d?:\d\d(:[\d.]+)? ?([ap]m)?", flags=re.I)
+_YEAR_LAST = r"( \d\d:\d\d:\d\d)(?: [A-Z]{3,4})?( \d{4})$"
+_SPLIT_YEAR = re.compile(r"(\d{4})[-/–](?:\d\d)?(\d\d)")
 _AT_ONCE = 50_000
 
 
@@ -68,7 +71,7 @@ def looks_like_date(cell: str) -> bool:
         return False
     if _DATE.fullmatch(cell):
         return True
-    words = re.findall(r"[^\W\d]{3,}", cell)
+    words = re.findall(r"[^\W\d]{3,}", re.sub(r"(?<=:\d\d) [A-Z]{3,4}\b", "", cell))  # no zone
     return (
         0 < len(words) <= 2
         and bool(month_number(words[-1]))
@@ -89,6 +92,14 @@ def first_days(months: Array) -> Array:
 def days_of(year: Any, month: Any, day: Any) -> Array:
     days = first_days(12 * (year - 1970) + month - 1) + (day - 1)
     return np.where((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31), days, np.nan)
+
+
+def full_years(short: Array) -> Array:
+    """The century turns where the year falls from 99 to 00."""
+    known, years = np.isfinite(short), np.full(len(short), np.nan)
+    years[known] = np.unwrap(short[known], period=100)
+    years += 100 * (np.nanmin(years) < 0)  # newest first
+    return years + (1900 if np.nanmax(years) > 68 else 2000)
 
 
 def from_days(days: Array) -> Ticks:
@@ -144,6 +155,9 @@ def ticks_of(cells: "pd.Series[Any]") -> Ticks | None:
     if cells.dtype.kind == "M":
         return from_days(_stamps(cells))
     sample = [str(cell).strip() for cell in cells.iloc[:: 1 + len(cells) // 100].dropna().tolist()]
+    if len(sample) > 2 and all(map(_is_split_year, sample)):
+        years = pd.to_numeric(cells.astype("string").str.strip().str[:4], errors="coerce")
+        return Ticks(years.to_numpy(float, na_value=np.nan), "")
     if not sample or sum(map(looks_like_date, sample)) < 0.9 * len(sample):
         return None
     cells = (
@@ -152,6 +166,8 @@ def ticks_of(cells: "pd.Series[Any]") -> Ticks | None:
         else cells
     )
     example = next(filter(looks_like_date, sample))
+    if re.search(_YEAR_LAST, example):  # as C's ctime writes
+        cells = cells.astype("string").str.replace(_YEAR_LAST, r"\2\1", regex=True)
     for pattern in _PERIODS:
         if pattern.match(example):
             return _periods(cells.astype("string").str.extract(pattern))
@@ -161,6 +177,12 @@ def ticks_of(cells: "pd.Series[Any]") -> Ticks | None:
             return from_days(days)
     readings = [from_days(days) for days in _readings(cells) if np.isfinite(days).mean() > 0.9]
     return min(readings, key=_unevenness, default=None)
+
+
+def _is_split_year(cell: str) -> bool:
+    """A fiscal year or a winter, such as 1999/00."""
+    found = _SPLIT_YEAR.fullmatch(cell)
+    return found is not None and (int(found[1]) + 1) % 100 == int(found[2])
 
 
 def _unevenness(ticks: Ticks) -> tuple[int, int]:
@@ -225,12 +247,7 @@ def _readings(cells: "pd.Series[Any]") -> list[Array]:
         part = dict(zip(order.lower(), table.T, strict=False))
         if (np.nanmedian(part["y"]) > 99) != ("Y" in order) or named not in (-1, order.index("m")):
             continue
-        year = part["y"]
-        if "Y" not in order:  # the century turns where the year falls from 99 to 00
-            known = np.isfinite(year)
-            year = np.full(len(year), np.nan)
-            year[known] = np.unwrap(part["y"][known], period=100)
-            year += 1900 if np.nanmax(year) > 68 else 2000
+        year = part["y"] if "Y" in order else full_years(part["y"])
         days = days_of(year, part["m"], part.get("d", 1))[codes] + times
         readings.append(np.append(days, np.nan)[rows])
     return readings

@@ -54,6 +54,8 @@ def _split(lines: list[tuple[int, str]], delimiter: str) -> list[Line]:
 
 
 def find_delimiter(lines: list[str], name: str, mark: Mark | None) -> str:
+    if lines[:1] == [",0"]:  # how pandas heads a Series
+        return ","
     cells = [tidy(tidy(line).strip('"')) for line in lines]
     first = next(
         (i for i, cell in enumerate(cells[: len(cells) // 2 + 1]) if is_number(cell)), len(cells)

@@ -1,5 +1,6 @@
 """The lines of a UTF-8 file by their numbers, without holding the file in memory."""
 
+import codecs
 import io
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -10,8 +11,9 @@ from typing import BinaryIO
 import numpy as np
 
 from .table import Rows
-from .text import blocks
+from .text import is_plain
 
+_BLOCK = 1 << 18
 _ONE_DIGIT = bytes.maketrans(b"0123456789", b"1" * 10)
 
 
@@ -22,8 +24,14 @@ class Lines:
         self.source, self.file = source, file
         self.path = path
         """Where the same bytes are on disk, if they are."""
+        self.is_plain = True
+        """If not, the file must be decoded, and is not to be read through this."""
         self._offsets, self._firsts = [0], [1]
-        for block in blocks(file):
+        file.seek(0)
+        while block := file.read(_BLOCK):
+            block += file.readline()
+            unmarked = block if self._offsets[-1] else block.removeprefix(codecs.BOM_UTF8)
+            self.is_plain = self.is_plain and is_plain(unmarked)
             ends = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
             self._offsets.append(self._offsets[-1] + len(block))
             self._firsts.append(self._firsts[-1] + ends + (not block.endswith(b"\n")))

@@ -22,6 +22,7 @@ _TIDY = str.maketrans(
 _DRESSED = re.compile(
     r"(\(?)([-+]?) ?[$€£¥]? ?([-+]?)([\d.,][\d.,' ]*?)([eEdD][-+]?\d+)? ?[$€£%]?(\)|-?)"
 )
+_FLAGGED = re.compile(r"(.*\d)(?: ?[*#†]{1,3}| [bdepru]{1,3}|[pr]| ?\([a-zA-Z]\))")
 _BODY = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{other} ']\d{{3}})+)(\{mark}\d*)?".replace(r"\,", ","))
     for mark, other in ((".", ","), (",", "."))
@@ -51,6 +52,12 @@ def plain_number(cell: str, mark: Mark) -> str | None:
 
 def is_number(cell: str) -> bool:
     return plain_number(cell, ".") is not None or plain_number(cell, ",") is not None
+
+
+def unflagged(cell: str) -> str | None:
+    """The number in 5.3*, 5.3 p or 5.3 (e): marks of a provisional or estimated value."""
+    found = _FLAGGED.fullmatch(cell)
+    return found[1] if found and is_number(found[1]) else None
 
 
 def evident_mark(cells: Iterable[str]) -> Mark | None:

@@ -13,6 +13,7 @@ import pandas as pd
 from ..errors import InputError
 from .layout import COMMENT, Layout
 from .lines import Lines
+from .mending import with_cells_joined, without_comments
 from .numbers import MISSING
 
 _EXACT_UP_TO = 5_000_000
@@ -39,7 +40,7 @@ def parse(
                 raise InputError(f"{text.source} cannot be split into cells: {error}") from None
             number = layout.first + (int(found[1]) - 1 if found[1] else int(found[2]))
             if COMMENT.match(text.line(number)) and text.line(number) != "#":
-                text = _without_comments(text)
+                text = without_comments(text)
             else:
                 too_wide, last = number, number - 1
             continue
@@ -47,29 +48,26 @@ def parse(
             break
         text, last = _with_a_line_for_each_row(text, layout, last)
     extra = np.flatnonzero(frame.iloc[:, -1].notna().to_numpy())
-    beyond = (int(layout.first + i) for i in extra)
-    if number := next((n for n in beyond if not COMMENT.match(text.line(n))), 0):
-        return text, frame.iloc[: number - layout.first].copy(), number
+    remarks = []
+    for number in (layout.first + extra).tolist():
+        if layout.ends_in_a_remark(cells := text.line(number).split()):
+            remarks.append((number, cells[-1]))
+        elif not COMMENT.match(text.line(number)):
+            frame, too_wide = frame.iloc[: number - layout.first].copy(), number
+            break
+    if remarks:
+        layout.notices.append(
+            f"ignored remarks after the last column, such as '{remarks[0][1][:40]}' on line "
+            f"{remarks[0][0]} ({len(remarks):,} in all)"
+        )
     return text, frame, too_wide
-
-
-def _without_comments(text: Lines) -> Lines:
-    """Their commas and quotes would upset the parser."""
-    return text.rewritten(re.sub(b"(?m)^" + COMMENT.pattern.encode() + b".*", b"#", text.head()))
-
-
-def joined_cells(data: bytes) -> bytes:
-    """With a blank for each line end inside a quoted cell."""
-    cell = re.compile(rb'(?:^|(?<=[,;\t]))"[^"]{0,2000}"(?=[,;\t\r\n]|\Z)', flags=re.M)
-    return cell.sub(lambda found: re.sub(rb"\r?\n", b" ", found[0]), data)
 
 
 def _with_a_line_for_each_row(text: Lines, layout: Layout, last: int) -> tuple[Lines, int]:
     """Rows were lost between quotation marks: in comments, in a long cell, or astray."""
-    data = text.head()
-    if (bare := _without_comments(text)).head().count(b'"') < data.count(b'"'):
+    if (bare := without_comments(text)).head().count(b'"') < text.head().count(b'"'):
         return bare, last
-    if (joined := text.rewritten(joined_cells(data))).count < text.count:
+    if (joined := with_cells_joined(text)).count < text.count:
         return joined, last - (text.count - joined.count)
     odd = (n for n in range(layout.first, last + 1) if text.line(n).count('"') % 2)
     raise InputError(

@@ -26,7 +26,8 @@ def in_order(table: Table, clock: Clock, rows: Rows) -> tuple[Rows, list[str]]:
         row = rows[unread[0]]
         raise InputError(
             f"{table.place(row)}: '{clock.label(row)}' under {clock.name} is not a time like the "
-            "others; mend it, choose the lines with --rows A:B, or give --time none"
+            f"others; mend it, choose the lines with --rows {_readable(table, clock, rows)}, "
+            "or give --time none"
         )
     if (counts[1:] > counts[:-1]).all():
         return rows, []
@@ -36,6 +37,17 @@ def in_order(table: Table, clock: Clock, rows: Rows) -> tuple[Rows, list[str]]:
     if (repeats := np.flatnonzero(np.diff(counts[order]) == 0)).size:
         return rows, [_on_repeats(table, clock, rows, counts, rows[order[repeats[0] + 1]])]
     return rows[order], [f"the rows were not in order, and were sorted by {clock.name}"]
+
+
+def _readable(table: Table, clock: Clock, rows: Rows) -> str:
+    """The longest stretch of lines whose times could be read, as --rows takes it."""
+    read = np.isfinite(clock.ticks.counts[rows])
+    edges = np.flatnonzero(np.diff(read, prepend=False, append=False)).reshape(-1, 2)
+    if not len(edges) or table.unit == "column":
+        return "A:B"
+    first, last = rows[edges[np.diff(edges).argmax()] - [0, 1]]
+    span = f"{clock.label(first)} to {clock.label(last)}"
+    return f"A:B, such as {table.lines[first]}:{table.lines[last]} for {span}"
 
 
 def _on_repeats(table: Table, clock: Clock, rows: Rows, counts: Array, row: int) -> str:

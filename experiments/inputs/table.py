@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -36,19 +36,20 @@ class Column:
     aliases: tuple[str, ...] = ()
     named: bool = True
     """Its name is the user's, and not just its position."""
+    notices: tuple[str, ...] = ()
 
     def take(self, rows: Rows, size: int) -> "Column":
         if self.numbers is None:
             assert self.others is not None
             others = self.others.iloc[rows].reset_index(drop=True)
-            return Column(self.name, None, others, self.aliases, self.named)
+            return replace(self, others=others)
         strays = self.others
         if strays is not None:
             places = np.full(size, -1)
             places[rows] = np.arange(len(rows))
             strays = strays.set_axis(places[strays.index])
             strays = strays[strays.index >= 0]
-        return Column(self.name, self.numbers[rows], strays, self.aliases, self.named)
+        return replace(self, numbers=self.numbers[rows], others=strays)
 
     def text(self, row: int) -> str:
         if self.numbers is not None and not np.isnan(self.numbers[row]):
@@ -62,7 +63,7 @@ class Column:
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         rows = np.empty(len(distinct), np.intp)
         rows[codes] = np.arange(len(codes))
-        return codes, [self.text(row) for row in rows]
+        return codes, [self.text(row) for row in rows.tolist()]
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BLOCK = 1 << 17
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+_NOT_CONTROLS = bytes([*range(9, 14), *range(32, 256)])
 _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
@@ -51,13 +50,6 @@ def read_bytes(path: Path, limit: int) -> bytes:
         return file.read()
 
 
-def blocks(file: BinaryIO) -> Iterator[bytes]:
-    """The file from its start, in pieces that end with a line, and fit the processor's cache."""
-    file.seek(0)
-    while block := file.read(_BLOCK):
-        yield block + file.readline()
-
-
 def _decode_legacy(data: bytes, name: str) -> str:
     """Code pages agree on digits and punctuation, so a wrong guess can only garble a label."""
     text = data.decode(errors="surrogateescape")
@@ -85,17 +77,11 @@ def decode(data: bytes, name: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def is_plain(file: BinaryIO) -> bool:
-    """Whether it is UTF-8 with ordinary line ends, and so needs no decoded copy."""
-    block = b""
-    for index, block in enumerate(blocks(file)):
-        if index == 0:
-            block = block.removeprefix(codecs.BOM_UTF8)
-            if _CONTROL.search(block[:4096]):
-                return False
-        if not (block.isascii() or _is_utf8(block)) or _has_bare_return(block):
-            return False
-    return not _CONTROL.search(block[-4096:])
+def is_plain(block: bytes) -> bool:
+    """Whether these lines are UTF-8 with ordinary line ends, and so need no decoded copy."""
+    if (block[:2048] + block[-2048:]).translate(None, _NOT_CONTROLS):
+        return False
+    return (block.isascii() or _is_utf8(block)) and not _has_bare_return(block)
 
 
 def _is_utf8(block: bytes) -> bool:

@@ -27,8 +27,25 @@ def season_columns(table: Table) -> list[Column]:
     return []
 
 
-def as_long(table: Table, years: Clock | None) -> tuple[Table, Clock]:
+def _row_by_row(name: str, columns: list[Column]) -> Column:
+    strays = [
+        column.others.set_axis(column.others.index * len(columns) + part)
+        for part, column in enumerate(columns)
+        if column.others is not None
+    ]
+    said = tuple(f"in {c.name}, {notice}" for c in columns for notice in c.notices)
+    values = np.column_stack([np.asarray(column.numbers) for column in columns]).ravel()
+    return Column(name, values, pd.concat(strays) if strays else None, notices=said)
+
+
+def as_long(table: Table, years: Clock | None) -> tuple[Table, Clock | None]:
     """One series, and its time."""
+    numeric = [column for column in table.columns if column.numbers is not None]
+    if years is None and len(numeric) > 1 and not any(column.named for column in numeric):
+        said = "with no years to go by, the numbers were read line by line, from left to right"
+        series = _row_by_row(f"{numeric[0].name}-{numeric[-1].name}", numeric)
+        lines = np.repeat(table.lines, len(numeric))
+        return Table(table.source, [series], lines, [*table.notices, said], table.unit), None
     if years is None or not years.is_calendar or years.ticks.unit:
         raise InputError(f"--wide: {table.source} has no column of years")
     seasons, notices = season_columns(table), list(table.notices)
@@ -45,15 +62,7 @@ def as_long(table: Table, years: Clock | None) -> tuple[Table, Clock]:
     if unused := [column.name for column in others if column not in seasons]:
         notices.append(f"left out the columns {', '.join(unused)}")
     count, size = len(seasons), len(table.lines)
-    strays = [
-        column.others.set_axis(column.others.index * count + part)
-        for part, column in enumerate(seasons)
-        if column.others is not None
-    ]
-    values = np.column_stack([np.asarray(column.numbers) for column in seasons]).ravel()
-    series = Column(
-        f"{seasons[0].name}-{seasons[-1].name}", values, pd.concat(strays) if strays else None
-    )
+    series = _row_by_row(f"{seasons[0].name}-{seasons[-1].name}", seasons)
     year = Column(years.columns[0].name, np.repeat(years.ticks.counts, count))
     part = Column("month" if count == 12 else "quarter", np.tile(np.arange(1.0, count + 1), size))
     months = 12 * (np.asarray(year.numbers) - 1970) + (np.asarray(part.numbers) - 1) * 12 / count

@@ -14,7 +14,7 @@ from longmc.validation import Array, suggestion
 
 from ..config.options import builtin_signature
 from ..errors import InputError
-from ..inputs.series import Series
+from ..inputs.stretch import Series
 from ..progress import progress_bar
 from .preparing import common_stretch
 

@@ -15,7 +15,8 @@ from longmc.estimators.contract import METHODS
 from longmc.validation import OptionError, choice, integer
 
 from ..errors import InputError
-from ..inputs.series import Reading, series_of
+from ..inputs.reading import Reading
+from ..inputs.series import series_of
 from ..inputs.table import table_of
 from .estimates import Request, choose, flat, records_of
 

@@ -10,7 +10,7 @@ from longmc.validation import Array
 
 from ..config.options import builtin_signature
 from ..errors import InputError
-from ..inputs.series import Series
+from ..inputs.stretch import Series
 from ..output.diagnostics import Trace, estimate_diagnostics, rolling_estimates
 from .estimates import Chosen, Record, Request
 from .preparing import common_stretch

@@ -7,7 +7,7 @@ import numpy as np
 from longmc.validation import Array
 
 from ..errors import InputError
-from ..inputs.series import Series
+from ..inputs.stretch import Series
 
 
 @dataclass(frozen=True)

@@ -1,56 +1,69 @@
 """Reading a large file, estimating many series, and the methods that pyelw also has."""
 
+import json
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyelw
-from measure import LONGMC, Finding, run_command, side_by_side, study, usage
+from measure import LONGMC, Finding, from_a_small_parent, run_command, side_by_side, study, usage
 from rivals import TRUNCATED
 from shortcuts import faster
 
 from longmc.dgp import ARFIMA, LevelShifts, Sum
 from longmc.estimators import local_whittle, local_whittle_shifts
-from longmc.experiments.inputs.series import read_series
 
+# The first file is the second's head: reading it does the imports, and all else that is start-up.
 _READ = """
-import sys, pathlib, pandas
+import json, pathlib, resource, sys, time, pandas
+from longmc.experiments.inputs.reading import Reading
 from longmc.experiments.inputs.series import read_series
-if sys.argv[1] == "ours":
-    read_series(pathlib.Path(sys.argv[2]))
-else:
-    pandas.read_csv(sys.argv[2], parse_dates=["time"])
+def read(file):
+    if sys.argv[1] == "ours":
+        return read_series(pathlib.Path(file), Reading(drop_gaps=True))
+    return pandas.read_csv(file, **json.loads(sys.argv[1]))
+def used():
+    return time.perf_counter(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+read(sys.argv[2])
+before = used()
+read(sys.argv[3])
+print(*(after - start for after, start in zip(used(), before)))
 """
 
 
 def reading() -> Iterator[Finding]:
     count = 1_000_000
-    times = pd.date_range("2000-01-01", periods=count, freq="min")
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "large.csv")
-        pd.DataFrame({"time": times, "x": ARFIMA(0.3).simulate(count, rng=1)}).to_csv(
-            file, index=False
-        )
-        runs = [
-            usage([sys.executable, "-c", _READ, side, str(file)]) for side in 3 * ["ours", "pandas"]
-        ]
-        ours, theirs = side_by_side(
-            lambda: read_series(file), lambda: pd.read_csv(file, parse_dates=["time"])
-        )
-    measured = f"{ours / theirs:.1f} times ({ours:.2f} against {theirs:.2f} s)"
-    yield Finding(
-        "A million dated rows, against pandas: past start-up",
-        measured,
-        "at most 2",
-        ours <= 2 * theirs,
-    )
-    for name, field in (("time", "seconds"), ("memory", "megabytes")):
-        ours, theirs = (min(getattr(run, field) for run in runs[k::2]) for k in range(2))
-        what = f"A million dated rows, against pandas: {name} of the process"
-        yield Finding(what, f"{ours / theirs:.2f} times", "at most 2", ours <= 2 * theirs)
+    x = ARFIMA(0.3).simulate(count, rng=1)
+    dated = pd.DataFrame({"time": pd.date_range("2000", periods=count, freq="min"), "x": x})
+    holes = dated.assign(x=np.where(np.arange(count) % 20 == 9, np.nan, x))
+    files: dict[str, tuple[pd.DataFrame, dict[str, Any]]] = {
+        "ISO dates": (dated, {}),
+        "ISO dates, and 5% missing": (holes, {}),
+        "US dates": (dated, {"date_format": "%m/%d/%Y %H:%M"}),
+        "one column": (dated[["x"]], {}),
+        "row numbers": (dated[["x"]], {"index": True}),
+    }
+    for name, (frame, style) in files.items():
+        theirs = json.dumps({"parse_dates": ["time"]} if "time" in frame else {})
+        with tempfile.TemporaryDirectory() as folder:
+            small, large = Path(folder, "small.csv"), Path(folder, "large.csv")
+            frame[-2000:].to_csv(small, **{"index": False} | style)
+            frame.to_csv(large, **{"index": False} | style)
+            runs = [
+                from_a_small_parent([sys.executable, "-c", _READ, side, str(small), str(large)])
+                for side in 7 * ["ours", theirs]
+            ]
+        costs = np.array([run.split() for run in runs], dtype=float)
+        ours, peer = costs[::2].min(axis=0), costs[1::2].min(axis=0)
+        time, memory = ours / peer
+        what = f"A million rows, {name}, against pandas"
+        measured = f"{time:.1f} times ({ours[0]:.2f} against {peer[0]:.2f} s)"
+        yield Finding(f"{what}: time", measured, "at most 2", time <= 2)
+        yield Finding(f"{what}: memory", f"{memory:.1f} times", "at most 2", memory <= 2)
 
 
 def many_series() -> Iterator[Finding]:

@@ -60,6 +60,12 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
+def from_a_small_parent(command: Sequence[str]) -> str:
+    """What a command prints, which may then be its own peak memory."""
+    launcher = [sys.executable, "-c", "import subprocess, sys; subprocess.check_call(sys.argv[1:])"]
+    return subprocess.check_output([*launcher, *command], text=True)
+
+
 def usage(*commands: Sequence[str], env: dict[str, str] | None = None) -> Usage:
     """Runs the commands at once."""
     start, launcher = time.perf_counter(), [sys.executable, "-c", _PEAK_OF]

@@ -12,7 +12,8 @@ import pytest
 from longmc.experiments import InputError
 from longmc.experiments.inputs.calendar import days_of
 from longmc.experiments.inputs.lines import Lines
-from longmc.experiments.inputs.series import Reading, read_series
+from longmc.experiments.inputs.reading import Reading
+from longmc.experiments.inputs.series import read_series
 
 N = 60_000
 X = np.round(np.random.default_rng(1).standard_normal(N), 4)
@@ -119,3 +120,11 @@ def test_a_pipe(tmp_path):
     writer.start()
     assert read_series(pipe)[0].values.tolist() == X.tolist()
     writer.join()
+
+
+@pytest.mark.parametrize("dated", [False, True])
+@pytest.mark.parametrize("style", [{}, {"sep": ";", "decimal": ",", "na_rep": "NA"}])
+def test_a_series_may_start_late(tmp_path, dated, style):
+    frame = pd.DataFrame({"x": np.where(np.arange(N) < 5000, np.nan, X)}, MINUTES.rename("time"))
+    (series,) = read(tmp_path, frame.to_csv(index=dated, **style))
+    assert series.values.tolist() == X[5000:].tolist()

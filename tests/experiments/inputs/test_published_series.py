@@ -12,7 +12,8 @@ import pandas as pd
 import pytest
 
 from longmc.experiments import InputError
-from longmc.experiments.inputs.series import Reading, read_series
+from longmc.experiments.inputs.reading import Reading
+from longmc.experiments.inputs.series import read_series
 from support import cli
 
 CASES = Path(__file__).parent / "cases"

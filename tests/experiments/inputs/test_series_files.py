@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 from longmc.experiments import InputError
-from longmc.experiments.inputs.series import Reading, read_series
+from longmc.experiments.inputs.reading import Reading
+from longmc.experiments.inputs.series import read_series
 from support import cli, command, data_file
 
 X = np.round(np.random.default_rng(1).standard_normal(120) * 30, 2)

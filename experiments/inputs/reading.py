@@ -1,0 +1,20 @@
+"""The options that settle what a file leaves open."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .numbers import Mark
+
+
+@dataclass(frozen=True)
+class Reading:
+    columns: Sequence[str] = ()
+    every: bool = False
+    by: str | None = None
+    time: str | None = None
+    missing: Sequence[str] = ()
+    drop_gaps: bool = False
+    wide: bool = False
+    rows: tuple[int, int] | None = None
+    mark: Mark | None = None
+    sheet: str | None = None
