@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 from llvmlite import binding as llvm
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -31,6 +32,13 @@ _LOCK = threading.Lock()
 def helper(function: F) -> F:
     """Compile a function that only kernels call; it is inlined into them."""
     return cast(F, numba.njit(function, forceinline=True, **_OPTIONS))
+
+
+def instruction(function: F) -> Callable[..., Any]:
+    """Define an operation of kernels by its LLVM code, as numba.extending.intrinsic describes."""
+    compiled = numba.extending.intrinsic(function)
+    compiled.py_func = function  # so that an edit to its file renews the cache
+    return cast(Callable[..., Any], compiled)
 
 
 def kernel(function: F) -> F:

@@ -14,7 +14,7 @@ from .contract.calls import estimate
 from .contract.results import Estimate
 from .numerics.bandwidth_rules import pilot_derivative
 from .numerics.batch import Batch
-from .numerics.filter_family import apply_filter, cancelling_alpha, check_filter
+from .numerics.filter_family import cancelling_alpha, check_filter, filter_for
 from .numerics.polynomial_theory import pilot_bandwidth
 
 
@@ -61,27 +61,22 @@ class FilteredGph(Method):
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         first = variants[0]
         unfiltered = not first.auto and first.alpha == 0
-        # The first value out of F has had no filtering, so it is dropped.
-        dropped = {1: 0 if unfiltered else 1, -1: 0}
-        regressions = {
-            tau: Gph.prepare(
-                [
-                    Gph(first.n - dropped[tau], m=v.m, r=0, regressor="sine", trim=0, se=v.se)
-                    for v in variants
-                ]
+        m = max(variant.m for variant in variants)
+        filters, regressions = {}, {}
+        for tau in (1, -1) if first.auto else (first.tau,):
+            n = first.n - (tau == 1 and not unfiltered)
+            filters[tau] = filter_for(first.n, tau, first.k, m)
+            regressions[tau] = Gph.prepare(
+                [Gph(n, m=v.m, r=0, regressor="sine", trim=0, se=v.se) for v in variants]
             )
-            for tau in ((1, -1) if first.auto else (first.tau,))
-        }
 
         def fit(batch: Batch) -> Fits:
             alpha, taus = first.choose(batch)
             d, se = np.empty((2, len(variants), batch.size))
             for tau, regression in regressions.items():
-                rows = taus == tau
-                if rows.any():
-                    x = batch.series if rows.all() else batch.series[rows]
-                    y = apply_filter(x, alpha[rows], tau, first.k)
-                    fits = regression(Batch(np.ascontiguousarray(y[:, dropped[tau] :])))
+                if len(rows := np.flatnonzero(taus == tau)):
+                    part = batch if len(rows) == batch.size else batch.take(rows)
+                    fits = regression(part if unfiltered else filters[tau](part, alpha[rows]))
                     d[:, rows], se[:, rows] = fits.values["d"], fits.se["d"]
             return Fits({"d": d, "alpha": alpha[None], "tau": taus[None]}, {"d": se})
 

@@ -12,6 +12,8 @@ from longmc.labels import guard_formula, label
 def csv_field(value: Any) -> str:
     if isinstance(value, float):
         return repr(value) if value == value else ""
+    if value is None:
+        return ""
     return _guarded(value if isinstance(value, str | int) else label(value))
 
 

@@ -14,7 +14,7 @@ from longmc.validation import Array
 Complex = NDArray[np.complex128]
 
 # An ordinate this small, against the sum of squares, is the FFT's rounding error.
-_NOISE_FLOOR = (32 * np.finfo(float).eps) ** 2
+NOISE_FLOOR = (32 * np.finfo(float).eps) ** 2
 _PATTERN = 64
 _NONE: Array = np.empty((0, 0))
 _QUICKER_IN_NUMPY = 1 << 12
@@ -42,6 +42,17 @@ class Batch:
         batch = cls(np.empty((len(transform), 0, *transform.shape[2:])), null)
         batch.n, batch._transform = n, transform
         return batch
+
+    @classmethod
+    def of_periodogram(cls, power: Array, n: int) -> Self:
+        """Series that are known only by their periodogram up to some frequency."""
+        batch = cls(np.empty((len(power), 0)))
+        batch.n, batch._power = n, power
+        return batch
+
+    @cached_property
+    def without_last(self) -> "Batch":
+        return Batch(self.series[:, :-1])
 
     @property
     def transform(self) -> Complex:
@@ -116,4 +127,4 @@ def _fill_power(parts: Array, series: Array, power: Array) -> None:
             total += series[row, t] ** 2
         for j in range(power.shape[1]):
             value = parts[row, 2 * j + 2] ** 2 + parts[row, 2 * j + 3] ** 2
-            power[row, j] = 0.0 if value < _NOISE_FLOOR * total else value
+            power[row, j] = 0.0 if value < NOISE_FLOOR * total else value

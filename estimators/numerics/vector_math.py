@@ -1,46 +1,47 @@
-"""Building blocks that let LLVM vectorise the kernels, on any processor."""
+"""An exp that is vector code on any processor, for floats and for lanes."""
 
 import math
 from typing import Any
 
 import numba
-import numpy as np
-from numba.core import cgutils, types
-from numba.extending import intrinsic
+from llvmlite import ir
+from numba.core import cgutils
 
-SCRATCH = 128
+from longmc.jit import instruction
+
+from .lanes import WIDTH, clamp
+
 _LOG2_HIGH, _LOG2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 _C = tuple(1 / math.factorial(k) for k in range(13))
 
 
-def _scratch(typing_context: Any) -> Any:
+@instruction
+def _rint(context: Any, x: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_value_type(types.float64), size=SCRATCH)
+        kind = arguments[0].type
+        name = f"llvm.rint.v{WIDTH}f64" if isinstance(kind, ir.VectorType) else "llvm.rint.f64"
+        rint = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind]), name)
+        return builder.call(rint, arguments)
 
-    return types.CPointer(types.float64)(), generate
+    return x(x), generate
 
 
-def _power_of_two(typing_context: Any, exponent: Any) -> Any:
+@instruction
+def _as_exponent(context: Any, x: Any) -> Any:
+    """The float whose exponent field is the low bits of x."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        # Adding 2^52 puts a whole number in the low bits; AVX2 has no float-to-int64 conversion.
-        biased = builder.fadd(arguments[0], context.get_constant(types.float64, 2.0**52 + 1023))
-        bits = builder.bitcast(biased, context.get_value_type(types.int64))
-        shifted = builder.shl(bits, context.get_constant(types.int64, 52))
-        return builder.bitcast(shifted, context.get_value_type(types.float64))
+        kind, whole = arguments[0].type, ir.IntType(64)
+        bits = ir.VectorType(whole, WIDTH) if isinstance(kind, ir.VectorType) else whole
+        return builder.bitcast(builder.shl(builder.bitcast(arguments[0], bits), bits(52)), kind)
 
-    return types.float64(types.float64), generate
+    return x(x), generate
 
 
-scratch = intrinsic(_scratch)
-"""SCRATCH floats on the stack. Indexed by constants, they end up in registers."""
-power_of_two = intrinsic(_power_of_two)
-
-
-def _exp(x: float) -> float:
+def _exp(x: Any) -> Any:
     """exp(x) within 4 ulp on [-708, 709], and constant beyond. libm's exp does not vectorise."""
-    x = -708.0 if x < -708.0 else x
-    x = 709.0 if x > 709.0 else x
-    k = np.rint(x * 1.4426950408889634)
+    x = clamp(x, -708.0, 709.0)
+    k = _rint(x * 1.4426950408889634)
     r = (x - k * _LOG2_HIGH) - k * _LOG2_LOW
     r2 = r * r
     r4 = r2 * r2
@@ -48,8 +49,8 @@ def _exp(x: float) -> float:
     low = (_C[1] + _C[2] * r) + (_C[3] + _C[4] * r) * r2
     middle = (_C[5] + _C[6] * r) + (_C[7] + _C[8] * r) * r2
     high = (_C[9] + _C[10] * r) + (_C[11] + _C[12] * r) * r2
-    result: float = (1.0 + r * (low + (middle + high * r4) * r4)) * power_of_two(k)
-    return result
+    # Adding 2^52 puts a whole number in the low bits; AVX2 has no float-to-int64 conversion.
+    return (1.0 + r * (low + (middle + high * r4) * r4)) * _as_exponent(k + (2.0**52 + 1023))
 
 
 # No reassociation here: it would undo the two-part reduction by log 2.

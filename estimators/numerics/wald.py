@@ -12,6 +12,9 @@ def wald_statistic(d: Array, cov: Array, R: Array, value: Array | float) -> Arra
 
 
 def chi2_tail(statistic: Array, df: int) -> Array:
-    from scipy.special import chdtrc
+    from scipy.special import chdtrc, erfc
 
+    if df in (1, 2):  # the general function takes twenty times as long
+        half = np.where(statistic >= 0, statistic / 2, np.nan)
+        return np.asarray(erfc(np.sqrt(half)) if df == 1 else np.exp(-half))
     return np.asarray(chdtrc(df, statistic))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import repeat
 
 from longmc.labels import describe, token
 from longmc.validation import suggestion
@@ -41,6 +42,7 @@ class Matcher:
                 subject = row.subject
                 tokens = subject.settings | {k: token(v) for k, v in subject.keys.items()}
             self._tokens.append(tokens)
+        self._distinct = list({id(tokens): tokens for tokens in self._tokens}.values())
         # Spreadsheets and people change the case of headings.
         self._names = {name: name for name in reference.columns}
         for name in reference.columns:
@@ -50,7 +52,7 @@ class Matcher:
 
     @cached_property
     def _known(self) -> list[str]:
-        return list({name: 0 for tokens in self._tokens for name in (*tokens, "statistic")})
+        return list({name: 0 for tokens in self._distinct for name in (*tokens, "statistic")})
 
     def _token(self, position: int, name: str) -> str | None:
         return (
@@ -59,11 +61,16 @@ class Matcher:
             else self._tokens[position].get(name)
         )
 
+    def _column(self, name: str) -> list[str | None]:
+        if name == "statistic":
+            return [row.statistic for row in self.rows]
+        return [tokens.get(name) for tokens in self._tokens]
+
     @cached_property
     def _labels(self) -> dict[tuple[str, str], str]:
         """Our labels, by their column and by how they read after a file's tidying."""
-        distinct = {id(tokens): tokens for tokens in self._tokens}.values()
-        return {(name, tidy(text)): text for tokens in distinct for name, text in tokens.items()}
+        labels = dict.fromkeys(pair for tokens in self._distinct for pair in tokens.items())
+        return {(name, tidy(text)): text for name, text in labels}
 
     def _with_our_labels(self, published: Published) -> Published:
         """NA or 5% is a label if we have one like it, and otherwise a blank or a number."""
@@ -85,10 +92,9 @@ class Matcher:
         names = tuple(keys)
         if names not in self._indexes:
             index = self._indexes[names] = {}
-            for position in range(len(self.rows)):
-                index.setdefault(tuple(self._token(position, n) for n in names), []).append(
-                    position
-                )
+            keys_by_row = zip(*map(self._column, names), strict=True) if names else repeat(())
+            for position, key in zip(range(len(self.rows)), keys_by_row, strict=False):
+                index.setdefault(key, []).append(position)
         found = self._indexes[names].get(tuple(map(token, keys.values())), [])
         table = token(published.cells.get("table", ""))
         found = [i for i in found if self._tokens[i].get("table", table) == table or not table]

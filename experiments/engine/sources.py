@@ -7,7 +7,7 @@ annotations, layout and the text of errors decide no number, and are left out.
 import ast
 import importlib.util
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -23,6 +23,16 @@ _LOCK = threading.Lock()  # Python 3.11 can fail if two threads parse at once
 
 
 class _Essentials(ast.NodeTransformer):
+    def __init__(self) -> None:
+        self.names: set[str] = set()
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        self.names.add(node.id)
+        return node
+
+    def visit_Constant(self, node: ast.Constant) -> ast.AST:
+        return node  # the inherited method is slow
+
     def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
         return None if isinstance(node.value, ast.Constant) else node
 
@@ -63,9 +73,19 @@ def _defined_by(statement: ast.stmt) -> list[str]:
     if isinstance(statement, ast.FunctionDef | ast.ClassDef):
         return [statement.name]
     if isinstance(statement, ast.Assign | ast.AnnAssign):
-        names = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
+        targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
+        names = (node for t in targets for node in ast.walk(t) if isinstance(node, ast.Name))
         return [name.id for name in names if isinstance(name.ctx, ast.Store)] or [""]
     return [] if isinstance(statement, ast.Import | ast.ImportFrom) else [""]
+
+
+def _imports_in(node: ast.AST) -> Iterator[ast.ImportFrom]:
+    """At any depth. Expressions, which are most of a tree, hold none."""
+    if isinstance(node, ast.ImportFrom):
+        yield node
+    for block in ("body", "orelse", "handlers", "finalbody", "cases"):
+        for inner in getattr(node, block, ()):
+            yield from _imports_in(inner)
 
 
 @cache
@@ -74,15 +94,14 @@ def _read(name: str) -> _Module:
     if file is None:
         return module
     package = name if file.stem == "__init__" else name.rpartition(".")[0]
-    tree = _Essentials().visit(ast.parse(file.read_bytes()))
+    tree = ast.parse(file.read_bytes())
     for statement in tree.body:
         for defined in _defined_by(statement):
             module.statements.setdefault(defined, []).append(statement)
-    for node in ast.walk(tree):
-        if isinstance(node, ast.ImportFrom):
-            origin = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            for alias in node.names if origin.partition(".")[0] == "longmc" else ():
-                module.imports[alias.asname or alias.name] = origin, alias.name
+    for node in _imports_in(tree):
+        origin = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+        for alias in node.names if origin.partition(".")[0] == "longmc" else ():
+            module.imports[alias.asname or alias.name] = origin, alias.name
     return module
 
 
@@ -92,9 +111,12 @@ def _definition(module: str, name: str) -> tuple[str, set[tuple[str, str]]]:
     found = _read(module)
     if name == _WHOLE_MODULE:
         return "", {(module, other) for other in found.statements}
-    statements = found.statements.get(name, [])
-    used = {n.id for s in statements for n in ast.walk(s) if isinstance(n, ast.Name)}
-    reached = {(module, other) for other in used | {""}}
+    essentials = _Essentials()
+    statements = list(filter(None, map(essentials.visit, found.statements.get(name, []))))
+    known = (
+        other for other in essentials.names if other in found.statements or other in found.imports
+    )
+    reached = {(module, other) for other in (*known, "")}
     if name in found.imports:
         origin, original = found.imports[name]
         reached |= {(origin, original), (f"{origin}.{original}", _WHOLE_MODULE)}

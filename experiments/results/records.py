@@ -25,8 +25,9 @@ Records = Iterator[list[Any]]
 
 def summary_records(plan: Plan, summary: Summary) -> Records:
     yield [*plan.columns, "value", "mcse", "replications", "failures"]
+    names = plan.columns[:-1]
     for row in summary.rows:
-        keys = [row.subject.keys.get(name) for name in plan.columns[:-1]]
+        keys = map(row.subject.keys.get, names)
         yield [*keys, row.statistic, row.value, row.mcse, row.replications, row.failures]
 
 

@@ -43,7 +43,7 @@ def kernel():
 def test_the_whittle_loops_are_vectorised(kernel):
     (code,) = kernel.inspect_llvm().values()
     assert re.search(r"@llvm\.(rint|roundeven)\.v\df64", code), "exp is scalar"
-    assert re.search(r"@llvm\.vector\.reduce\.fadd\.v\df64", code), "the sums are scalar"
+    assert re.search(r"fdiv [a-z ]*<\d x double>", code), "Newton's step is scalar"
     (assembly,) = kernel.inspect_asm().values()
     assert re.search(r"mulpd" if platform.machine() == "x86_64" else r"fml[as]|fmul", assembly)
 
@@ -59,3 +59,16 @@ def test_the_kernel_compiles_to_arm_vector_instructions(kernel):
     module = llvm.parse_assembly(code)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     assert re.search(r"fmla\s+v\d+\.2d", machine.emit_assembly(module))
+
+
+@pytest.mark.parametrize(("r", "bounds"), [(0, (-np.inf, np.inf)), (2, (-0.5, 0.5))])
+def test_a_fit_does_not_depend_on_the_series_in_the_other_lanes(r, bounds):
+    rng = np.random.default_rng(1)
+    power = rng.exponential(size=(37, 64)) * np.arange(1, 65) ** -rng.uniform(-3, 6, (37, 1))
+    power[3], power[9, 20], power[17, 5], power[21, :60] = 0, np.nan, 1e30, 0
+    solve = solver(128, r, [*range(8, 30), 64], bounds)
+    together = solve(power)
+    assert 0 < np.mean(together[1] == 0) < 1
+    for row in range(len(power)):
+        for joint, alone in zip(together, solve(power[row : row + 1]), strict=True):
+            np.testing.assert_array_equal(joint[..., row], alone[..., 0])
