@@ -20,6 +20,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numba.extending
 from llvmlite import binding as llvm
+from numba.core.codegen import get_host_cpu_features
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -108,8 +109,14 @@ def _compile_in(folder: Path, function: Callable[..., Any], signature: tuple[Any
     return dispatcher
 
 
+def cpu_features() -> str:
+    """Those that kernels are compiled for, such as "+avx2,-avx512f"; empty if LLVM cannot tell."""
+    chosen = numba.config.CPU_FEATURES
+    return str(get_host_cpu_features() if chosen is None else chosen)
+
+
 def _identity(function: Callable[..., Any], signature: tuple[Any, ...]) -> str:
-    host = (llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten())
+    host = (llvm.get_host_cpu_name(), cpu_features())
     facts = (sys.version, numba.__version__, numba.config.CPU_NAME, host, signature)
     digest = hashlib.sha256(repr(facts).encode())
     for name in sorted(_source_files(function, {__file__})):

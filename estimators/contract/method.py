@@ -11,6 +11,7 @@ from longmc.validation import Array
 
 from ..numerics.batch import Batch
 from ..numerics.flags import Bounds, Flags
+from ..numerics.lanes import WIDTH
 from .shared_docs import filled
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -101,7 +102,7 @@ class Method(ABC):
 
     def memory(self, size: int) -> float:
         """About the most bytes that it needs for a batch of that many series."""
-        return 8.0 * self.n * (4 * size + 6)
+        return 8.0 * (self.n * (4 * size + 6) + 2 * WIDTH * self.m)  # Whittle's fits fill lanes
 
     @property
     def family(self) -> Hashable:

@@ -35,6 +35,7 @@ from .vector_math import exp
 # this; the error left is of about the same size.
 _TOLERANCE = 2e-9
 _MAX_STEPS = 200
+_SUMMED_AT_ONCE = 2  # with more parameters, the sums are quicker in a loop of their own
 _SHORT_STEP = 1e-2  # the squared length below which `_nudge` usually succeeds
 
 
@@ -211,7 +212,7 @@ def _weigh(
     for j in range(m):
         y[j] = where(mask, ordinates[j] * exp(_exponent(p, x, j, beta, offset)), y[j])
     _clear(p, sums)
-    for j in range(m):  # apart, as one loop would not fit in the registers
+    for j in range(m):
         _add_term(p, y[j], x, j, sums)
 
 
@@ -222,13 +223,15 @@ def _nudge(p: int, y: Any, x: Array, m: int, step: Any, offset: Lanes, sums: Any
     widest = spread(0.0)
     for j in range(m):
         e = _exponent(p, x, j, step, offset)
-        square = e * e
-        even = 1 + square * (1 / 2 + square * (1 / 24 + square * (1 / 720 + square * (1 / 40320))))
-        odd = 1 + square * (
-            1 / 6 + square * (1 / 120 + square * (1 / 5040 + square * (1 / 362880)))
-        )
-        y[j] *= even + e * odd
-        widest = where(square > widest, square, widest)
+        e2 = e * e
+        e4 = e2 * e2
+        low = (1 + e) + e2 * (1 / 2 + e * (1 / 6))
+        middle = (1 / 24 + e * (1 / 120)) + e2 * (1 / 720 + e * (1 / 5040))
+        y[j] *= low + e4 * (middle + e4 * (1 / 40320 + e * (1 / 362880)))
+        widest = where(e2 > widest, e2, widest)
+        if p <= _SUMMED_AT_ONCE:
+            _add_term(p, y[j], x, j, sums)
+    for j in range(m if p > _SUMMED_AT_ONCE else 0):
         _add_term(p, y[j], x, j, sums)
     return widest < 0.08  # the next term of Taylor's series is then below 1e-12
 

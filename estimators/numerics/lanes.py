@@ -10,17 +10,17 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import models, overload, register_model
 
-from longmc.jit import helper, instruction
+from longmc.jit import cpu_features, helper, instruction
 
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 """These exist only in compiled code."""
 
-WIDTH = 8 if binding.get_host_cpu_features().get("avx512f") else 4
+WIDTH = 8 if "+avx512f" in cpu_features() else 4
 _SCRATCH = 128
 _INDEX = ir.IntType(32)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from longmc.jit import kernel
 from longmc.validation import Array
 
 from .flags import AT_BOUND, NOT_CONVERGED, Flags
@@ -15,6 +16,7 @@ Objective = Callable[[NDArray[np.intp], Array], tuple[Array, Array, Array]]
 _TOLERANCE = 1e-6  # on the last Newton step, which leaves an error of about its square
 _LONGEST_STEP = 0.5
 _MAX_STEPS = 300
+_FLAT = 1e-8
 
 
 def minimise(
@@ -58,8 +60,38 @@ def _descent(point: Array, gradient: Array, hessian: Array, low: Array, high: Ar
     """Newton's step on the coordinates that no bound holds, with negative curvature reflected."""
     free = ~(((point <= low) & (gradient > 0)) | ((point >= high) & (gradient < 0)))
     reduced = np.where(free[:, :, None] & free[:, None, :], hessian, np.eye(point.shape[1]))
-    values, vectors = np.linalg.eigh(reduced)
-    along = np.einsum("sab,sa->sb", vectors, gradient * free) / np.maximum(np.abs(values), 1e-8)
-    step = -np.einsum("sab,sb->sa", vectors, along) * free
+    slope, step = gradient * free, np.empty(gradient.shape)
+    _plain_steps(np.ascontiguousarray(reduced), np.ascontiguousarray(slope), step)
+    if (bent := np.isnan(step[:, 0])).any():
+        values, vectors = np.linalg.eigh(reduced[bent])
+        along = np.einsum("sab,sa->sb", vectors, slope[bent]) / np.maximum(np.abs(values), _FLAT)
+        step[bent] = -np.einsum("sab,sb->sa", vectors, along) * free[bent]
     longest = np.abs(step).max(axis=1, keepdims=True)
     return np.asarray(step * (_LONGEST_STEP / np.maximum(longest, _LONGEST_STEP)))
+
+
+@kernel
+def _plain_steps(hessians: Array, gradients: Array, steps: Array) -> None:
+    """-H⁻¹g by elimination where no eigenvalue is below _FLAT, and otherwise NaN."""
+    p = gradients.shape[1]
+    h = np.empty((p, p))
+    for s in range(len(steps)):
+        trace = 0.0
+        for a in range(p):
+            steps[s, a], trace = -gradients[s, a], trace + hessians[s, a, a]
+            for b in range(a + 1):
+                h[a, b] = hessians[s, a, b]
+        least = trace  # becomes det / trace^(p - 1), which the least eigenvalue exceeds
+        for k in range(p):
+            least = least * h[k, k] / trace if h[k, k] > 0.0 else 0.0
+            for a in range(k + 1, p):
+                share = h[a, k] / h[k, k]
+                steps[s, a] -= share * steps[s, k]
+                for b in range(k + 1, a + 1):
+                    h[a, b] -= share * h[b, k]
+        for k in range(p - 1, -1, -1):
+            for a in range(k + 1, p):
+                steps[s, k] -= h[a, k] * steps[s, a]
+            steps[s, k] /= h[k, k]
+        if not least > _FLAT:
+            steps[s, 0] = np.nan

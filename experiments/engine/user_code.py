@@ -111,13 +111,19 @@ def loaded(code: Code) -> Iterator[Callable[..., Any]]:
             random.setstate(states[1])
 
 
+def _extent() -> tuple[int, str]:
+    """It changes with any import, and is quicker to compare than thousands of names."""
+    return len(sys.modules), next(reversed(sys.modules))
+
+
 @contextmanager
 def _own_imports(code: Code) -> Iterator[None]:
     own, importer = imported_by(code), _Importer(code)
     names = {*code.modules, *own.modules}
     displaced = {name: sys.modules.pop(name) for name in names if name in sys.modules}
-    others, path, bytecode = set(sys.modules), list(sys.path), sys.dont_write_bytecode
+    others, path, bytecode = sys.modules.copy(), list(sys.path), sys.dont_write_bytecode
     sys.modules.update(own.modules)
+    before = _extent()
     sys.path[:0] = own.paths
     sys.meta_path.insert(0, importer)
     sys.dont_write_bytecode = True  # Python's cache misses an edit within the same second
@@ -127,7 +133,8 @@ def _own_imports(code: Code) -> Iterator[None]:
         sys.meta_path.remove(importer)
         own.paths = [entry for entry in sys.path if entry not in path]
         sys.path[:], sys.dont_write_bytecode = path, bytecode
-        for name in [n for n in sys.modules.keys() - others if n in names or is_own(n)]:
+        added = list(own.modules) if _extent() == before else sys.modules.keys() - others
+        for name in [n for n in added if n in names or is_own(n)]:
             own.modules[name] = sys.modules.pop(name)
         sys.modules.update(displaced)
 

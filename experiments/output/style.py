@@ -32,6 +32,8 @@ _SETTINGS: Any = {
     "lines.linewidth": 1.4,
     "text.parse_math": False,  # a label with $ in it stays text
     "text.usetex": False,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "svg.hashsalt": "longmc",
     "pdf.fonttype": 42,
 }
@@ -105,6 +107,9 @@ def add_legend(figure: Figure, handles: dict[str, Any]) -> None:
 def render(figure: Figure, suffix: str) -> bytes:
     data = io.BytesIO()
     with styled():
+        if (layout := figure.get_layout_engine()) is not None:
+            # Once for all formats: with any engine left in place, each would be drawn twice.
+            layout.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(data, format=suffix, dpi=120, metadata=_NO_DATE[suffix])
-    figure.set_layout_engine("none")  # laid out once; the other formats reuse it
     return data.getvalue()

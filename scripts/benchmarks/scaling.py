@@ -37,6 +37,7 @@ def workers() -> Iterator[Finding]:
 
 def length() -> Iterator[Finding]:
     costs = {}
+    run(study(64, PROCESS, WHITTLE, 2), jobs=1)  # what is set up once is not to be counted
     for n in (100_000, 1_000_000, 100_003, 1_000_003):
         config = study(n, PROCESS, WHITTLE, 40)
         tracemalloc.start()

@@ -5,6 +5,7 @@ from scipy import stats
 import plain
 from longmc.dgp import MultivariateFI
 from longmc.estimators import EstimationWarning, local_whittle, multivariate_local_whittle, theory
+from longmc.estimators.numerics.wald import chi2_tail
 
 
 def series(q, n=300, seed=1):
@@ -77,3 +78,9 @@ def test_bad_shapes_and_dependent_columns():
         multivariate_local_whittle(x[:, 0])
     with pytest.raises(ValueError, match="linearly dependent"):
         multivariate_local_whittle(np.column_stack([x[:, 0], 2 * x[:, 0]]))
+
+
+@pytest.mark.parametrize("df", [1, 2, 3])
+def test_the_chi_squared_tail(df):
+    x = np.array([0, 1e-9, 0.3, 4, 60, 900, np.inf, np.nan])
+    assert chi2_tail(x, df) == pytest.approx(stats.chi2(df).sf(x), rel=1e-12, abs=0, nan_ok=True)
