@@ -20,7 +20,7 @@ from .parsing import parse
 from .table import Column, Rows, Table, numbers_in
 from .turning import turned
 
-_SAMPLE_BYTES, _SAMPLE_LINES, _LATER_LINES = 1 << 17, 1000, 16
+_SAMPLE_BYTES, _SAMPLE_LINES, _LATER_LINES = 1 << 17, 1000, 8
 _MOST_LOOKED_AT = 100_000
 
 

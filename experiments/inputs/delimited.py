@@ -12,6 +12,7 @@ from .numbers import Mark, is_missing, is_number, tidy
 Line = tuple[int, list[str]]
 
 _SAMPLE = 2000
+_DIGIT = re.compile(r"\d")
 
 
 def split_text(text: str, name: str) -> tuple[str, list[Line]]:
@@ -61,7 +62,8 @@ def find_delimiter(lines: list[str], name: str, mark: Mark | None) -> str:
         (i for i, cell in enumerate(cells[: len(cells) // 2 + 1]) if is_number(cell)), len(cells)
     )
     body = [cell for cell in cells[first:] if not is_missing(cell)]
-    lone = body and sum(map(is_number, body)) >= 0.9 * len(body)
+    some = body[:: 1 + len(body) // 200]
+    lone = body and sum(map(is_number, some)) >= 0.9 * len(some)
     if lone and _is_one_column(body, lines[first - 1] if first else "", name, mark):
         return ""
     scores = {delimiter: _score(lines, delimiter) for delimiter in "\t;|, "}
@@ -81,12 +83,12 @@ def _score(lines: list[str], delimiter: str) -> tuple[float, float]:
         rows = [cells for _, cells in _split(list(enumerate(lines)), delimiter)]
     except csv.Error:
         return 0.0, 0.0
-    rows = [cells for cells in rows if any(re.search(r"\d", cell) for cell in cells)] or rows
+    rows = [cells for cells in rows if _DIGIT.search("".join(cells))] or rows
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
     if not widths:
         return 0.0, 0.0
     width, count = widths.most_common(1)[0]
-    usual = [cell for cells in rows[-200:] if len(cells) == width for cell in cells][-2000:]
+    usual = [cell for cells in rows[-100:] if len(cells) == width for cell in cells][-1000:]
     clean = sum(is_missing(c) or is_number(c) or looks_like_date(c) for c in usual)
     return (widths.total() if delimiter != " " else count) / len(rows), clean / max(len(usual), 1)
 
@@ -94,7 +96,7 @@ def _score(lines: list[str], delimiter: str) -> tuple[float, float]:
 def _is_one_column(body: list[str], header: str, name: str, mark: Mark | None) -> bool:
     """Each line reads as one number; but 622,1157 and 1 157 may also be two."""
     for separator in ", ":
-        halves = [cell.split(separator) for cell in body if is_number(cell) and separator in cell]
+        halves = [cell.split(separator) for cell in body if separator in cell and is_number(cell)]
         halves = [half for half in halves if len(half) > 1 and half[1][:1].isdigit()]
         if not halves:
             continue

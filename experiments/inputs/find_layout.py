@@ -12,6 +12,7 @@ from .layout import COMMENT, Layout, filled
 from .numbers import Mark, evident_mark, is_missing, is_number, plain_number, unflagged
 
 _DIGITS, _LETTER = re.compile(r"\d+"), re.compile(r"[^\W\d]")
+_MARKED, _ANY_WORD = re.compile(r"\d[.,]\d"), re.compile(r"\w")
 _FEWEST_ROWS = 5
 """So many rows of numbers are a table, and are never passed over in silence."""
 
@@ -28,7 +29,7 @@ def _longest_stretch(lines: list[tuple[int, str]]) -> list[int]:
     marked = [
         (i, is_row(line[:400]))
         for i, (_, line) in enumerate(lines)
-        if re.search(r"\w", line) and not is_missing(line.strip())
+        if _ANY_WORD.search(line) and not is_missing(line.strip())
     ]
     runs = [
         [i for i, _ in run] for is_data, run in groupby(marked, key=lambda pair: pair[1]) if is_data
@@ -93,6 +94,8 @@ def _numbers_the_columns(layout: Layout, rows: list[Line]) -> bool:
     steps = {int(b) - int(a) for a, b in pairwise(cells)}
     if steps == {1} and len(cells) > 4 and 1000 <= int(cells[0]) <= 2100:
         return True
+    if layout.dated and len(cells) == 2:  # as likely a path that is 1 at time 0
+        return False
     return min(steps) > 0 and all(_are_fractions(rows[1:], i) for i in positions)
 
 
@@ -182,7 +185,7 @@ def _doubtful_mark(
     source: str, layout: Layout, name: str, cells: list[str], shared: Mark | None
 ) -> Mark:
     """For a column whose only marks are as in 1,234 or 1.234."""
-    marked = [cell for cell in cells if re.search(r"\d[.,]\d", cell) and is_number(cell)]
+    marked = [cell for cell in cells if _MARKED.search(cell) and is_number(cell)]
     if not marked:
         return shared or "."
     sign: Mark = "," if "," in marked[0] else "."

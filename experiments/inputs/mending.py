@@ -52,7 +52,9 @@ def as_printed(text: Lines, layout: Layout) -> Lines | None:
     shapes = Counter(_ends(line) for line in below if len(line.split()) == layout.width)
     if not shapes or (usual := shapes.most_common(1)[0])[1] < max(0.9 * shapes.total(), 5):
         return None
-    start = max(layout.first - 2, 0)  # the first year may be short too
+    # The first year may be short too, but then it ends in the last column.
+    start = layout.first - 1
+    start -= start > 0 and _ends(lines[start - 1])[-1:] == usual[0][-1:]
     filled = [_filled(line, usual[0], layout) for line in lines[start:]]
     if filled == lines[start:]:
         return None

@@ -80,8 +80,10 @@ def _regular(column: Column) -> Clock | None:
     if is_whole(x) and runs and (short := _short_dates(numbers, x)):
         return Clock(short, (column,))
     is_year = bool(_YEAR.fullmatch(column.name)) or 1000 <= low <= high <= 2200
-    if not runs:
-        whole_years = is_year and is_whole(x) and (low == high or _YEAR.fullmatch(column.name))
+    if not runs or (is_year and high - low == 1 and is_whole(x)):
+        whole_years = (
+            is_year and is_whole(x) and (runs or low == high or _YEAR.fullmatch(column.name))
+        )
         return Clock(Ticks(numbers, ""), (column,)) if whole_years else None
     if is_year and not is_whole(x):
         return _decimal_years(column, numbers, x)
@@ -126,7 +128,7 @@ def _unpacked(numbers: Array, digits: int) -> Array:
 
 def _short_dates(numbers: Array, x: Array) -> Ticks | None:
     """991231, and then 000101. So many counts in a row would not all be dates."""
-    if len(x) < 50 or x.min() < 101 or x.max() > 991231:
+    if len(x) < 50 or not 101 <= x.min() <= x.max() <= 991231 or np.ptp(x) < 70:
         return None
     if np.isnan(_unpacked(x + 2e7, 8)).any():
         return None

@@ -47,7 +47,7 @@ def parse(
         if len(frame) >= last - layout.first + 1:
             break
         text, last = _with_a_line_for_each_row(text, layout, last)
-    extra = np.flatnonzero(frame.iloc[:, -1].notna().to_numpy())
+    extra = np.flatnonzero(frame.iloc[:, layout.width :].notna().to_numpy())
     remarks = []
     for number in (layout.first + extra).tolist():
         if layout.ends_in_a_remark(cells := text.line(number).split()):
@@ -80,7 +80,7 @@ def _read(text: Lines, layout: Layout, last: int, missing: Sequence[str]) -> pd.
     # Naming a type slows pandas tenfold, so it is done only for numbers with another decimal mark.
     as_text = [str(i) for i, mark in layout.marks.items() if mark != layout.mark]
     # One more column than there are, which also takes a separator at the end of a line
-    names = [str(i) for i in range(layout.width + 1)]
+    names = [str(i) for i in range(layout.width + bool(layout.delimiter))]
 
     def read(file: Path | BinaryIO, **lines: Any) -> pd.DataFrame:
         with warnings.catch_warnings(action="ignore"):  # of mixed types, which are sorted out

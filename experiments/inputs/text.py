@@ -72,14 +72,14 @@ def decode(data: bytes, name: str) -> str:
             raise InputError(f"{name} is damaged, or is not a text file") from None
         text = _decode_legacy(data, name)
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if re.search(r"[\x00-\x08\x0e-\x1f]", text[:1_000_000]):
+    if "\0" in text or re.search(r"[\x00-\x08\x0e-\x1f]", text[:1_000_000]):
         raise InputError(f"{name} is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def is_plain(block: bytes) -> bool:
     """Whether these lines are UTF-8 with ordinary line ends, and so need no decoded copy."""
-    if (block[:2048] + block[-2048:]).translate(None, _NOT_CONTROLS):
+    if b"\0" in block or (block[:4096] + block[-256:]).translate(None, _NOT_CONTROLS):
         return False
     return (block.isascii() or _is_utf8(block)) and not _has_bare_return(block)
 

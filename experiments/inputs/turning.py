@@ -32,6 +32,8 @@ def turned(text: Lines, first: int, last: int) -> Turned | None:
             (cells,) = _cells(text, delimiter, number, number)
             if times := _times_in(cells):
                 return _under_times(text, delimiter, number, last, cells, times)
+            if 2 * sum(map(is_number, cells[:100])) > len(cells[:100]):
+                break  # the table has begun
     return _few_long_rows(text) if (first, last) == (1, text.count) else None
 
 

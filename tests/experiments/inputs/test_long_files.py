@@ -93,6 +93,7 @@ def test_what_goes_wrong_far_down_is_named_with_its_line(tmp_path):
     for line, message in (
         (lines[50_000].replace(",", ",,,,", 1), "line 50001: 6 cells"),
         (lines[50_000].replace(",", ",x", 1), "line 50001: 'x.* is not a finite number"),
+        (lines[50_000].replace(".", ".\0", 1), "is not a text file"),
         (lines[50_000].replace(str(X[49_999]), "NA"), "line 50001: column 'x' has a gap"),
     ):
         with pytest.raises(InputError, match=message):

@@ -213,3 +213,15 @@ def test_years_along_the_header_in_other_spellings(tmp_path, spelling):
     series = read(tmp_path, text.replace("\n", ",7.5\n").replace("7.5\n", "Mean\n", 1), "C0")
     assert series.values.tolist() == X.tolist()
     assert series.notices[-1].endswith("not headed by a time: Mean")
+
+
+def test_what_only_resembles_these_layouts_is_read_as_it_is(tmp_path):
+    path = "0,1\n" + rows(lambda t, x, i: f"{(i + 1) / 16:.4f},{x}")
+    assert read(tmp_path, path).values.tolist() == [1, *X]
+    index = [101 + i // 8 for i in range(len(X))]  # each could be a day of January
+    assert read(tmp_path, "".join(f"{value}\n" for value in index)).values.tolist() == index
+    years = "".join(
+        f" {2000 + i}" + "".join(f"{x:5.2f}" for x in year) + "\n"
+        for i, year in enumerate(X.reshape(-1, 12))
+    )
+    assert read(tmp_path, " 2000 2019\n" + years, wide=True).values.tolist() == X.tolist()

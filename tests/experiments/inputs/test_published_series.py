@@ -95,6 +95,7 @@ TIMES = {
     "month names": "Year,Month,x\n" + rows("%Y,%B,{x}"),
     "bls": "Series ID,Year,Period,Value\n" + rows("CUUR0000,%Y,M%m,{x}"),
     "year, month, day": rows("%Y %m %d {x}", stamps("D")),
+    "unnamed, over one new year": rows("%Y %m %d {x}", stamps("D", "1990-08-01")),
     "named to the hour": "YY MM DD hh x\n" + rows("%Y %m %d %H {x}", stamps("h", "1990-12-27")),
     "day, month, year": "day,month,year,x\n" + rows("%d,%m,%Y,{x}", stamps("D", "1990-10-01")),
     "hours of one month": "year,month,day,hour,x\n" + rows("%Y,%m,%d,%H,{x}", stamps("h")),
