@@ -43,7 +43,7 @@ def _readable(table: Table, clock: Clock, rows: Rows) -> str:
     """The longest stretch of lines whose times could be read, as --rows takes it."""
     read = np.isfinite(clock.ticks.counts[rows])
     edges = np.flatnonzero(np.diff(read, prepend=False, append=False)).reshape(-1, 2)
-    if not len(edges) or table.unit == "column":
+    if not len(edges) or table.unit != "line":
         return "A:B"
     first, last = rows[edges[np.diff(edges).argmax()] - [0, 1]]
     span = f"{clock.label(first)} to {clock.label(last)}"
