@@ -22,6 +22,8 @@ import numba.extending
 from llvmlite import binding as llvm
 from numba.core.codegen import get_host_cpu_features
 
+from longmc.memory import collector_paused
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums, without the flags that compile NaN tests away.
@@ -86,7 +88,8 @@ def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
         with contextlib.suppress(Exception):
             folder = root / f"{function.__name__}-{_identity(function, signature)}"
             if _is_sealed(folder):
-                return _compile_in(folder, function, signature)
+                with collector_paused():
+                    return _compile_in(folder, function, signature)
             shutil.rmtree(folder, ignore_errors=True)
             with tempfile.TemporaryDirectory(dir=root, ignore_cleanup_errors=True) as private:
                 dispatcher = _compile_in(Path(private), function, signature)

@@ -1,8 +1,10 @@
 """How much memory this process may still take."""
 
 import contextlib
+import gc
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -34,3 +36,15 @@ def _group_limits() -> Iterator[float]:
                 for file in (folder / "memory.max", "memory" / folder / "memory.limit_in_bytes"):
                     with contextlib.suppress(OSError, ValueError):
                         yield float(Path("/sys/fs/cgroup", file).read_text())
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For loading code, which makes many objects and next to no garbage."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -1,5 +1,6 @@
 """The `longmc` command. Each command imports what it needs late, so that --help is quick."""
 
+import atexit
 import gc
 import io
 import os
@@ -63,8 +64,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Its idle threads would spin on the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A full collection walks all of numba and matplotlib, and finds next to nothing.
+    # A full collection, as at exit, walks all of numba and matplotlib, and finds next to nothing.
     gc.set_threshold(*gc.get_threshold()[:2], 200)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="longmc")
     except InputError as error:

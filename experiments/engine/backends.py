@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import InputError, RunError
 from ..progress import say
 from .user_calls import summary_of
-from .workers import Surroundings, Within, WorkerLost, apart, serve
+from .workers import Surroundings, Within, WorkerLost, apart, serve_blocks
 
 Executor = Callable[[Iterable[Any]], Generator[Any, None, None]]
 """Gives the results of jobs, in any order."""
@@ -88,7 +88,7 @@ def _on_local_workers(count: int, surroundings: Surroundings | None) -> Executor
     from concurrent.futures.process import BrokenProcessPool
 
     config = {"backend": "loky", "inner_max_num_threads": 1}
-    start = {"initializer": serve, "initargs": (os.getpid(),)}
+    start = {"initializer": serve_blocks, "initargs": (os.getpid(),)}
     execute = _through_joblib(config | start, (BrokenProcessPool,), n_jobs=count, max_nbytes=None)
     if surroundings is None:
         return execute

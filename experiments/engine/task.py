@@ -74,6 +74,11 @@ class Task(Job):
         return Done(self.setting.position, len(self.blocks), quickest, records, this_environment())
 
 
+def load_engine() -> None:
+    """Does what a first task would: numba sets itself up when a first kernel is called."""
+    tally(np.zeros((1, 2)), None, None, np.zeros((1, 1), np.uint8), 0.0, 0.0, [0.95])
+
+
 def _records(block: Block, index: int, units: list[Unit]) -> list[tuple[Unit, Record]]:
     fitted = {i: block.fit(i) for i in dict.fromkeys(i for u in units for i in u.estimators)}
     records = []

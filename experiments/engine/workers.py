@@ -1,6 +1,7 @@
 """Local worker processes. The user's code runs in one even with one job, so a crash is survived."""
 
 import atexit
+import gc
 import multiprocessing
 import os
 import re
@@ -14,6 +15,8 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import psutil
+
+from longmc.memory import collector_paused
 
 from . import trail
 
@@ -53,6 +56,19 @@ def serve(parent: int) -> None:
     for name in ("SIGINT", "SIGUSR1"):  # the parent decides what these mean
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
+
+
+def serve_blocks(parent: int) -> None:
+    """As `serve`, with the engine loaded more quickly, and a quicker exit.
+
+    Loading makes many objects that live for ever, so the collector need never look at them.
+    """
+    serve(parent)
+    with collector_paused():
+        from .task import load_engine
+
+        load_engine()
+        gc.freeze()
 
 
 @dataclass(frozen=True)
