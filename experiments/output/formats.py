@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from itertools import chain, count
 
 from ..csv_text import csv_text
@@ -87,6 +88,7 @@ def tables_text(run: StoredRun) -> str:
     return "\n\n".join(map(as_text, result_tables(run.plan, run.summary)))
 
 
+@lru_cache(maxsize=4096)  # a long table repeats its labels
 def markdown_text(text: str) -> str:
     text = re.sub(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

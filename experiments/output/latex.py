@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import replace
+from functools import lru_cache
 
 from longmc.labels import NUMBER
 
@@ -123,6 +124,7 @@ def _body(table: Table, letters: dict[Labels, str]) -> list[str]:
     return lines
 
 
+@lru_cache(maxsize=4096)
 def _ems(text: str) -> float:
     text = MATHEMATICS.sub(lambda found: re.sub(r"\\[a-zA-Z]+|[${}_^ ]", "", found[0]) + "x", text)
     return sum(0.8 if c.isupper() or c in "-=%mw" else 0.3 if c in " .,il" else 0.52 for c in text)

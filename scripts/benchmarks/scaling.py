@@ -22,7 +22,7 @@ def workers() -> Iterator[Finding]:
     config = study(512, PROCESS, WHITTLE, 2_000_000)
     half = config | {"replications": 1_000_000}
     times = []
-    for _ in range(2):
+    for _ in range(4):
         with run_command(config) as (one, first), run_command(config, 2) as (two, second):
             single, shared = usage(one).seconds, usage(two).seconds
             if (first / "summary.csv").read_bytes() != (second / "summary.csv").read_bytes():
