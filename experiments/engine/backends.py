@@ -101,7 +101,8 @@ def _connect(address: str) -> Any:
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install distributed") from None
     try:
-        return Client(address, timeout=15)
+        # As the default, one that failed to connect would remain the active client.
+        return Client(address, timeout=15, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 

@@ -108,3 +108,6 @@ def test_a_lost_scheduler_ends_the_run_and_keeps_its_work(tmp_path, cluster):
 def test_a_bad_address(tmp_path):
     arguments = saved(tmp_path, study()), "--out", tmp_path / "out", "--scheduler", "no://127.0.0.1"
     assert "cannot reach a Dask scheduler" in cli("run", *arguments, status=2).stderr
+    with pytest.raises(ValueError, match="cannot reach") as kept:  # which keeps its client alive
+        run(study(), scheduler="no://127.0.0.1")
+    assert run(study()).complete, kept
