@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,6 @@ _NO_ESTIMATE = (
 _WHOLE_NUMBERS = ("h", "tau", "lags", "trim")
 _KEPT_UP_TO = 20_000
 """What is prepared for a longer series is too large to keep, and cheap beside the fit."""
-_VALUES_AT_ONCE = 1 << 16  # so that each step finds the last one's arrays in the cache
 _SURELY_FITS = 5e8
 _quiet = ContextVar("quiet", default=False)
 
@@ -87,13 +87,14 @@ def _fit_rows(
     method: type[Method], x: ArrayLike, axis: int | None, options: dict[str, Any]
 ) -> tuple[Method, dict[str, Any], Doubts, tuple[int, ...]]:
     """By name, a value for each series; the standard error or p-value is under "beside"."""
-    rows, shape = single_series(x, axis, method.keeps_mean)
-    n = rows.shape[1]
+    chunks, shape = single_series(x, axis, method.keeps_mean)
+    first = next(chunks)
+    n = first.shape[1]
     built, fitter = _prepared(method, (n, 0) if method.multivariate else (n,), options)
     doubts: Doubts = {}
-    parts, step = [], max(1, _VALUES_AT_ONCE // n)
-    for start in range(0, len(rows), step):
-        batch, doubtful = Batch(rows[start : start + step]), not (method.tail or _quiet.get())
+    parts = []
+    for index, rows in enumerate(chain([first], chunks)):
+        batch, doubtful = Batch(rows), not (method.tail or _quiet.get())
         if doubtful:
             batch.periodogram(n // 2)  # once, for the fit and for the search for cycles
         fits = _quiet_fit(fitter, batch)
@@ -105,7 +106,7 @@ def _fit_rows(
         if doubtful:
             widest = int(np.nan_to_num(part["m"]).max()) if "m" in part else built.m or n // 2
             found = doubts_on(built, batch, part["d"], part["beside"], part["flags"], widest)
-            doubts |= {start + row: texts for row, texts in found.items()}
+            doubts |= {index * len(first) + row: texts for row, texts in found.items()}
     if len(parts) > 1:
         parts = [{name: np.concatenate([part[name] for part in parts]) for name in parts[0]}]
     main = parts[0][TEST if method.tail else "d"]

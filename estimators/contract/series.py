@@ -1,6 +1,7 @@
 """Checking the series that a user passes, and putting them on a safe scale."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from longmc.jit import kernel
 from longmc.validation import Array, integer
 
 SHORTEST = 4
+_VALUES_AT_ONCE = 1 << 16  # so that each step finds the last one's arrays in the cache
 _FLAT = 8 * np.finfo(float).eps
 # Below this, the least eigenvalue of a correlation matrix is rounding.
 DEPENDENT = 1e-10
@@ -32,21 +34,26 @@ def dimensions_of(x: ArrayLike) -> int:
     return _as_floats(x).ndim
 
 
-def single_series(x: ArrayLike, axis: int | None, keep_mean: bool) -> tuple[Array, tuple[int, ...]]:
-    """One standardised series a row, and the shape that results have."""
+def single_series(
+    x: ArrayLike, axis: int | None, keep_mean: bool
+) -> tuple[Iterator[Array], tuple[int, ...]]:
+    """Standardised series, one a row and some rows at a time; and the shape that results have."""
     values = _as_floats(x)
     if axis is not None:
         values = np.moveaxis(values, integer("axis", axis, -values.ndim, values.ndim - 1), -1)
         shape = values.shape[:-1]
         if 0 in shape:
             raise ValueError("there is no series along that axis")
-        return _standardised(values.reshape(math.prod(shape), -1), keep_mean, "series")[0], shape
+        rows = values.reshape(math.prod(shape), -1)
+        step = max(1, _VALUES_AT_ONCE // max(rows.shape[1], 1))
+        starts = range(0, len(rows), step)
+        return (_standardised(rows[i : i + step], keep_mean, "series", i)[0] for i in starts), shape
     if values.ndim != 1 and values.shape[1:] != (1,):
         raise ValueError(
             f"the data have shape {values.shape}, but must be one-dimensional; pass one column, "
             "give axis= for many series, or use multivariate_local_whittle"
         )
-    return _standardised(values.reshape(1, len(values)), keep_mean, "")[0], ()
+    return iter(_standardised(values.reshape(1, len(values)), keep_mean, "")[:1]), ()
 
 
 def joint_series(x: ArrayLike, independent: bool = True) -> tuple[Array, Array]:
@@ -68,8 +75,8 @@ def joint_series(x: ArrayLike, independent: bool = True) -> tuple[Array, Array]:
     return np.ascontiguousarray(rows.T)[None], units
 
 
-def _standardised(rows: Array, keep_mean: bool, kind: str) -> tuple[Array, Array]:
-    """Or a ValueError that says what is wrong. `kind` is what a row is to the user."""
+def _standardised(rows: Array, keep_mean: bool, kind: str, first: int = 0) -> tuple[Array, Array]:
+    """Or a ValueError. To the user, a row is a `kind`, and is numbered from `first`."""
     if not (rows.flags.c_contiguous and rows.flags.writeable):
         rows = np.array(rows, order="C")
     scaled, units = np.empty(rows.shape), np.empty(len(rows))
@@ -77,14 +84,14 @@ def _standardised(rows: Array, keep_mean: bool, kind: str) -> tuple[Array, Array
     if bad >= 0 and not np.isfinite(rows[bad]).all():
         position = int(np.argmin(np.isfinite(rows[bad])))
         what = "NaN" if np.isnan(rows[bad, position]) else "an infinite value"
-        which = f" of {kind} {bad}" if kind else ""
+        which = f" of {kind} {first + bad}" if kind else ""
         raise ValueError(f"the series has {what} at position {position}{which} (counting from 0)")
     if rows.shape[1] < SHORTEST:
         raise ValueError(
             f"the series is too short: {rows.shape[1]} values, and at least {SHORTEST} are needed"
         )
     if bad >= 0:
-        which = f"{kind} {bad}" if kind else "the series"
+        which = f"{kind} {first + bad}" if kind else "the series"
         raise ValueError(f"{which} is constant, so it has no memory parameter")
     return scaled, units
 

@@ -116,12 +116,17 @@ def _extent() -> tuple[int, str]:
     return len(sys.modules), next(reversed(sys.modules))
 
 
+@functools.lru_cache(maxsize=1)
+def _module_names(extent: tuple[int, str]) -> frozenset[str]:
+    return frozenset(sys.modules)
+
+
 @contextmanager
 def _own_imports(code: Code) -> Iterator[None]:
     own, importer = imported_by(code), _Importer(code)
     names = {*code.modules, *own.modules}
     displaced = {name: sys.modules.pop(name) for name in names if name in sys.modules}
-    others, path, bytecode = sys.modules.copy(), list(sys.path), sys.dont_write_bytecode
+    others, path, bytecode = _module_names(_extent()), list(sys.path), sys.dont_write_bytecode
     sys.modules.update(own.modules)
     before = _extent()
     sys.path[:0] = own.paths

@@ -51,8 +51,9 @@ class Returned:
             if column is not None and value is not None:
                 plain = type(value) in _SCALARS and column.ndim == 1 and type(rows) is int
                 checked.append((column, value if plain else self._array(key, value, column, rows)))
+        where = rows if isinstance(rows, int) else np.array(rows)
         for column, value in checked:
-            column[rows] = value
+            column[where] = value
 
     def _fields(self, result: Any) -> Mapping[str, Any]:
         if type(result) in _SCALARS:

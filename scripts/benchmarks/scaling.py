@@ -70,18 +70,24 @@ def replications() -> Iterator[Finding]:
 
 
 def cells() -> Iterator[Finding]:
-    seconds, files = [], []
-    for count in (500, 5000):
+    files = {}
+
+    def sweep(count: int) -> None:
         grid = {"n": [128], "i": f"1..{count}"}
         config = study(128, {"kind": "arfima", "d": "i / 20000"}, WHITTLE, 1000, grid=grid)
-        start = time.perf_counter()
         results = run(config, jobs=1)
-        seconds.append(time.perf_counter() - start)
-        files.append(sum(path.is_file() for path in results.path.rglob("*")))
-    ratio = seconds[1] / seconds[0]
+        files[count] = sum(path.is_file() for path in results.path.rglob("*"))
+
+    # Ten small sweeps take as long as one large, so that a busy spell is as likely to hit either.
+    small, large = side_by_side(
+        lambda: [sweep(500) for _ in range(10)], lambda: sweep(5000), rounds=2
+    )
+    ratio = 10 * large / small
     what = "Cells from 500 to 5,000"
     yield Finding(f"{what}: time", f"{ratio:.1f} times", "about 10", ratio < 12)
-    yield Finding(f"{what}: files", f"{files[0]} and {files[1]}", "no growth", files[1] <= files[0])
+    yield Finding(
+        f"{what}: files", f"{files[500]} and {files[5000]}", "no growth", files[5000] <= files[500]
+    )
 
 
 def reproduction() -> Iterator[Finding]:

@@ -70,7 +70,9 @@ def own_code() -> Iterator[Finding]:
     count = 50_000
     kinds = [{"kind": "local_whittle", "m": 57}, {"kind": _many, "batch": True}]
     kinds += [{"kind": _nothing}, {"kind": _one}]
-    times = side_by_side(*(through_runner(study(512, TRUNCATED, kind, count)) for kind in kinds))
+    times = side_by_side(
+        *(through_runner(study(512, TRUNCATED, kind, count)) for kind in kinds), rounds=15
+    )
     ours, batch, nothing, single = (1e6 * seconds / count for seconds in times)
     measured = f"{batch / ours:.2f} times ({batch:.1f} against {ours:.1f} µs)"
     yield Finding(
@@ -107,7 +109,7 @@ def library_call() -> Iterator[Finding]:
     with _released() as old:
         outputs = [
             subprocess.check_output([sys.executable, "-c", _CALL], env=env)
-            for env in 3 * [None, old]
+            for env in 10 * [None, old]
         ]
     estimates, times = zip(*(map(float, output.split()) for output in outputs), strict=True)
     yield require_same("A library call", abs(estimates[0] - estimates[1]), 1e-9)
@@ -124,6 +126,6 @@ def first_papers() -> Iterator[Finding]:
 
     with _released() as old:
         ours, theirs = side_by_side(
-            lambda: reproduce(None, *FIRST_PAPERS), lambda: reproduce(old, "all"), rounds=2
+            lambda: reproduce(None, *FIRST_PAPERS), lambda: reproduce(old, "all"), rounds=3
         )
     yield faster(f"The first five papers, against {RELEASE}", ours, theirs, 1.5, "s")

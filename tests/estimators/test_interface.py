@@ -130,3 +130,13 @@ def test_exact_local_whittle_warns_only_where_the_mean_dominates():
         assert exact_local_whittle(X + 10).flagged
     assert not exact_local_whittle(X).flagged
     assert not exact_local_whittle(np.cumsum(X)).flagged
+
+
+def test_among_many_series_a_bad_one_and_a_doubtful_one_are_named_by_their_place():
+    x = np.random.default_rng(1).standard_normal((700, 512))
+    x[650] = np.cumsum(np.cumsum(x[650]))
+    with pytest.warns(estimators.EstimationWarning):
+        assert "outside" in estimators.local_whittle(x, axis=1).warnings[650][0]
+    x[601, 7] = np.nan
+    with pytest.raises(ValueError, match="NaN at position 7 of series 601"):
+        estimators.local_whittle(x, axis=1)
