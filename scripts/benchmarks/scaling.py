@@ -72,11 +72,12 @@ def replications() -> Iterator[Finding]:
 def cells() -> Iterator[Finding]:
     files = {}
 
-    def sweep(count: int) -> None:
+    def sweep(count: int) -> int:
         grid = {"n": [128], "i": f"1..{count}"}
         config = study(128, {"kind": "arfima", "d": "i / 20000"}, WHITTLE, 1000, grid=grid)
         results = run(config, jobs=1)
         files[count] = sum(path.is_file() for path in results.path.rglob("*"))
+        return files[count]
 
     # Ten small sweeps take as long as one large, so that a busy spell is as likely to hit either.
     small, large = side_by_side(

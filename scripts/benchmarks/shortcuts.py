@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyelw
 from measure import LONGMC, Finding, require_same, side_by_side, study
 from pyelw.simulate import arfima
@@ -70,10 +71,10 @@ def own_code() -> Iterator[Finding]:
     count = 50_000
     kinds = [{"kind": "local_whittle", "m": 57}, {"kind": _many, "batch": True}]
     kinds += [{"kind": _nothing}, {"kind": _one}]
-    times = side_by_side(
-        *(through_runner(study(512, TRUNCATED, kind, count)) for kind in kinds), rounds=15
-    )
-    ours, batch, nothing, single = (1e6 * seconds / count for seconds in times)
+    sides = [through_runner(study(512, TRUNCATED, kind, count)) for kind in kinds]
+    # Over all turns: the shorter side would more often have its least time in a quiet spell.
+    turns = [side_by_side(*sides, rounds=1) for _ in range(26)][1:]
+    ours, batch, nothing, single = 1e6 * np.mean(turns, axis=0) / count
     measured = f"{batch / ours:.2f} times ({batch:.1f} against {ours:.1f} µs)"
     yield Finding(
         "Your batch estimator, against the built-in", measured, "at most 1.5", batch <= 1.5 * ours
