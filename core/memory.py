@@ -4,7 +4,6 @@ import contextlib
 import gc
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -38,7 +37,7 @@ def _group_limits() -> Iterator[float]:
                         yield float(Path("/sys/fs/cgroup", file).read_text())
 
 
-@contextmanager
+@contextlib.contextmanager
 def collector_paused() -> Iterator[None]:
     """For loading code, which makes many objects and next to no garbage."""
     was_on = gc.isenabled()

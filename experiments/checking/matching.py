@@ -54,13 +54,6 @@ class Matcher:
     def _known(self) -> list[str]:
         return list({name: 0 for tokens in self._distinct for name in (*tokens, "statistic")})
 
-    def _token(self, position: int, name: str) -> str | None:
-        return (
-            self.rows[position].statistic
-            if name == "statistic"
-            else self._tokens[position].get(name)
-        )
-
     def _column(self, name: str) -> list[str | None]:
         if name == "statistic":
             return [row.statistic for row in self.rows]
@@ -106,7 +99,8 @@ class Matcher:
             return self.rows[found[0]]
         if not found:
             raise InputError(f"{published.where}: {self._why_not(keys)}{self.hint}")
-        open_names = [n for n in self._known if len({self._token(i, n) for i in found}) > 1]
+        columns = {name: self._column(name) for name in self._known}
+        open_names = [n for n, column in columns.items() if len({column[i] for i in found}) > 1]
         raise InputError(
             f"{published.where}: {describe(keys)} matches {len(found)} results; "
             f"say which, in the column {' or '.join(open_names)}"
@@ -118,8 +112,9 @@ class Matcher:
             if name not in self._known:
                 advice = f"{suggestion(name, self._known)}; remarks go in a column called note"
                 return f"the results have no column '{name}': {advice}"
-            offered = dict.fromkeys(filter(None, (self._token(i, name) for i in left)))
-            left = [i for i in left if self._token(i, name) == token(cell)]
+            column = self._column(name)
+            offered = dict.fromkeys(filter(None, (column[i] for i in left)))
+            left = [i for i in left if column[i] == token(cell)]
             if not left:
                 return f"no result has {describe(keys)}: for {name}, {suggestion(cell, offered)}"
         return f"no result in its table has {describe(keys)}"

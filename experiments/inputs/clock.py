@@ -6,7 +6,7 @@ import numpy as np
 
 from longmc.validation import Array
 
-from .calendar import Ticks
+from .calendar import Ticks, part_of_day
 from .table import Column
 
 _STRETCH = 2000
@@ -43,3 +43,9 @@ def sample_of(numbers: Array) -> Array:
 def runs_one_way(x: Array) -> bool:
     steps = np.diff(x)
     return bool(np.all(steps > 0) or np.all(steps < 0))
+
+
+def parts_of_day(column: Column) -> Array:
+    """Of a column of times such as 13:30."""
+    codes, cells = column.codes()
+    return np.array([*map(part_of_day, cells)])[codes]

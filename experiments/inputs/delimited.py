@@ -3,7 +3,8 @@
 import csv
 import re
 from collections import Counter
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, zip_longest
 
 from ..errors import InputError
 from .calendar import looks_like_date
@@ -52,6 +53,12 @@ def _split(lines: list[tuple[int, str]], delimiter: str) -> list[Line]:
         rows.append((lines[start][0], [tidy(cell) for cell in cells] or [""]))
         start = reader.line_num
     return rows
+
+
+def tab_separated(columns: Iterable[Sequence[str]]) -> str:
+    """Short columns end in empty cells. No quotation mark is left to join two lines."""
+    rows = zip_longest(*columns, fillvalue="")
+    return "".join("\t".join(cells).replace('"', "'") + "\n" for cells in rows)
 
 
 def find_delimiter(lines: list[str], name: str, mark: Mark | None) -> str:

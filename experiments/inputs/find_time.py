@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .calendar import CLOCK_TIME, Ticks, looks_like_date, part_of_day, ticks_of
-from .clock import SAMPLED, Clock, runs_one_way, sample_of
+from .calendar import CLOCK_TIME, Ticks, looks_like_date, ticks_of
+from .clock import SAMPLED, Clock, parts_of_day, runs_one_way, sample_of
 from .numeric_time import ELAPSED, in_one_column, may_count
 from .table import Column, Table
 from .time_parts import refined
@@ -17,8 +17,7 @@ def _within_one_day(column: Column) -> Clock | None:
         return None
     if not column.others.iloc[:SAMPLED].is_unique:
         return None
-    codes, cells = column.codes()
-    days = np.array([*map(part_of_day, cells)])[codes]
+    days = parts_of_day(column)
     return Clock(Ticks(days, ""), (column,), is_calendar=False) if runs_one_way(days) else None
 
 

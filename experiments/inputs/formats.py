@@ -1,12 +1,14 @@
 """A file's table, whatever its format."""
 
 import io
+from itertools import zip_longest
 from pathlib import Path
 
 from longmc.validation import suggestion
 
 from ..errors import InputError
 from .body import read_text
+from .delimited import tab_separated
 from .lines import Lines
 from .numbers import is_number
 from .reading import Reading
@@ -42,13 +44,8 @@ def read_table(path: Path, reading: Reading) -> Table:
 
 def _as_text(sheet: Sheet) -> str:
     """Tab-separated, without its empty columns."""
-    width = max((len(cells) for _, cells in sheet.lines), default=0)
-    rows = (
-        [" ".join(c.split()) for c in cells] + [""] * (width - len(cells))
-        for _, cells in sheet.lines
-    )
-    used = [cells for cells in zip(*rows, strict=True) if any(cells)]
-    return "".join("\t".join(cells).replace('"', "'") + "\n" for cells in zip(*used, strict=True))
+    rows = ([" ".join(cell.split()) for cell in cells] for _, cells in sheet.lines)
+    return tab_separated(filter(any, zip_longest(*rows, fillvalue="")))
 
 
 def _choose_sheet(name: str, sheets: list[Sheet], title: str | None) -> Sheet:

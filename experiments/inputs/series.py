@@ -103,14 +103,9 @@ def _unnamed(table: Table, not_series: set[Column], every: bool) -> list[Column]
     if len(series) > 1 and not every:
         listing = ", ".join(column.name for column in series[:30])
         wide = season_columns(table) or (len(series) in (12, 13) and not series[0].named)
-        hint = ""
-        if wide or not (not_series or series[0].named):
-            what = (
-                "a table of years by months"
-                if not_series or series[0].named
-                else "wrapped over its lines"
-            )
-            hint = f"; if it is {what}, read it as one series with --wide"
+        bare = not (not_series or series[0].named)
+        what = "wrapped over its lines" if bare else "a table of years by months"
+        hint = f"; if it is {what}, read it as one series with --wide" if wide or bare else ""
         raise InputError(
             f"{table.source} has several series ({listing}); "
             f"choose with --column, or use --all{hint}"

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from longmc.validation import Array
 
-from .calendar import CLOCK_TIME, Ticks, days_of, first_days, from_days, month_number, part_of_day
-from .clock import Clock, is_whole, sample_of
+from .calendar import CLOCK_TIME, Ticks, days_of, first_days, from_days, month_number
+from .clock import Clock, is_whole, parts_of_day, sample_of
 from .table import Column, is_position
 
 _MONTH = re.compile(r"mo(n(th)?s?)?|mm|mn|mois|mes|monat|m|.*month.*", flags=re.I)
@@ -136,8 +136,7 @@ def _with_time_of_day(clock: Clock, others: list[Column]) -> Clock:
     if clock.ticks.unit == "day":
         for column in (c for c in others if c.numbers is None):
             if CLOCK_TIME.fullmatch(column.text(0)):
-                codes, cells = column.codes()
-                days = clock.ticks.counts + np.array([*map(part_of_day, cells)])[codes]
+                days = clock.ticks.counts + parts_of_day(column)
                 return Clock(from_days(days), (*clock.columns, column))
     return (
         replace(clock, ticks=from_days(clock.ticks.counts)) if clock.ticks.unit == "day" else clock

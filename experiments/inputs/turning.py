@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 
 from .calendar import looks_like_date
-from .delimited import split_lines
+from .delimited import split_lines, tab_separated
 from .layout import COMMENT
 from .lines import Lines
 from .numbers import is_number, unflagged
@@ -43,10 +43,7 @@ def _cells(text: Lines, delimiter: str, first: int, last: int) -> list[list[str]
 
 
 def _as_columns(text: Lines, rows: list[list[str]]) -> Lines:
-    width = max(map(len, rows))
-    padded = ([*cells, *[""] * (width - len(cells))] for cells in rows)
-    joined = ("\t".join(cells).replace('"', "'") + "\n" for cells in zip(*padded, strict=True))
-    return text.rewritten("".join(joined).encode())
+    return text.rewritten(tab_separated(rows).encode())
 
 
 def _as_time(cell: str) -> str:
