@@ -1,0 +1,2 @@
+- {verdict: misprint, reason: A digit slipped., where: {printed: 0.90}}
+- {verdict: disagrees, reason: Far too large., where: {statistic: sd}}
