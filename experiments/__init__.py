@@ -1,9 +1,10 @@
 """Run studies, load their results, and check them. Only the names in `__all__` are public."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError
+from longmc.errors import InputError
 
 if TYPE_CHECKING:
     from .workflows.api import assert_matches, check, load, run
@@ -18,6 +19,9 @@ _HOMES = {
     "Check": ".workflows.judging",
     "Results": ".workflows.results",
 }
+
+# Errors that longmc 0.1.0 pickled look for their class there.
+sys.modules[f"{__name__}.errors"] = sys.modules["longmc.errors"]
 
 
 def __getattr__(name: str) -> Any:

@@ -18,9 +18,9 @@ from longmc.estimators.contract import METHODS
 from longmc.experiments import run
 from longmc.experiments.config import limits
 from longmc.experiments.config.document import parse_document
-from longmc.experiments.config.options import builtin_signature
 from longmc.experiments.config.schema import Study
 from longmc.experiments.engine.catalog import INNOVATIONS, PROCESSES
+from longmc.options import builtin_signature
 from support import ROOT, study
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

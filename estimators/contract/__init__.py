@@ -5,6 +5,7 @@ from ..numerics.flags import AT_BOUND, NOT_CONVERGED, SUSPECT, Bounds, Flags
 from .calls import quietly
 from .method import METHODS, TEST, Fits, Fitter, Method, implemented_by, numbered, prepare_sweep
 from .options import StandardError, bandwidth, is_asymptotic, search_bounds
+from .signatures import method_signature
 
 __all__ = [
     "AT_BOUND",
@@ -22,6 +23,7 @@ __all__ = [
     "bandwidth",
     "implemented_by",
     "is_asymptotic",
+    "method_signature",
     "numbered",
     "prepare_sweep",
     "quietly",

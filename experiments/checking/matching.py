@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import repeat
 
+from longmc.errors import InputError
 from longmc.labels import describe, token
 from longmc.validation import suggestion
 
-from ..errors import InputError
 from ..inputs.numbers import tidy
 from ..inputs.reference import Published, Reference
 from ..results.rows import Row

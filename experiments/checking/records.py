@@ -4,7 +4,8 @@ import contextlib
 import json
 from dataclasses import asdict, dataclass
 
-from ..csv_text import csv_text
+from longmc.csv_text import csv_text
+
 from ..engine.folder import Folder
 from .judgement import Judged, Judgement
 

@@ -13,8 +13,9 @@ from statistics import NormalDist
 import numpy as np
 from scipy.special import ndtri, stdtr
 
+from longmc.errors import InputError
+
 from ..engine.statistics import is_proportion
-from ..errors import InputError
 from ..results.rows import Row
 from .counts import shortfall_z
 

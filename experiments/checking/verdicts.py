@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from longmc.errors import InputError
 from longmc.labels import token
 
 from ..config.schema import Erratum
 from ..engine.plan import Plan
-from ..errors import InputError
 from ..inputs.reference import Published, Reference
 from ..results.rows import Row
 from ..results.summary import Summary

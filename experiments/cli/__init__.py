@@ -10,8 +10,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from longmc import __version__
+from longmc.errors import InputError, RunError
 
-from ..errors import InputError, RunError
 from . import checks, cluster, data, estimating, studies
 
 app = typer.Typer(

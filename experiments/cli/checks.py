@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from longmc.errors import InputError
+from longmc.progress import say
+
 from ..checking import ALPHA
-from ..errors import InputError
-from ..progress import say
 from .options import (
     Alpha,
     Data,

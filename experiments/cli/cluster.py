@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from longmc.labels import describe
+from longmc.progress import say
 
-from ..progress import say
 from .options import Out, Reps, RunFolder, Seed, Settings, StudyFile
 from .studies import show
 
@@ -100,8 +100,9 @@ def _as_given(
 
 def status(folder: RunFolder) -> None:
     """Show what is done, and what is missing or damaged."""
+    from longmc.plain_text import printable
+
     from ..engine.schedule import shard_progress
-    from ..output.formats import printable
     from ..results.stored import StoredRun
     from ..workflows.sbatch import ranges
 

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError
-from ..progress import say
+from longmc.errors import InputError
+from longmc.progress import say
+
 from .options import pairs
 
 if TYPE_CHECKING:

@@ -8,8 +8,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..errors import InputError
-from ..progress import say
+from longmc.errors import InputError
+from longmc.progress import say
+
 from .data import Options, write_file
 from .options import listed, pairs
 
@@ -89,10 +90,10 @@ def estimate(
     as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] = False,
 ) -> None:
     """Estimate the memory parameter of your own series."""
+    from longmc.csv_text import csv_text
     from longmc.estimators.contract import METHODS
 
     from ..config.document import parse_document
-    from ..csv_text import csv_text
     from ..inputs.reading import Reading
     from ..inputs.series import read_series
     from ..output.estimates import as_text, remarks
@@ -132,7 +133,8 @@ def estimate(
     )
     found = list(map(Preparation(log, deseason or 0, diff, detrend), read_series(file, reading)))
     if plot is not None:
-        from ..output.style import render
+        from longmc.figure_style import render
+
         from ..workflows import plots
 
         plots.check_plot(found)

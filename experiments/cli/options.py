@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from ..errors import InputError
+from longmc.errors import InputError
 
 
 def _whole(text: str) -> int:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
+from longmc.errors import InputError
 from longmc.labels import describe
+from longmc.progress import say
 
-from ..errors import InputError
-from ..progress import say
 from .options import (
     Data,
     Jobs,
@@ -102,7 +102,7 @@ def run(
 
 
 def _describe(plan: "Plan") -> None:
-    from ..output.formats import printable
+    from longmc.plain_text import printable
 
     variants = [sum(len(plan.estimators[i].variants) for i in c.estimators) for c in plan.cells]
     blocks = sum(cell.blocks_for(plan.replications) for cell in plan.cells)
@@ -161,11 +161,11 @@ def replay(
 def list_kinds() -> None:
     """Show the processes, estimators, tests, papers and examples on offer."""
     from longmc.estimators.contract import METHODS
+    from longmc.options import builtin_signature
+    from longmc.plain_text import aligned
 
     from ..config.document import read_document
-    from ..config.options import builtin_signature
     from ..engine.catalog import INNOVATIONS, PROCESSES
-    from ..output.formats import aligned
     from ..workflows.papers import BUNDLED, bundled_papers
 
     methods = sorted(METHODS.items())

@@ -10,6 +10,7 @@ from longmc.dgp.contract import other_truths
 from longmc.estimators.contract import numbered
 from longmc.expressions import Scope
 from longmc.labels import describe, token
+from longmc.options import ANY_OPTIONS, Signature
 from longmc.validation import real, reals, suggestion
 
 from ..engine import spectral
@@ -20,7 +21,6 @@ from . import limits
 from .estimators import resolve_estimator
 from .grid import Point, axis_names, cells_of, located
 from .kinds import Kinds
-from .options import ANY_OPTIONS, Signature
 from .schema import Study
 from .usage import AxisUsage, names_mentioned, sources_of_axes
 

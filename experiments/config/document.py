@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 import yaml
 
+from longmc.errors import InputError
 from longmc.labels import MINUS_SIGNS, NUMBER
+from longmc.options import Place
+from longmc.text_files import decode, read_bytes
 
-from ..errors import InputError
-from ..inputs.text import decode, read_bytes
 from . import limits
-
-Place = tuple[str | int, ...]
 
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _WORDS_FOR_INFINITY = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf}

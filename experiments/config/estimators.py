@@ -3,18 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
-from longmc.estimators.contract import METHODS, TEST, numbered
+from longmc.estimators.contract import METHODS, TEST, method_signature, numbered
 from longmc.expressions import Scope, holds, is_expression
 from longmc.labels import token
+from longmc.options import ANY_OPTIONS, Place, Signature
 from longmc.validation import OptionError, choice, flag, integer, suggestion
 
 from ..engine.catalog import build_method
 from ..engine.plan import Estimator, Variant
 from . import limits
-from .document import Place
 from .grid import axis_names, cross, located
 from .kinds import Kinds
-from .options import ANY_OPTIONS, Signature, builtin_signature
 from .usage import names_mentioned
 
 _OWN_KEYS = ("kind", "sweep", "where", "parameters", "batch", "differences")
@@ -36,7 +35,7 @@ def resolve_estimator(
         digest = kinds.user_code(entry["kind"], METHODS)
         batch = flag("batch", entry.get("batch", False))
         if digest is None:
-            signature = builtin_signature(METHODS[entry["kind"]].function)
+            signature = method_signature(entry["kind"])
         else:
             signature = kinds.user_signature(digest, ("rng",))
         own_keys = [*_OWN_KEYS, *(["tail"] if is_test else [])]

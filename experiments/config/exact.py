@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from longmc.errors import InputError
 from longmc.estimators.contract import METHODS
 from longmc.validation import real
 
 from ..engine.user_code import loaded
-from ..errors import InputError
 from .estimators import resolve_estimator
 from .grid import located
 from .kinds import Kinds

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from longmc.errors import InputError
 from longmc.expressions import ExpressionError, Scope, evaluate, holds, is_expression
 from longmc.labels import describe, label, token
-from longmc.validation import OptionError, floor_with_care, real
+from longmc.options import Place, floor_bandwidth
+from longmc.validation import OptionError, real
 
-from ..errors import InputError
 from . import limits
-from .document import Document, Place
+from .document import Document
 
 RESERVED = (
     *("estimator", "parameter", "statistic", "value", "mcse", "replications", "failures"),
@@ -128,11 +129,6 @@ def _expand(item: Any, scope: Scope, limit: int) -> list[Any]:
         raise ExpressionError(f"the range {item} takes the axis past the limit of {limit:,} values")
     kind = int if isinstance(ends[0], int) and isinstance(ends[2], int) else float
     return [kind(start + k * step) for k in range(count)]
-
-
-def floor_bandwidth(name: str, value: Any) -> Any:
-    """Whatever is called m is a number of frequencies."""
-    return floor_with_care(real(name, value)) if name == "m" and type(value) is float else value
 
 
 def _grid_value(name: str, given: Any, scope: Scope) -> Any:

@@ -9,9 +9,12 @@ from typing import Any
 
 from longmc.dgp import Process
 from longmc.dgp.contract import Innovations
+from longmc.errors import RunError
 from longmc.estimators.contract import METHODS
 from longmc.expressions import Scope
 from longmc.labels import describe
+from longmc.options import Place, Signature, builtin_signature, signature_of, switched
+from longmc.progress import say
 from longmc.validation import OptionError, flag, suggestion
 
 from ..engine.catalog import INNOVATIONS, PROCESSES, build_process
@@ -19,12 +22,9 @@ from ..engine.plan import Code, Spec, digest_of
 from ..engine.user_code import loaded
 from ..engine.user_processes import Simulation, Traits, UserProcess
 from ..engine.workers import WorkerLost, apart
-from ..errors import RunError
-from ..progress import say
 from .capture import capture
-from .document import Document, Place
+from .document import Document
 from .grid import located
-from .options import Signature, builtin_signature, signature_of, switched
 
 _THOROUGH = 3
 """So many settings of a user's process are tried for their use of the seed."""

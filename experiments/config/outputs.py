@@ -3,13 +3,14 @@
 from typing import Any
 
 from longmc.labels import token
+from longmc.options import Place
 from longmc.validation import OptionError, choice, suggestion
 
 from ..engine.pairs import RATIOS
 from ..engine.plan import Plan, paired_outputs
 from ..engine.statistics import OF_TESTS, Statistic
 from . import limits
-from .document import Document, Place
+from .document import Document
 from .grid import located
 from .schema import Study
 

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from longmc.errors import InputError
 from longmc.validation import suggestion
 
 from ..engine.catalog import build_process
 from ..engine.plan import FORMAT, Cell, Plan, digest_of
 from ..engine.sources import current_sources
 from ..engine.statistics import levels_for
-from ..errors import InputError
 from .cells import CellBuilder, true_d_of
 from .document import Document, from_mapping, parse_document, read_document
 from .exact import exact_rows

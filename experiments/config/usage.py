@@ -5,12 +5,12 @@ from typing import Any
 
 from longmc.expressions import Scope, is_expression, names_in
 from longmc.labels import label, token
+from longmc.options import builtin_signature, switched
 
 from ..engine.catalog import INNOVATIONS, PROCESSES
 from ..engine.plan import Estimator, Spec, parts_of
 from .grid import axis_names
 from .kinds import Kinds
-from .options import builtin_signature, switched
 from .schema import Study
 
 

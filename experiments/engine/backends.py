@@ -7,8 +7,9 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..errors import InputError, RunError
-from ..progress import say
+from longmc.errors import InputError, RunError
+from longmc.progress import say
+
 from .user_calls import summary_of
 from .workers import Surroundings, Within, WorkerLost, apart, serve_blocks
 

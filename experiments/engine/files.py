@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from ..errors import RunError
+from longmc.errors import RunError
 
 
 @contextlib.contextmanager

@@ -9,7 +9,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, Any
 
-from ..errors import InputError
+from longmc.errors import InputError
+
 from .block import BIT_GENERATOR
 from .environment import this_environment
 from .files import held_open, replacing

@@ -1,10 +1,10 @@
 """The memory that a study needs, so that one which cannot fit is refused before any work."""
 
 from longmc.dgp.contract import memory_for
+from longmc.errors import InputError
 from longmc.labels import describe
 from longmc.memory import available_memory, gigabytes
 
-from ..errors import InputError
 from .catalog import build_method, build_process
 from .plan import Cell, Plan
 from .spectral import memory_of_factor

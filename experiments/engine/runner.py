@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import RunError
-from ..progress import progress_bar, say
+from longmc.errors import RunError
+from longmc.progress import progress_bar, say
+
 from . import trail
 from .backends import Executor, executor
 from .block import Setting

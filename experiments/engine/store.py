@@ -23,9 +23,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from longmc.errors import RunError
 from longmc.validation import Array
 
-from ..errors import RunError
 from .environment import Environment
 from .files import replacing
 from .plan import Unit, digest_of

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from longmc.errors import RunError
 from longmc.validation import Array
 
-from ..errors import RunError
 from .block import Block, Piece, Setting
 from .environment import Environment, this_environment
 from .pairs import pair_tally

@@ -20,9 +20,9 @@ from typing import Any
 
 import numpy as np
 
+from longmc.errors import InputError
 from longmc.validation import suggestion
 
-from ..errors import InputError
 from .plan import Code
 from .user_calls import seed_globals
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from longmc.errors import InputError
 from longmc.estimators.contract import TEST, Fits, quietly
 from longmc.validation import Array
 
-from ..errors import InputError
 from .plan import Code, Estimator
 from .user_calls import Caller, Errors, kept
 from .user_code import loaded

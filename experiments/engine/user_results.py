@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from longmc.errors import InputError
 from longmc.estimators import Estimate, JointEstimate
 from longmc.estimators.contract import AT_BOUND, NOT_CONVERGED, SUSPECT, TEST, Fits, numbered
 from longmc.validation import Array, suggestion
-
-from ..errors import InputError
 
 _FLAGS = {"at_bound": (1, AT_BOUND), "converged": (0, NOT_CONVERGED), "flagged": (1, SUSPECT)}
 _LIMIT = re.compile(r"(lower|upper)(\d\d?(?:\.\d+)?)?")

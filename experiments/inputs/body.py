@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from longmc.errors import InputError
+
 from .delimited import split_lines
 from .find_layout import find_layout
 from .layout import COMMENT, Layout

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise, zip_longest
 
-from ..errors import InputError
+from longmc.errors import InputError
+
 from .calendar import looks_like_date
 from .numbers import Mark, is_missing, is_number, tidy
 

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from itertools import groupby, pairwise, zip_longest
 
-from ..errors import InputError
+from longmc.errors import InputError
+
 from .calendar import looks_like_date
 from .delimited import Line, find_delimiter, split_lines
 from .header import find_header

@@ -4,9 +4,10 @@ import io
 from itertools import zip_longest
 from pathlib import Path
 
+from longmc.errors import InputError
+from longmc.text_files import decode, opened, source_name
 from longmc.validation import suggestion
 
-from ..errors import InputError
 from .body import read_text
 from .delimited import tab_separated
 from .lines import Lines
@@ -14,7 +15,6 @@ from .numbers import is_number
 from .reading import Reading
 from .sheets import MAX_BYTES, Sheet, data_frame, workbook
 from .table import Table, table_of
-from .text import decode, opened, source_name
 
 
 def read_table(path: Path, reading: Reading) -> Table:

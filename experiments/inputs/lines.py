@@ -10,8 +10,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from longmc.text_files import is_plain
+
 from .table import Rows
-from .text import is_plain
 
 _BLOCK = 1 << 18
 _ONE_DIGIT = bytes.maketrans(b"0123456789", b"1" * 10)

@@ -10,7 +10,8 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from longmc.errors import InputError
+
 from .layout import COMMENT, Layout
 from .lines import Lines
 from .mending import with_cells_joined, without_comments

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
+from longmc.errors import InputError
 from longmc.labels import unguard_formula
 
-from ..errors import InputError
 from .delimited import Line
 from .numbers import Mark, evident_mark, is_missing, is_number, plain_number
 from .sheets import Sheet, read_sheets

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
+from longmc.errors import InputError
+
 from .clock import Clock
 from .find_time import find_time
 from .formats import read_table

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError
+from longmc.errors import InputError
+from longmc.text_files import decode, read_bytes, source_name
+
 from .delimited import Line, split_text
 from .numbers import tidy
-from .text import decode, read_bytes, source_name
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from longmc.errors import InputError
 from longmc.validation import Array
 
-from ..errors import InputError
 from .clock import Clock
 from .table import Column, Rows, Table, are_consecutive, taken
 

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from longmc.errors import InputError
 from longmc.validation import Array
 
-from ..errors import InputError
 from .clock import Clock
 from .codes import suspected_code
 from .numbers import plain_number

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from longmc.errors import InputError
 from longmc.validation import Array, suggestion
 
-from ..errors import InputError
 from .numbers import Mark, is_missing, plain_number, tidy
 
 Rows = NDArray[np.intp]

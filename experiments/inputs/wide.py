@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from longmc.errors import InputError
+
 from .calendar import Ticks, month_number
 from .clock import Clock
 from .table import Column, Table, is_position

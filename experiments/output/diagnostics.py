@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from longmc.figure_style import COLOURS, add_legend, line_style, panels, styled
 from longmc.validation import Array
-
-from .style import COLOURS, add_legend, line_style, panels, styled
 
 
 def z_scores(z: Sequence[float], threshold: float) -> Figure:

@@ -4,8 +4,7 @@ import math
 from typing import Any
 
 from longmc.estimators.contract import METHODS
-
-from .formats import aligned
+from longmc.plain_text import aligned
 
 Record = dict[str, Any]
 _MOST_LINES = 20

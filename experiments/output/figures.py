@@ -12,17 +12,17 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
+from longmc.figure_style import add_legend, line_style, panels, styled, typeset, wrapped
 from longmc.labels import NUMBER, describe, label
+from longmc.progress import say
 
 from ..engine.plan import Plan
 from ..engine.statistics import Statistic, is_proportion
-from ..progress import say
 from ..results.records import draws_frame
 from ..results.rows import Row, mixes_size_and_power
 from ..results.stored import StoredRun
 from ..results.summary import Summary
 from .names import axis_name
-from .style import add_legend, line_style, panels, styled, typeset, wrapped
 from .tables import heading, selector
 from .views import (
     View,

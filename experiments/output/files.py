@@ -2,9 +2,9 @@
 
 from itertools import islice
 
+from longmc.csv_text import csv_text
 from longmc.labels import file_stem
 
-from ..csv_text import csv_text
 from ..engine.folder import Folder
 from ..results.records import Records, draw_records, failure_records, summary_records
 from ..results.stored import StoredRun

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from itertools import chain, count
 
-from ..csv_text import csv_text
+from longmc.csv_text import csv_text
+from longmc.plain_text import aligned, printable
+
 from ..results.stored import StoredRun
 from .tables import FAILED, Entry, Table, column_heading, result_tables, spans
 
@@ -46,23 +48,6 @@ def as_csv(table: Table) -> str:
         for row in table.rows
     )
     return csv_text([_distinct([*table.row_names, *header, *(["note"] if notes else [])]), *body])
-
-
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
-def aligned(lines: list[list[str]], left: int) -> list[str]:
-    """Columns two spaces apart: the first `left` flush left, the rest flush right."""
-    lines = [[printable(cell) for cell in line] for line in lines]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return [
-        "  ".join(
-            cell.ljust(width) if i < left else cell.rjust(width)
-            for i, (cell, width) in enumerate(zip(line, widths, strict=True))
-        ).rstrip()
-        for line in lines
-    ]
 
 
 def as_text(table: Table, most_rows: int = 60) -> str:

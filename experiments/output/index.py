@@ -3,11 +3,12 @@
 from pathlib import Path
 from typing import Any
 
+from longmc.errors import InputError
+
 from ..checking.judgement import Judged
 from ..checking.records import reproduced, stored_check, stored_claims
 from ..engine.files import replacing
 from ..engine.folder import Folder
-from ..errors import InputError
 from .report import templates, verdict_of
 
 _GENERATOR = '<meta name="generator" content="longmc">'

@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import lru_cache
 
 from longmc.labels import NUMBER
+from longmc.plain_text import MATHEMATICS, printable
 
-from .formats import printable
-from .names import GREEK, MATHEMATICS, short_name
+from .names import GREEK, short_name
 from .tables import FAILED, SIZE, Entry, Labels, Table, spans
 
 _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {

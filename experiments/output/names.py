@@ -2,8 +2,6 @@
 
 import re
 
-MATHEMATICS = re.compile(r"(?<!\\)(\$[^$\s](?:[^$]*[^$\s\\])?\$)(?!\d)")
-"""As in Pandoc, so that "from $5 to $10" is text."""
 _LETTERS = "alpha beta gamma delta epsilon theta lambda mu nu rho sigma tau phi psi omega"
 GREEK = dict(zip(_LETTERS.split(), "αβγδεθλμνρστφψω", strict=True))
 _NAMES = {

@@ -66,8 +66,9 @@ def notebook_html(results: StoredRun) -> str:
 
 def write_figures(results: StoredRun, extra: dict[str, Any] | None = None) -> dict[str, bytes]:
     """Saves each as PNG, PDF and SVG, and gives the PNGs by name."""
+    from longmc.figure_style import render
+
     from .figures import figures_of
-    from .style import render
 
     images: dict[str, bytes] = {}
     for name, figure in ((extra or {}) | figures_of(results)).items():

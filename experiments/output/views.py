@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from longmc.errors import InputError
 from longmc.labels import label
 
 from ..config.schema import Figure as Declared
 from ..engine.plan import Plan, paired_outputs
 from ..engine.statistics import Statistic
-from ..errors import InputError
 from ..results.best import without_option
 from ..results.rows import Row, subject_of
 from ..results.summary import Summary, exact_rows

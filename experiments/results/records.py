@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from longmc.errors import InputError
 from longmc.labels import label
 
 from ..engine.plan import Plan
 from ..engine.store import Store
-from ..errors import InputError
 from .reader import stored_draws
 from .rows import subject_of
 from .stored import StoredRun

@@ -11,6 +11,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from longmc.errors import InputError
+
 from ..checking import ALPHA
 from ..checking.errata import read_errata
 from ..checking.judgement import Judgement
@@ -19,7 +21,6 @@ from ..checking.verdicts import Standard
 from ..config.planner import Overrides, make_plan
 from ..engine.folder import Folder
 from ..engine.runner import Where
-from ..errors import InputError
 from ..inputs.reference import read_reference
 from ..results.stored import StoredRun
 from .judging import Check, judge_run

@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from longmc.errors import InputError
 from longmc.estimators import EstimationWarning
-from longmc.estimators.contract import METHODS
+from longmc.estimators.contract import METHODS, method_signature
+from longmc.progress import progress_bar
 from longmc.validation import Array, suggestion
 
-from ..config.options import builtin_signature
-from ..errors import InputError
 from ..inputs.stretch import Series
-from ..progress import progress_bar
 from .preparing import common_stretch
 
 JOINT = "multivariate_local_whittle"
@@ -35,7 +34,7 @@ class Chosen:
 
     def __call__(self, x: Array, n: int, **more: Any) -> Any:
         function = METHODS[self.kind].function
-        signature = builtin_signature(function)
+        signature = method_signature(self.kind)
         options = {k: signature.value(k, v, {"n": n}) for k, v in self.options.items()}
         with warnings.catch_warnings(action="ignore", category=EstimationWarning):
             return function(x, **(options | more))  # the result has their texts
@@ -54,9 +53,7 @@ def choose(
             if kind in METHODS:
                 raise InputError(f"{flag}: {kind} goes with {'--method' if is_test else '--test'}")
             raise InputError(f"{flag}: unknown kind '{kind}': {suggestion(kind, valid)}")
-    offered = {
-        kind: builtin_signature(METHODS[kind].function).defaults for kind in (*methods, *tests)
-    }
+    offered = {kind: method_signature(kind).defaults for kind in (*methods, *tests)}
     valid_options = dict.fromkeys(name for names in offered.values() for name in names)
     for name in {*options, *(["m"] if bandwidths else [])} - valid_options.keys():
         raise InputError(

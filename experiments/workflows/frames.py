@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from longmc.errors import InputError
 from longmc.estimators import EstimationWarning
 from longmc.estimators.contract import METHODS
 from longmc.validation import OptionError, choice, integer
 
-from ..errors import InputError
 from ..inputs.reading import Reading
 from ..inputs.series import series_of
 from ..inputs.table import table_of

@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from longmc.progress import say
+
 from ..checking.judgement import Judged, Judgement
 from ..checking.verdicts import Standard, judge
 from ..engine.runner import Where, compute
 from ..engine.schedule import gaps_of
-from ..progress import say
 from ..results.stored import StoredRun
 from ..results.summary import summarise
 from .lifecycle import feasible

@@ -5,6 +5,8 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+from longmc.errors import InputError, RunError
+from longmc.progress import say
 from longmc.validation import Array
 
 from ..engine.backends import active_client, local_workers
@@ -14,10 +16,8 @@ from ..engine.plan import Plan
 from ..engine.runner import Where, compute
 from ..engine.schedule import gaps_of
 from ..engine.witness import agree
-from ..errors import InputError, RunError
 from ..output.files import write_results
 from ..output.views import check_figures
-from ..progress import say
 from ..results.stored import StoredRun
 from .reuse import reasons_against_reuse
 

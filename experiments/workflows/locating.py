@@ -4,12 +4,12 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from longmc.errors import InputError
 from longmc.labels import file_stem
 
 from ..config.planner import Overrides, for_this_code, make_plan
 from ..engine.folder import MANIFEST, Folder
 from ..engine.plan import Plan
-from ..errors import InputError
 from .slurm import is_submission
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from longmc import configs
+from longmc.errors import InputError
 from longmc.labels import token
 from longmc.validation import suggestion
 
@@ -18,7 +19,6 @@ from ..engine.folder import Folder
 from ..engine.plan import Cell, Plan
 from ..engine.runner import Where
 from ..engine.user_code import loaded
-from ..errors import InputError
 from ..inputs.reference import Published, Reference, read_reference
 from ..results.records import frame_of, summary_records
 from ..results.stored import StoredRun

@@ -5,11 +5,10 @@ import contextlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from longmc.estimators.contract import METHODS
+from longmc.errors import InputError
+from longmc.estimators.contract import method_signature
 from longmc.validation import Array
 
-from ..config.options import builtin_signature
-from ..errors import InputError
 from ..inputs.stretch import Series
 from ..output.diagnostics import Trace, estimate_diagnostics, rolling_estimates
 from .estimates import Chosen, Record, Request
@@ -62,7 +61,7 @@ def _against_bandwidth(
         members = [other for other in found if other.group == series.group]
         x = np.column_stack([member.values for member in common_stretch(members)])
         column = [member.name for member in members].index(series.name)
-    if "m" in builtin_signature(METHODS[method.kind].function).defaults:
+    if "m" in method_signature(method.kind).defaults:
         for m in np.unique(np.geomspace(min(8, len(x) // 4), len(x) // 2, 60).astype(int)).tolist():
             with contextlib.suppress(ValueError):  # outside this method's range of m
                 fit = method(x, len(x), m=m)

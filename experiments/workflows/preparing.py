@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from longmc.errors import InputError
 from longmc.validation import Array
 
-from ..errors import InputError
 from ..inputs.stretch import Series
 
 

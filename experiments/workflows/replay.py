@@ -9,7 +9,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from longmc.errors import InputError, RunError
 from longmc.labels import describe
+from longmc.progress import say
 from longmc.validation import Array, suggestion
 
 from ..engine.block import Block, Setting
@@ -17,8 +19,6 @@ from ..engine.resources import one_thread
 from ..engine.sources import current_sources
 from ..engine.user_code import start_run
 from ..engine.workers import WorkerLost, apart
-from ..errors import InputError, RunError
-from ..progress import say
 from ..results.rows import subject_of
 from ..results.stored import StoredRun
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
-from ..errors import InputError, RunError
+from longmc.errors import InputError, RunError
 
 # sbatch lets these variables override a script's lines, though not its command line.
 _VARIABLES = {

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from longmc.errors import InputError, RunError
 from longmc.labels import file_stem
 
 from ..engine.files import replacing
 from ..engine.folder import MANIFEST, Folder, Manifest, manifest_bytes, new_provenance
 from ..engine.plan import Plan, digest_of
-from ..errors import InputError, RunError
 from .sbatch import Job, Resources, Script, ranges
 
 _LAST_JOB = "slurm-job"

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 
-from .names import MATHEMATICS
+from longmc.plain_text import MATHEMATICS
 
 # Okabe and Ito's palette, safe for colour-blind readers; markers and dashes tell lines apart too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

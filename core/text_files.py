@@ -11,8 +11,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..errors import InputError
-from ..progress import say
+from longmc.errors import InputError
+from longmc.progress import say
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

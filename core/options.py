@@ -9,13 +9,12 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any, Literal
 
-from longmc.estimators.contract import METHODS
 from longmc.expressions import Scope, evaluate, is_expression
 from longmc.labels import token
-from longmc.validation import OptionError, suggestion
+from longmc.validation import OptionError, floor_with_care, real, suggestion
 
-from .document import Place
-from .grid import floor_bandwidth
+Place = tuple[str | int, ...]
+"""The keys and positions that lead to a part of a study."""
 
 _YES_NO = {"yes": True, "on": True, "no": False, "off": False}
 
@@ -30,6 +29,8 @@ class Signature:
     """Empty for the user's own functions."""
     open: bool
     """It takes any keyword."""
+    offered_by: dict[tuple[str, str], list[str]] = dataclasses.field(default_factory=dict)
+    """For an option and a word, such as m and auto, the kinds that offer that word."""
 
     def accepts(self, name: str) -> bool:
         return self.open or name in self.defaults or name in self.required
@@ -70,8 +71,8 @@ class Signature:
             formula = name == "m" and not given.isidentifier()
             return evaluate(given, scope) if formula or is_expression(given, scope) else given
         hint = self.hints[name]
-        words = _words(hint)
-        elsewhere = _kinds_with_word(name, given)
+        words = words_of(hint)
+        elsewhere = self.offered_by.get((name, given), [])
         numeric = name == "m" and not get_close_matches(given, words)
         if given in words or (
             words and given.isidentifier() and given not in scope and not (elsewhere or numeric)
@@ -90,17 +91,16 @@ class Signature:
 ANY_OPTIONS = Signature({}, (), {}, True)
 
 
+def floor_bandwidth(name: str, value: Any) -> Any:
+    """Whatever is called m is a number of frequencies."""
+    return floor_with_care(real(name, value)) if name == "m" and type(value) is float else value
+
+
 @cache
-def _words(hint: Any) -> list[str]:
+def words_of(hint: Any) -> list[str]:
     if typing.get_origin(hint) is Literal:
         return list(typing.get_args(hint))
-    return [word for part in typing.get_args(hint) for word in _words(part)]
-
-
-@cache
-def _kinds_with_word(option: str, word: str) -> list[str]:
-    hints = {kind: builtin_signature(method.function).hints for kind, method in METHODS.items()}
-    return [kind for kind in hints if word in _words(hints[kind].get(option))]
+    return [word for part in typing.get_args(hint) for word in words_of(part)]
 
 
 def signature_of(
