@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Any
 from longmc.errors import InputError
 
 if TYPE_CHECKING:
+    from longmc.series.api import estimate
+
     from .workflows.api import assert_matches, check, load, run
-    from .workflows.frames import estimate
     from .workflows.judging import Check
     from .workflows.results import Results
 
 __all__ = ["Check", "InputError", "Results", "assert_matches", "check", "estimate", "load", "run"]
 
 _HOMES = {
-    "estimate": ".workflows.frames",
+    "estimate": "longmc.series.api",
     "Check": ".workflows.judging",
     "Results": ".workflows.results",
 }

@@ -6,7 +6,7 @@ from longmc.expressions import is_among
 
 from ..config.document import read_document
 from ..config.schema import Erratum, validated
-from ..inputs.reference import Published, Reference
+from .reference import Published, Reference
 
 
 def applies(erratum: Erratum, row: Published) -> bool:

@@ -8,11 +8,11 @@ from itertools import repeat
 
 from longmc.errors import InputError
 from longmc.labels import describe, token
+from longmc.series.reading.numbers import tidy
 from longmc.validation import suggestion
 
-from ..inputs.numbers import tidy
-from ..inputs.reference import Published, Reference
 from ..results.rows import Row
+from .reference import Published, Reference
 
 _REMARKS = re.compile(r"(note|remark|comment|source|page)s?", flags=re.I)
 _NOT_KEYS = (

@@ -10,7 +10,6 @@ from longmc.labels import token
 
 from ..config.schema import Erratum
 from ..engine.plan import Plan
-from ..inputs.reference import Published, Reference
 from ..results.rows import Row
 from ..results.summary import Summary
 from . import ALPHA
@@ -19,6 +18,7 @@ from .design import caveats_of
 from .errata import applies
 from .judgement import Judged, Judgement
 from .matching import Matcher, keys_of
+from .reference import Published, Reference
 from .rule import Printed, Ruling, exact_rule, rule, spread_agrees, threshold_for, within
 
 

@@ -92,13 +92,13 @@ def estimate(
     """Estimate the memory parameter of your own series."""
     from longmc.csv_text import csv_text
     from longmc.estimators.contract import METHODS
+    from longmc.series.estimating import JOINT, Request, choose, flat, records_of
+    from longmc.series.preparing import Preparation
+    from longmc.series.printing import as_text, remarks
+    from longmc.series.reading.options import ReadOptions
+    from longmc.series.reading.series import read_series
 
     from ..config.document import parse_document
-    from ..inputs.reading import Reading
-    from ..inputs.series import read_series
-    from ..output.estimates import as_text, remarks
-    from ..workflows.estimates import JOINT, Request, choose, flat, records_of
-    from ..workflows.preparing import Preparation
 
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal must be . or , and not {decimal}")
@@ -119,7 +119,7 @@ def estimate(
     joint = joint or any(not METHODS[kind].univariate for kind in kinds)
     request = Request(chosen, level, window, step, diff, joint, progress=True)
     mark: Any = decimal
-    reading = Reading(
+    reading = ReadOptions(
         column or (),
         every or joint,
         by,
@@ -134,8 +134,7 @@ def estimate(
     found = list(map(Preparation(log, deseason or 0, diff, detrend), read_series(file, reading)))
     if plot is not None:
         from longmc.figure_style import render
-
-        from ..workflows import plots
+        from longmc.series import plots
 
         plots.check_plot(found)
     records = records_of(found, request)

@@ -42,8 +42,8 @@ def _formulas(kinds: Kinds, source: Any) -> list[ExactRow]:
 
 
 def _data_rows(kinds: Kinds, study: Study, name: str, path: Path) -> list[ExactRow]:
-    from ..inputs.reading import Reading
-    from ..inputs.series import read_series
+    from longmc.series.reading.options import ReadOptions
+    from longmc.series.reading.series import read_series
 
     dataset = study.data[name]
     try:
@@ -51,7 +51,7 @@ def _data_rows(kinds: Kinds, study: Study, name: str, path: Path) -> list[ExactR
     except InputError:
         if dataset.column is None:
             raise
-        (series,) = read_series(path, Reading(columns=[dataset.column]))
+        (series,) = read_series(path, ReadOptions(columns=[dataset.column]))
     n, rows = len(series.values), []
     for label, given in dataset.estimators.items():
         place = ("data", name, "estimators", label)

@@ -80,7 +80,7 @@ def write_figures(results: StoredRun, extra: dict[str, Any] | None = None) -> di
 
 
 def write_report(results: StoredRun) -> Path:
-    from .diagnostics import z_scores
+    from .z_scores import z_scores
 
     plan, summary, folder = results.plan, results.summary, results.folder
     check, claims = stored_check(folder), stored_claims(folder)

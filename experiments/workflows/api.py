@@ -17,11 +17,11 @@ from ..checking import ALPHA
 from ..checking.errata import read_errata
 from ..checking.judgement import Judgement
 from ..checking.records import ERRATA
+from ..checking.reference import read_reference
 from ..checking.verdicts import Standard
 from ..config.planner import Overrides, make_plan
 from ..engine.folder import Folder
 from ..engine.runner import Where
-from ..inputs.reference import read_reference
 from ..results.stored import StoredRun
 from .judging import Check, judge_run
 from .lifecycle import execute

@@ -11,6 +11,7 @@ from longmc.validation import suggestion
 from ..checking.errata import read_errata
 from ..checking.judgement import Judgement
 from ..checking.records import ERRATA, Claim, reproduced, save_check, save_claims
+from ..checking.reference import Published, Reference, read_reference
 from ..checking.verdicts import Standard
 from ..config.document import read_document
 from ..config.planner import Overrides, make_plan
@@ -19,7 +20,6 @@ from ..engine.folder import Folder
 from ..engine.plan import Cell, Plan
 from ..engine.runner import Where
 from ..engine.user_code import loaded
-from ..inputs.reference import Published, Reference, read_reference
 from ..results.records import frame_of, summary_records
 from ..results.stored import StoredRun
 from .judging import judge_run

@@ -20,11 +20,11 @@ from longmc.estimators import local_whittle, local_whittle_shifts
 # The first file is the second's head: reading it does the imports, and all else that is start-up.
 _READ = """
 import json, pathlib, resource, sys, time, pandas
-from longmc.experiments.inputs.reading import Reading
-from longmc.experiments.inputs.series import read_series
+from longmc.series.reading.options import ReadOptions
+from longmc.series.reading.series import read_series
 def read(file):
     if sys.argv[1] == "ours":
-        return read_series(pathlib.Path(file), Reading(drop_gaps=True))
+        return read_series(pathlib.Path(file), ReadOptions(drop_gaps=True))
     return pandas.read_csv(file, **json.loads(sys.argv[1]))
 def used():
     return time.perf_counter(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

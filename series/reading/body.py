@@ -19,7 +19,7 @@ from .mending import as_printed, tidied
 from .numbers import Mark, is_missing, is_number, tidy, unflagged
 from .parsing import parse
 from .table import Column, Rows, Table, numbers_in
-from .turning import turned
+from .transpose import turned
 
 _SAMPLE_BYTES, _SAMPLE_LINES, _LATER_LINES = 1 << 17, 1000, 8
 _MOST_LOOKED_AT = 100_000

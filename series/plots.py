@@ -9,10 +9,10 @@ from longmc.errors import InputError
 from longmc.estimators.contract import method_signature
 from longmc.validation import Array
 
-from ..inputs.stretch import Series
-from ..output.diagnostics import Trace, estimate_diagnostics, rolling_estimates
-from .estimates import Chosen, Record, Request
+from .estimating import Chosen, Record, Request
+from .figures import Trace, estimate_diagnostics, rolling_estimates
 from .preparing import common_stretch
+from .reading.stretch import Series
 
 MOST_SERIES = 12
 

@@ -7,7 +7,7 @@ from .numbers import Mark
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     columns: Sequence[str] = ()
     every: bool = False
     by: str | None = None

@@ -13,7 +13,7 @@ from longmc.validation import Array
 from .clock import Clock
 from .codes import suspected_code
 from .numbers import plain_number
-from .reading import Reading
+from .options import ReadOptions
 from .spacing import Spacing, spacing_of
 from .table import Column, Rows, Table, taken
 
@@ -38,7 +38,7 @@ class Stretch:
         table: Table,
         clock: Clock | None,
         rows: Rows,
-        reading: Reading,
+        reading: ReadOptions,
         group: str | None,
         notices: list[str],
     ) -> None:

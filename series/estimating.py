@@ -14,8 +14,8 @@ from longmc.estimators.contract import METHODS, method_signature
 from longmc.progress import progress_bar
 from longmc.validation import Array, suggestion
 
-from ..inputs.stretch import Series
 from .preparing import common_stretch
+from .reading.stretch import Series
 
 JOINT = "multivariate_local_whittle"
 Record = dict[str, Any]

@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 from longmc.experiments import InputError
-from longmc.experiments.inputs.calendar import days_of
-from longmc.experiments.inputs.lines import Lines
-from longmc.experiments.inputs.reading import Reading
-from longmc.experiments.inputs.series import read_series
+from longmc.series.reading.calendar import days_of
+from longmc.series.reading.lines import Lines
+from longmc.series.reading.options import ReadOptions
+from longmc.series.reading.series import read_series
 
 N = 60_000
 X = np.round(np.random.default_rng(1).standard_normal(N), 4)
@@ -22,7 +22,7 @@ MINUTES = pd.date_range("2001-01-01", periods=N, freq="min")
 
 def read(tmp_path, text, encoding="utf-8", **options):
     (tmp_path / "file").write_bytes(text.encode(encoding))
-    return read_series(tmp_path / "file", Reading(**options))
+    return read_series(tmp_path / "file", ReadOptions(**options))
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from longmc.experiments import InputError
-from longmc.experiments.inputs.reading import Reading
-from longmc.experiments.inputs.series import read_series
+from longmc.series.reading.options import ReadOptions
+from longmc.series.reading.series import read_series
 
 X = np.round(np.random.default_rng(1).normal(5, 1, 240), 2)
 MONTHS = pd.date_range("2000-01-01", periods=len(X), freq="MS")
@@ -16,7 +16,7 @@ NAMES = list(MONTHS[:12].strftime("%b"))
 
 def read(tmp_path, text, column=None, **options):
     (tmp_path / "file").write_text(text, encoding="utf-8")
-    (series,) = read_series(tmp_path / "file", Reading([column] if column else (), **options))
+    (series,) = read_series(tmp_path / "file", ReadOptions([column] if column else (), **options))
     return series
 
 

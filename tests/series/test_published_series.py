@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 from longmc.experiments import InputError
-from longmc.experiments.inputs.reading import Reading
-from longmc.experiments.inputs.series import read_series
+from longmc.series.reading.options import ReadOptions
+from longmc.series.reading.series import read_series
 from support import cli
 
 CASES = Path(__file__).parent / "cases"
@@ -70,7 +70,7 @@ def test_their_refusals_name_the_way_forward(name, message):
 
 def read(tmp_path, content, **options):
     (tmp_path / "file").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_series(tmp_path / "file", Reading(**options))
+    return read_series(tmp_path / "file", ReadOptions(**options))
 
 
 def rows(pattern, stamps=MONTHS):

@@ -3,7 +3,7 @@ import io
 import openpyxl
 import pytest
 
-from longmc.experiments.inputs.reference import read_reference
+from longmc.experiments.checking.reference import read_reference
 
 TEXT = """\
 table,d,estimator,statistic,printed,note

@@ -7,7 +7,7 @@ import numpy as np
 from longmc.errors import InputError
 from longmc.validation import Array
 
-from ..inputs.stretch import Series
+from .reading.stretch import Series
 
 
 @dataclass(frozen=True)

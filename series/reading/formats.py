@@ -12,12 +12,12 @@ from .body import read_text
 from .delimited import tab_separated
 from .lines import Lines
 from .numbers import is_number
-from .reading import Reading
+from .options import ReadOptions
 from .sheets import MAX_BYTES, Sheet, data_frame, workbook
 from .table import Table, table_of
 
 
-def read_table(path: Path, reading: Reading) -> Table:
+def read_table(path: Path, reading: ReadOptions) -> Table:
     name, mark = source_name(path), reading.mark
     words = [code for code in reading.missing if not is_number(code)]
     with opened(path, MAX_BYTES) as file:

@@ -15,10 +15,10 @@ from longmc.estimators import EstimationWarning
 from longmc.estimators.contract import METHODS
 from longmc.validation import OptionError, choice, integer
 
-from ..inputs.reading import Reading
-from ..inputs.series import series_of
-from ..inputs.table import table_of
-from .estimates import Request, choose, flat, records_of
+from .estimating import Request, choose, flat, records_of
+from .reading.options import ReadOptions
+from .reading.series import series_of
+from .reading.table import table_of
 
 _ARGUMENTS = "by|gaps|na|time|column|window|step|level|method|test"
 
@@ -103,7 +103,7 @@ def estimate(
     """
     methods, tests = _listed(method), _listed(test)
     try:
-        reading = Reading(
+        reading = ReadOptions(
             columns=[str(name) for name in _listed(column)],
             every=True,
             by=by,

@@ -11,7 +11,7 @@ from .clock import Clock
 from .find_time import find_time
 from .formats import read_table
 from .layout import TIME_NAMES
-from .reading import Reading
+from .options import ReadOptions
 from .spacing import in_order
 from .stretch import Series, Stretch
 from .table import Column, Rows, Table
@@ -19,13 +19,13 @@ from .time_parts import yearly_means
 from .wide import as_long, season_columns
 
 
-def read_series(path: Path, reading: Reading | None = None) -> list[Series]:
+def read_series(path: Path, reading: ReadOptions | None = None) -> list[Series]:
     """The named columns; with `every`, all series; or else the only one."""
-    reading = reading or Reading()
+    reading = reading or ReadOptions()
     return series_of(read_table(path, reading), reading)
 
 
-def series_of(table: Table, reading: Reading) -> list[Series]:
+def series_of(table: Table, reading: ReadOptions) -> list[Series]:
     if not len(table.lines):
         raise InputError(f"{table.source} has no rows of numbers")
     by = None if reading.by is None else table.named(reading.by)
@@ -57,7 +57,7 @@ def series_of(table: Table, reading: Reading) -> list[Series]:
 
 
 def _time_of(
-    table: Table, reading: Reading, by: Column | None
+    table: Table, reading: ReadOptions, by: Column | None
 ) -> tuple[Clock | None, set[Column], list[str]]:
     others = [column for column in table.columns if column is not by]
     clock, of_time, notices = find_time(replace(table, columns=others))

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from longmc.experiments import InputError
-from longmc.experiments.inputs.reading import Reading
-from longmc.experiments.inputs.series import read_series
+from longmc.series.reading.options import ReadOptions
+from longmc.series.reading.series import read_series
 from support import cli, command, data_file
 
 X = np.round(np.random.default_rng(1).standard_normal(120) * 30, 2)
@@ -28,7 +28,7 @@ def table(comma=",", mark=".", time=str, number=str, header="year,höhe"):
 def read(tmp_path, content, *arguments, **options):
     path = tmp_path / "file"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    (series,) = read_series(path, Reading(*arguments, **options))
+    (series,) = read_series(path, ReadOptions(*arguments, **options))
     return series
 
 
@@ -210,7 +210,7 @@ def test_public_files(name, options, n):
 def test_all_of_nelson_and_plossers_series():
     path = data_file("nelson_plosser_ext.csv")
     expected = pd.read_csv(path).drop(columns="year")
-    found = read_series(path, Reading(every=True))
+    found = read_series(path, ReadOptions(every=True))
     assert [series.name for series in found] == list(expected)
     for series in found:
         assert series.values == pytest.approx(expected[series.name].dropna().to_numpy())
