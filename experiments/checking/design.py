@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from longmc.caller import worded
+
 from ..engine.plan import Plan
 
 
@@ -30,7 +32,13 @@ def caveats_of(plan: Plan) -> list[str]:
             f"numbers, and is not confirmed. {what.strip()}"
         )
     if plan.overrides:
-        caveats.append(f"The study was changed by --set {' --set '.join(plan.overrides)}")
+        caveats.append(
+            "The study was changed by "
+            + worded(
+                command="--set " + " --set ".join(plan.overrides),
+                python="setting " + " and ".join(plan.overrides),
+            )
+        )
     if config.get("second_hand"):
         caveats.append(
             f"The numbers and the design are second-hand: {config['second_hand'].strip()}"

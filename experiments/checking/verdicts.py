@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from longmc.caller import worded
 from longmc.errors import InputError
 from longmc.labels import token
 
@@ -62,7 +63,8 @@ def judge(plan: Plan, summary: Summary, standard: Standard) -> Judgement:
     for row, result in zip(rows, ours, strict=True):
         if result is None:
             name = row.cells["table"]
-            reason = f"needs --data {name}=FILE: {plan.missing_data[name]}"
+            needed = worded(command=f"--data {name}=FILE", python=f"a run with the series {name}")
+            reason = f"needs {needed}: {plan.missing_data[name]}"
             judged.append(Judged(row.cells, keys_of(row), "skipped", reason=reason))
             notes.append(f"skipped: {reason}")
             continue

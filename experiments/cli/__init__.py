@@ -10,6 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from longmc import __version__
+from longmc.caller import as_command
 from longmc.errors import InputError, RunError
 
 from . import checks, cluster, data, estimating, studies
@@ -68,7 +69,8 @@ def main() -> None:
     gc.set_threshold(*gc.get_threshold()[:2], 200)
     atexit.register(gc.freeze)
     try:
-        app(prog_name="longmc")
+        with as_command():
+            app(prog_name="longmc")
     except InputError as error:
         _fail(error, 2)
     except RunError as error:

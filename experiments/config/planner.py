@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from longmc.caller import worded
 from longmc.errors import InputError
 from longmc.validation import suggestion
 
@@ -126,6 +127,12 @@ def _apply(overrides: Overrides, document: Document) -> None:
             raise InputError(f"{origin}: expected KEY=VALUE, such as grid.n=[128,256]")
         document.override(key.strip(), parse_document(text, origin).data, origin)
     if overrides.replications is not None:
-        document.override("replications", overrides.replications, "--reps")
+        document.override(
+            "replications",
+            overrides.replications,
+            worded(command="--reps", python="the argument replications"),
+        )
     if overrides.seed is not None:
-        document.override("seed", overrides.seed, "--seed")
+        document.override(
+            "seed", overrides.seed, worded(command="--seed", python="the argument seed")
+        )

@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from longmc.caller import argument
 from longmc.errors import InputError, RunError
 from longmc.progress import say
 
@@ -100,7 +101,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install distributed") from None
+        raise InputError(f"{argument('scheduler')} needs Dask: pip install distributed") from None
     try:
         # As the default, one that failed to connect would remain the active client.
         return Client(address, timeout=15, set_as_default=False)

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, Any
 
+from longmc.caller import argument
 from longmc.errors import InputError
 
 from .block import BIT_GENERATOR
@@ -83,7 +84,7 @@ class Folder:
     def check_claimable(self) -> Manifest | None:
         """The run that is here, if any. Refuses a folder that is someone else's."""
         if self.path.exists() and not self.path.is_dir():
-            raise InputError(f"{self.path} is a file; --out must be a folder")
+            raise InputError(f"{self.path} is a file; {argument('out')} must be a folder")
         names = sorted(p.name for p in self.path.iterdir()) if self.path.exists() else []
         if MANIFEST in names:
             with contextlib.suppress(DamagedManifest):

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from longmc.caller import argument
 from longmc.errors import RunError
 from longmc.progress import progress_bar, say
 
@@ -163,7 +164,10 @@ class _Runner:
                 raise RunError(self._whereabouts(crash[0], f"crashed{crash[1]}"))
 
     def _why_workers_die(self) -> str:
-        cause = "workers keep dying: out of memory, or a crash in compiled code; try fewer --jobs"
+        cause = (
+            "workers keep dying: out of memory, or a crash in compiled code; "
+            f"try fewer {argument('jobs')}"
+        )
         last = [self._whereabouts(spot, "was running") for spot in self._spots()[:1]]
         return "; at the last, ".join([cause, *last])
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from longmc.caller import worded
 from longmc.progress import say
 
 from ..checking.judgement import Judged, Judgement
@@ -41,9 +42,10 @@ def judge_run(run: StoredRun, standard: Standard, where: Where | None = None) ->
                 raise KeyboardInterrupt
     store = run.folder.store()
     if any(gap.missing for gap in gaps_of(plan, store)):
-        advice = (
-            f"more replications might settle some of these: `longmc reproduce`, and `check` on a "
-            f"study, rerun them by themselves; or run with --reps {count}"
+        advice = "more replications might settle some of these: " + worded(
+            command="`longmc reproduce`, and `check` on a study, rerun them by themselves; "
+            f"or run with --reps {count}",
+            python=f"`check` on a study reruns them by itself; or run with replications={count}",
         )
         return replace(first, notes=[*first.notes, advice])
     rerun = [cell.values for cell in plan.cells]
