@@ -8,6 +8,8 @@ an earlier run. `estimate` measures the memory of your own series. `dgp` has the
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from . import sources  # noqa: F401  # reads the source files now, before any of them can change
+
 if TYPE_CHECKING:
     from . import dgp, estimators, experiments
     from .experiments import check, estimate, load, run
@@ -17,7 +19,7 @@ __all__ = ["__version__", "check", "dgp", "estimate", "estimators", "experiments
 
 
 def __getattr__(name: str) -> Any:
-    # Late, so that `import longmc` costs nothing.
+    # Late, so that `import longmc` is quick.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if name in ("dgp", "estimators", "experiments"):

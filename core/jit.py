@@ -1,8 +1,8 @@
 """numba compilation, with a disk cache that cannot be stale, damaged or fatal.
 
-numba's own cache misses edits to a callee in another file, loads damaged files, and raises
-where nothing is writable. Here each kernel gets a folder named after all that it depends on.
-The folder is filled in private, sealed with a checksum, and renamed into place.
+numba's own cache misses edits to a callee or a constant in another file, loads damaged files, and
+raises where nothing is writable. Here each kernel gets a folder that is named after every file that
+it could depend on. The folder is filled in private, sealed with a checksum, and renamed into place.
 """
 
 import contextlib
@@ -23,6 +23,7 @@ from llvmlite import binding as llvm
 from numba.core.codegen import get_host_cpu_features
 
 from longmc.memory import collector_paused
+from longmc.sources import changed_since_import, source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -39,9 +40,7 @@ def helper(function: F) -> F:
 
 def instruction(function: F) -> Callable[..., Any]:
     """Define an operation of kernels by its LLVM code, as numba.extending.intrinsic describes."""
-    compiled = numba.extending.intrinsic(function)
-    compiled.py_func = function  # so that an edit to its file renews the cache
-    return cast(Callable[..., Any], compiled)
+    return cast(Callable[..., Any], numba.extending.intrinsic(function))
 
 
 def kernel(function: F) -> F:
@@ -83,7 +82,7 @@ def _cheap_type(value: Any) -> Any:
 
 def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     root = _cache_root()
-    if root is not None:
+    if root is not None and not changed_since_import():
         # Whatever goes wrong with the cache, compiling afresh is right.
         with contextlib.suppress(Exception):
             folder = root / f"{function.__name__}-{_identity(function, signature)}"
@@ -119,22 +118,19 @@ def cpu_features() -> str:
 
 
 def _identity(function: Callable[..., Any], signature: tuple[Any, ...]) -> str:
-    host = (llvm.get_host_cpu_name(), cpu_features())
-    facts = (sys.version, numba.__version__, numba.config.CPU_NAME, host, signature)
+    """Return a digest of all that a kernel's machine code could depend on.
+
+    A kernel may use the files beside it, and anything in core, dgp and estimators.
+    """
+    file = Path(function.__code__.co_filename)
+    host = (llvm.get_host_cpu_name(), cpu_features(), numba.config.CPU_NAME)
+    software = (sys.version, numba.__version__, source_digest(without=("series/", "experiments/")))
+    # numba finds its own files by the path and the time of the source.
+    facts = (host, software, signature, str(file), file.stat().st_mtime)
     digest = hashlib.sha256(repr(facts).encode())
-    for name in sorted(_source_files(function, {__file__})):
-        digest.update(f"{name}{Path(name).stat().st_mtime}".encode() + Path(name).read_bytes())
+    for neighbour in sorted(file.parent.glob("*.py")):
+        digest.update(neighbour.read_bytes())
     return digest.hexdigest()[:20]
-
-
-def _source_files(function: Callable[..., Any], found: set[str]) -> set[str]:
-    """The files of a function and of every compiled helper that it can reach."""
-    found.add(function.__code__.co_filename)
-    for value in list(function.__globals__.values()):
-        callee = getattr(value, "py_func", None)
-        if callee is not None and callee.__code__.co_filename not in found:
-            _source_files(callee, found)
-    return found
 
 
 def _checksum(folder: Path) -> bytes:

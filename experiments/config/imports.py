@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..engine.catalog import INNOVATIONS, METHODS, PROCESSES
 from ..engine.plan import digest_of
 from ..engine.sources import current_sources
 from ..engine.user_code import is_installed
@@ -58,8 +57,8 @@ class Imports:
         top, *rest = name.split(".")
         if not top or top in sys.stdlib_module_names or top in self.versions:
             return
-        if top == "longmc":  # which kinds it calls is anyone's guess
-            self.versions[top] = digest_of(current_sources([*METHODS, *PROCESSES, *INNOVATIONS]))
+        if top == "longmc":
+            self.versions[top] = digest_of(current_sources())
             return
         location = self._locate(top)
         if location is None:

@@ -12,7 +12,7 @@ from longmc.validation import suggestion
 
 from ..engine.catalog import build_process
 from ..engine.plan import FORMAT, Cell, Plan, digest_of
-from ..engine.sources import current_sources
+from ..engine.sources import current_sources, refuse_edited_sources
 from ..engine.statistics import levels_for
 from .cells import CellBuilder, true_d_of
 from .document import Document, from_mapping, parse_document, read_document
@@ -93,7 +93,8 @@ def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
 
 def for_this_code(plan: Plan) -> Plan:
     """The plan, keyed by the longmc and the libraries that are running now."""
-    sources = current_sources(plan.kinds)
+    refuse_edited_sources()
+    sources = current_sources()
     cells = plan.cells if plan.version > 1 else [_with_true_d(cell, plan) for cell in plan.cells]
     return dataclasses.replace(
         plan, version=FORMAT, sources=sources, engine=digest_of(sources), cells=cells

@@ -22,8 +22,7 @@ Spec = dict[str, Any]
 
 UnitKind = Literal["tally", "draws", "pair", "limits", "sample", "witness", "paths"]
 
-FORMAT = 2
-SHARED_SOURCES = ("NumPy", "SciPy", "engine")
+FORMAT = 3
 SAMPLE_ROWS = 100
 """The estimates kept of each variant that `best` chooses among, to learn how they go together."""
 
@@ -228,23 +227,21 @@ class Plan:
     def runs_user_code(self) -> bool:
         return any(cell.code for cell in self.cells) or any(e.code for e in self.estimators)
 
-    @cached_property
-    def kinds(self) -> set[str]:
-        """Our own kinds that it runs."""
-        ours = {estimator.kind for estimator in self.estimators if estimator.code is None}
-        return ours.union(*(cell.kinds for cell in self.cells))
-
-    def sources_of(self, cell: Cell, *estimators: int) -> dict[str, str]:
-        """The part of `sources` that decides those estimators' numbers in that cell."""
+    def _sources_of(self, cell: Cell, estimators: tuple[int, ...]) -> list[str]:
+        """Return the part of `sources` that enters the key of those estimators' records."""
+        if self.version > 2:
+            return [self.engine]
+        # Format 2 had a digest for each kind.
         ours = (self.estimators[i].kind for i in estimators if self.estimators[i].code is None)
-        return {name: self.sources[name] for name in (*SHARED_SOURCES, *cell.kinds, *ours)}
+        names = dict.fromkeys(["NumPy", "SciPy", "engine", *cell.kinds, *ours])
+        return [self.sources[name] for name in names]
 
     def unit(
         self, cell: Cell, kind: UnitKind, *estimators: int, free: tuple[str, str] = ("", "")
     ) -> Unit:
         names = [cell.key, kind, *(self.estimators[i].key for i in estimators)]
         if self.version > 1:
-            names += [*self.sources_of(cell, *estimators).values(), *free]
+            names += [*self._sources_of(cell, estimators), *free]
         code = (*cell.code, *filter(None, (self.estimators[i].code for i in estimators)))
         key = hashlib.sha256(" ".join(names).encode()).digest()[:16]
         return Unit(kind, estimators, key, code, free)

@@ -139,7 +139,7 @@ class _Runner:
         plan, cell = self.plan, self.plan.cells[position]
         chosen = {index: plan.estimators[index] for index in estimators}
         setting = Setting(cell, position, chosen, plan.code, plan.levels)
-        return setting, plan.sources_of(cell, *chosen), self.token
+        return setting, plan.sources, self.token
 
     def _spots(self) -> list[trail.Spot]:
         return trail.spots(self.surroundings.trail) if self.surroundings else []

@@ -1,5 +1,6 @@
 """What a worker does: some blocks of one cell, reduced to the records that are stored."""
 
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +16,7 @@ from .environment import Environment, this_environment
 from .pairs import pair_tally
 from .plan import SAMPLE_ROWS, Unit, paired_outputs
 from .resources import one_thread, reuse_memory
-from .sources import current_sources
+from .sources import current_sources, refuse_edited_sources
 from .store import Record
 from .tally import limits_tally, tally
 from .user_code import start_run
@@ -46,8 +47,9 @@ class Job:
 
     @contextmanager
     def started(self) -> Iterator[None]:
-        here = current_sources(self.sources)
-        if others := [name for name in self.sources if here[name] != self.sources[name]]:
+        if others := [
+            name for name, here in current_sources().items() if here != self.sources.get(name)
+        ]:
             raise RunError(
                 f"a worker has another version of longmc, NumPy or SciPy than the one that planned "
                 f"this study ({', '.join(others)}); install the same versions everywhere, and run "
@@ -55,8 +57,11 @@ class Job:
             )
         start_run(self.run)
         reuse_memory()
+        modules = len(sys.modules)
         with one_thread():
             yield
+        if len(sys.modules) != modules:  # a module that was imported late may have been edited
+            refuse_edited_sources()
 
 
 @dataclass(frozen=True, eq=False)

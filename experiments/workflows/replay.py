@@ -96,7 +96,7 @@ def find_replay(
     total = run.summary.gaps[cell].goal.replications
     if not 0 <= replication < total:
         raise InputError(f"--replication must be from 0 to {total - 1}")
-    if plan.sources != current_sources(plan.kinds):
+    if plan.sources != current_sources():
         say(
             "warning: another version of longmc, NumPy or SciPy made this run; its series may "
             "differ"

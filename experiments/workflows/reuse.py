@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from longmc.labels import token
 
-from ..engine.plan import SHARED_SOURCES, Cell, Estimator, Plan
+from ..engine.plan import Cell, Estimator, Plan
 from ..engine.store import Store
 
 
@@ -42,13 +42,13 @@ def _reasons(
     old: Plan, new: Plan, cells: tuple[Cell, Cell], estimators: tuple[Estimator, Estimator]
 ) -> Iterator[str]:
     if old.version != new.version:
-        yield f"it is in format {old.version}, which lacks counts that this longmc keeps"
-    for name in (*SHARED_SOURCES, *cells[1].kinds, estimators[1].kind):
+        yield f"it is in format {old.version}, and was computed by an earlier longmc"
+    for name in ("NumPy", "SciPy"):
         was, now = old.sources.get(name), new.sources.get(name)
-        if was and now and was != now:
-            if name in ("NumPy", "SciPy"):
-                yield f"it was computed with {name} {was}, and this is {now}"
-            yield f"longmc's code for {'the engine' if name == 'engine' else name} has changed"
+        if was != now:
+            yield f"it was computed with {name} {was}, and this is {now}"
+    if old.sources.get("longmc") != new.sources.get("longmc"):
+        yield "longmc's own code has changed"
     if old.seed != new.seed:
         yield "the seed has changed"
     if cells[0].stream != cells[1].stream:

@@ -3,18 +3,15 @@
 import json
 import os
 import random
-import shutil
 import signal
 import subprocess
 import sys
 import threading
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-import longmc
 from longmc import load, run
 from longmc.dgp import ARFIMA, Noise, StudentT, Sum
 from longmc.experiments import InputError
@@ -183,30 +180,6 @@ def test_a_subclass_is_simulated_as_itself():
         assert value(run(config, jobs=1).summary, "bias") == pytest.approx(99.8, abs=0.1)
     with pytest.raises(InputError, match="Tame is a subclass"):
         run(study(grid={"n": [16]}, dgp=Noise(innovations=Tame(5))))
-
-
-@pytest.mark.slow
-def test_only_the_code_that_decides_a_number_decides_its_reuse(tmp_path):
-    package = tmp_path / "lib" / "longmc"
-    shutil.copytree(Path(longmc.__file__).parent, package)
-    path = saved(tmp_path, study())
-
-    def after(file, old, new, start=""):
-        text = (package / file).read_text("utf-8")
-        assert old in text
-        (package / file).write_text(text.replace(old, new), "utf-8")
-        program = f"{start}\nfrom longmc.experiments.cli import main; main()"
-        command = [sys.executable, "-B", "-c", program, "run", path, "--out", "out", "-j", "1"]
-        env = os.environ | {"PYTHONPATH": str(package.parent)}
-        return subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
-
-    assert blocks(after("estimators/_gph.py", "", "")) == (4, 0)
-    after("estimators/_fexp.py", "MAX_H = 500", "MAX_H = 400")
-    assert blocks(after("estimators/_gph.py", '"""Log-', '# note\n"""The log-')) == (0, 4)
-    done = after("estimators/numerics/regression.py", "np.pi**2 / 6", "np.pi**2 / 7")
-    assert "not reused for gph: longmc's code for gph has changed" in done.stderr
-    done = after("estimators/_gph.py", "", "", "import scipy; scipy.__version__ = '9.9'")
-    assert "not reused for lw, gph: it was computed with SciPy" in done.stderr
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,11 @@ import pytest
 CALLER = """
 from longmc.jit import kernel
 from callee import factor
+from constants import SHIFT
 
 @kernel
 def scaled(x):
-    return factor() * x
+    return factor() * x + SHIFT
 
 print(scaled(2.0))
 """
@@ -21,6 +22,7 @@ CALLEE = "from longmc.jit import helper\n\n@helper\ndef factor():\n    return {}
 def call(tmp_path):
     (tmp_path / "caller.py").write_text(CALLER)
     (tmp_path / "callee.py").write_text(CALLEE.format(3.0))
+    (tmp_path / "constants.py").write_text("SHIFT = 0.0")
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_DEBUG_CACHE": "1"}
     return lambda: subprocess.check_output(
         [sys.executable, "-B", "caller.py"], cwd=tmp_path, env=env, text=True
@@ -32,6 +34,12 @@ def test_the_cache_hits_until_a_callee_in_another_file_changes(call, tmp_path):
     assert "data loaded" in call()
     (tmp_path / "callee.py").write_text(CALLEE.format(5.0))
     assert call().endswith("10.0\n")
+
+
+def test_an_edit_to_a_constant_in_another_file_renews_the_cache(call, tmp_path):
+    assert call().endswith("6.0\n")
+    (tmp_path / "constants.py").write_text("SHIFT = 1.0")
+    assert call().endswith("7.0\n")
 
 
 def test_a_damaged_cache_is_replaced(call, tmp_path):
