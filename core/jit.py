@@ -8,12 +8,13 @@ it could depend on. The folder is filled in private, sealed with a checksum, and
 import contextlib
 import functools
 import hashlib
+import multiprocessing
 import os
 import shutil
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -23,6 +24,7 @@ from llvmlite import binding as llvm
 from numba.core.codegen import get_host_cpu_features
 
 from longmc.memory import collector_paused
+from longmc.progress import say
 from longmc.sources import changed_since_import, source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -30,12 +32,30 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Enough freedom to vectorise sums, without the flags that compile NaN tests away.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "nogil": True}
 _SEAL = "checksum"
-_LOCK = threading.Lock()
+_LOCK = threading.RLock()
+
+if numba.config.DISABLE_JIT and multiprocessing.parent_process() is None:
+    say(
+        "note: NUMBA_DISABLE_JIT applies to your own code only. longmc's kernels use vector "
+        "instructions that Python lacks, so they stay compiled; each names its plain version."
+    )
 
 
-def helper(function: F) -> F:
-    """Compile a function that only kernels call; it is inlined into them."""
-    return cast(F, numba.njit(function, forceinline=True, **_OPTIONS))
+@contextlib.contextmanager
+def _compiling() -> Iterator[None]:
+    """Let numba compile while inside, even under NUMBA_DISABLE_JIT."""
+    with _LOCK:
+        disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = disabled
+
+
+def helper(function: F, **options: Any) -> F:
+    """Compile a function that only kernels call, and inline it. `options` go to numba.njit."""
+    with _compiling():
+        return cast(F, numba.njit(function, forceinline=True, **(_OPTIONS | options)))
 
 
 def instruction(function: F) -> Callable[..., Any]:
@@ -45,42 +65,46 @@ def instruction(function: F) -> Callable[..., Any]:
 
 def kernel(function: F) -> F:
     """Compile a function on its first call with each set of argument types, and cache it."""
-    compiled: dict[tuple[Any, ...], Any] = {}
-    only: dict[tuple[type, ...], Any] = {}  # by Python types, while they have had one signature
+    by_signature: dict[tuple[Any, ...], Any] = {}
+    # A quicker look-up, for Python types that have so far meant only one signature
+    by_python_types: dict[tuple[type, ...], Any] = {}
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        types = tuple(map(type, arguments))
-        if (dispatcher := only.get(types)) is not None:
+        python_types = tuple(map(type, arguments))
+        dispatcher = by_python_types.get(python_types)
+        if dispatcher is not None:
             try:
                 return dispatcher(*arguments)
             except TypeError:  # an array of another kind, which numba refuses before it runs
-                only[types] = None
-        shape = tuple(map(_cheap_type, arguments))
-        if shape not in compiled:
-            with _LOCK:
-                compiled[shape] = _load(function, tuple(map(numba.typeof, arguments)))
-        only.setdefault(types, compiled[shape])
-        return compiled[shape](*arguments)
+                by_python_types[python_types] = None
+        signature = tuple(map(_cheap_type, arguments))
+        if signature not in by_signature:
+            with _compiling():
+                by_signature[signature] = _load(function, tuple(map(numba.typeof, arguments)))
+        by_python_types.setdefault(python_types, by_signature[signature])
+        return by_signature[signature](*arguments)
 
     return cast(F, call)
 
 
 def uncached(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
-    """A fresh numba dispatcher, whose machine code can be inspected."""
-    dispatcher = numba.njit(function, **_OPTIONS)
-    dispatcher.compile(signature)
+    """Compile a function afresh, and return its dispatcher, whose machine code can be inspected."""
+    with _compiling():
+        dispatcher = numba.njit(function, **_OPTIONS)
+        dispatcher.compile(signature)
     return dispatcher
 
 
 def _cheap_type(value: Any) -> Any:
-    """Tells argument types apart as numba.typeof does, in a tenth of the time."""
+    """Return a key that tells argument types apart as numba.typeof does, ten times as fast."""
     if hasattr(value, "flags"):
         return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
     return len(value) if isinstance(value, tuple) else type(value)
 
 
 def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    """Return a kernel's dispatcher from the disk cache, compiling it if it is not there whole."""
     root = _cache_root()
     if root is not None and not changed_since_import():
         # Whatever goes wrong with the cache, compiling afresh is right.
@@ -100,6 +124,7 @@ def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
 
 
 def _compile_in(folder: Path, function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    """Return a kernel's dispatcher, with that folder as numba's own cache."""
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
@@ -112,7 +137,7 @@ def _compile_in(folder: Path, function: Callable[..., Any], signature: tuple[Any
 
 
 def cpu_features() -> str:
-    """Those that kernels are compiled for, such as "+avx2,-avx512f"; empty if LLVM cannot tell."""
+    """Return the features that kernels are compiled for, as "+avx2,-avx512f"; "" if unknown."""
     chosen = numba.config.CPU_FEATURES
     return str(get_host_cpu_features() if chosen is None else chosen)
 
@@ -144,7 +169,7 @@ def _is_sealed(folder: Path) -> bool:
 
 
 def _cache_root() -> Path | None:
-    """The first writable cache folder. Its files are executed, so it must be the user's own."""
+    """Return the first writable cache folder that the user owns, since its files are executed."""
     user = os.getuid() if hasattr(os, "getuid") else 0
     chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
     candidates: list[Callable[[], Path]] = [

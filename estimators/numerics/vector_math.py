@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba.core import cgutils
 
-from longmc.jit import instruction
+from longmc.jit import helper, instruction
 
 from .lanes import WIDTH, clamp
 
@@ -54,4 +53,4 @@ def _exp(x: Any) -> Any:
 
 
 # No reassociation here: it would undo the two-part reduction by log 2.
-exp = numba.njit(_exp, forceinline=True, fastmath={"contract"})
+exp = helper(_exp, fastmath={"contract"})
