@@ -20,3 +20,8 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A run could not go on. What it finished is stored. The command exits with 1."""
+
+
+def summary_of(error: BaseException) -> str:
+    """Return an exception's type and message as one short line."""
+    return " ".join(f"{type(error).__name__}: {error}".split())[:300]

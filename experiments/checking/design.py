@@ -4,7 +4,7 @@ from typing import Any
 
 from longmc.caller import worded
 
-from ..engine.plan import Plan
+from ..plan import Plan
 
 
 def _at(config: Any, key: str) -> Any:

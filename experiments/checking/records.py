@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 
 from longmc.csv_text import csv_text
 
-from ..engine.folder import Folder
+from ..store.folder import Folder
 from .judgement import Judged, Judgement
 
 _CHECK, _CLAIMS = "longmc-store/check.json", "longmc-store/claims.json"

@@ -15,8 +15,8 @@ from scipy.special import ndtri, stdtr
 
 from longmc.errors import InputError
 
-from ..engine.statistics import is_proportion
 from ..results.rows import Row
+from ..statistics.table import is_proportion
 from .counts import shortfall_z
 
 HEAVY_KURTOSIS = 35

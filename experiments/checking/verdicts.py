@@ -10,7 +10,7 @@ from longmc.errors import InputError
 from longmc.labels import token
 
 from ..config.schema import Erratum
-from ..engine.plan import Plan
+from ..plan import Plan
 from ..results.rows import Row
 from ..results.summary import Summary
 from . import ALPHA

@@ -52,10 +52,10 @@ def reproduce(
     from ..checking.judgement import headline
     from ..checking.rule import threshold_for
     from ..config.planner import Overrides
-    from ..engine.folder import Folder
     from ..engine.runner import Where
     from ..output.index import check_index_is_ours, write_index
     from ..output.report import write_report
+    from ..store.folder import Folder
     from ..workflows import papers
 
     folders = list(dict.fromkeys(folder for name in paper for folder in papers.find_papers(name)))

@@ -43,10 +43,10 @@ def submit(
 ) -> None:
     """Submit what a study still lacks to Slurm, as a job array."""
     from ..config.planner import Overrides
-    from ..engine.folder import Folder
     from ..engine.footprint import workers_that_fit
     from ..engine.schedule import gaps_of, shard_progress
     from ..output.views import check_figures
+    from ..store.folder import Folder
     from ..workflows import slurm
     from ..workflows.locating import locate
     from ..workflows.reuse import reasons_against_reuse

@@ -34,12 +34,13 @@ def simulate(
 
     import numpy as np
 
+    from longmc.errors import summary_of
+
     from ..config import limits
     from ..config.document import parse_document
     from ..config.kinds import Kinds
     from ..engine.catalog import build_process
-    from ..engine.user_calls import summary_of
-    from ..engine.user_processes import DRAWING, Drawing
+    from ..usercode.processes import DRAWING, Drawing
 
     if n * size > 4 * limits.N:
         raise InputError(f"--n times --size is above the limit of {4 * limits.N:,}")

@@ -24,7 +24,7 @@ from .options import (
 )
 
 if TYPE_CHECKING:
-    from ..engine.plan import Plan
+    from ..plan import Plan
     from ..results.stored import StoredRun
 
 
@@ -123,10 +123,10 @@ def report(
     submission: Annotated[Path | None, Option(hidden=True)] = None,
 ) -> None:
     """Write tables, figures and one HTML page from stored results."""
-    from ..engine.folder import Folder
     from ..output.files import write_results
     from ..output.report import write_report
     from ..results.stored import StoredRun
+    from ..store.folder import Folder
 
     if submission is not None:  # the folder may have been given to another study since
         submitted = Folder(submission).manifest()

@@ -15,8 +15,8 @@ from longmc.validation import real, reals, suggestion
 
 from ..engine import spectral
 from ..engine.catalog import build_process
-from ..engine.plan import Cell, Estimator, Spec, block_size, digest_of, parts_of
-from ..engine.statistics import Statistic
+from ..plan import Cell, Estimator, Spec, block_size, digest_of, parts_of
+from ..statistics.table import Statistic
 from . import limits
 from .estimators import resolve_estimator
 from .grid import Point, axis_names, cells_of, located

@@ -10,7 +10,7 @@ from longmc.options import ANY_OPTIONS, Place, Signature
 from longmc.validation import OptionError, choice, flag, integer, suggestion
 
 from ..engine.catalog import build_method
-from ..engine.plan import Estimator, Variant
+from ..plan import Estimator, Output, Variant
 from . import limits
 from .grid import axis_names, cross, located
 from .kinds import Kinds
@@ -90,7 +90,7 @@ def resolve_estimator(
         code=digest,
         batch=batch,
         variants=variants,
-        outputs=[(index, name) for index, names in enumerate(outputs) for name in names],
+        outputs=[Output(index, name) for index, names in enumerate(outputs) for name in names],
         tail=tail,
     )
 

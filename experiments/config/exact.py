@@ -10,7 +10,7 @@ from longmc.errors import InputError
 from longmc.estimators.contract import METHODS
 from longmc.validation import real
 
-from ..engine.user_code import loaded
+from ..usercode.loading import loaded
 from .estimators import resolve_estimator
 from .grid import located
 from .kinds import Kinds

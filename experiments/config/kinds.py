@@ -18,11 +18,11 @@ from longmc.progress import say
 from longmc.validation import OptionError, flag, suggestion
 
 from ..engine.catalog import INNOVATIONS, PROCESSES, build_process
-from ..engine.plan import Code, Spec, digest_of
-from ..engine.user_code import loaded
-from ..engine.user_processes import Simulation, Traits, UserProcess
 from ..engine.workers import WorkerLost, apart
-from .capture import capture
+from ..plan import Code, Spec, digest_of
+from ..usercode.capture import capture
+from ..usercode.loading import loaded
+from ..usercode.processes import Simulation, Traits, UserProcess
 from .document import Document
 from .grid import located
 

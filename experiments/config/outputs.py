@@ -6,9 +6,10 @@ from longmc.labels import token
 from longmc.options import Place
 from longmc.validation import OptionError, choice, suggestion
 
-from ..engine.pairs import RATIOS
-from ..engine.plan import Plan, paired_outputs
-from ..engine.statistics import OF_TESTS, Statistic
+from ..plan import Plan
+from ..statistics.pairs import RATIOS
+from ..statistics.table import OF_TESTS, Statistic
+from ..store.units import keeps_draws, pair_unit, paired_outputs
 from . import limits
 from .document import Document
 from .grid import located
@@ -80,13 +81,17 @@ def check_outputs(document: Document, plan: Plan) -> None:
     for name, figure in plan.figures.items():
         with located(document, ("figures", name)):
             _check_view(figure, ("x", "y", "facet"), known)
-            _check_figure(figure, known, plan.keeps_draws)
+            _check_figure(figure, known, keeps_draws(plan))
 
 
 def _pair_counts(plan: Plan, ratio: dict[str, Any]) -> list[int]:
-    units = {u.estimators: (u, c) for c in plan.cells if (u := plan.pair(c, ratio)) is not None}
+    units = {
+        u.estimators: (u, c) for c in plan.cells if (u := pair_unit(plan, c, ratio)) is not None
+    }
     return [
-        len(paired_outputs(plan.estimators[top], plan.estimators[bottom], cell, unit.free))
+        len(
+            paired_outputs(plan.estimators[top], plan.estimators[bottom], cell, unit.chosen_options)
+        )
         for (top, bottom), (unit, cell) in units.items()
     ]
 

@@ -11,9 +11,9 @@ from longmc.errors import InputError
 from longmc.validation import suggestion
 
 from ..engine.catalog import build_process
-from ..engine.plan import FORMAT, Cell, Plan, digest_of
-from ..engine.sources import current_sources, refuse_edited_sources
-from ..engine.statistics import levels_for
+from ..plan import FORMAT, Cell, Plan, digest_of
+from ..statistics.table import levels_for
+from ..store.provenance import current_sources, refuse_edited_sources
 from .cells import CellBuilder, true_d_of
 from .document import Document, from_mapping, parse_document, read_document
 from .exact import exact_rows

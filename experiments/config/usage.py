@@ -8,7 +8,7 @@ from longmc.labels import label, token
 from longmc.options import builtin_signature, switched
 
 from ..engine.catalog import INNOVATIONS, PROCESSES
-from ..engine.plan import Estimator, Spec, parts_of
+from ..plan import Estimator, Spec, parts_of
 from .grid import axis_names
 from .kinds import Kinds
 from .schema import Study

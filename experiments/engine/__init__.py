@@ -1,1 +1,1 @@
-"""From a plan to statistics: blocks, the store, scheduling and summaries."""
+"""Computing the blocks that a plan lacks: scheduling, workers and backends."""

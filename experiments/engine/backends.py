@@ -8,10 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from longmc.caller import argument
-from longmc.errors import InputError, RunError
+from longmc.errors import InputError, RunError, summary_of
 from longmc.progress import say
 
-from .user_calls import summary_of
 from .workers import Surroundings, Within, WorkerLost, apart, serve_blocks
 
 Executor = Callable[[Iterable[Any]], Generator[Any, None, None]]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from longmc.dgp.contract import ordinate_sampler_of, sampler_of
+from longmc.errors import summary_of
 from longmc.estimators.contract import (
     METHODS,
     NOT_CONVERGED,
@@ -19,15 +20,13 @@ from longmc.estimators.contract import (
 )
 from longmc.validation import Array
 
-from . import trail
+from ..plan import BIT_GENERATOR, Cell, Code, Estimator, Output, digest_of
+from ..usercode import worker_position as trail
+from ..usercode.caller import Errors
+from ..usercode.estimators import fit_user
+from ..usercode.processes import DRAWING, Drawing, UserProcess
 from .catalog import build_method, build_process
-from .plan import Cell, Code, Estimator, digest_of
 from .resources import remembered
-from .user_calls import Errors, summary_of
-from .user_estimators import fit_user
-from .user_processes import DRAWING, Drawing, UserProcess
-
-BIT_GENERATOR = np.random.SFC64
 
 
 @dataclass(frozen=True)
@@ -114,7 +113,7 @@ class Block:
         ):
             differences = estimator.variants[members[0]].differences
             for name in fits.values:
-                outputs = [places[v, name] for v in members if (v, name) in places]
+                outputs = [places[Output(v, name)] for v in members if (v, name) in places]
                 if outputs:
                     piece = _piece(name, members, outputs, fits, self.rows, errors, remarks)
                     is_d = name in numbered("d", self.setting.cell.q)

@@ -7,8 +7,8 @@ from longmc import dgp
 from longmc.dgp.contract import Innovations
 from longmc.estimators.contract import METHODS, Method
 
-from .plan import Code, Spec
-from .user_processes import UserProcess
+from ..plan import Code, Spec
+from ..usercode.processes import UserProcess
 
 __all__ = ["INNOVATIONS", "METHODS", "PROCESSES", "build_method", "build_process"]
 

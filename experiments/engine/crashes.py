@@ -7,9 +7,9 @@ from pathlib import Path
 
 from longmc.labels import describe
 
-from . import trail
+from ..plan import Plan
+from ..usercode import worker_position as trail
 from .block import Block
-from .plan import Plan
 from .task import Job
 from .workers import Surroundings, WorkerLost, apart
 

@@ -5,8 +5,9 @@ from longmc.errors import InputError
 from longmc.labels import describe
 from longmc.memory import available_memory, gigabytes
 
+from ..plan import Cell, Plan
+from ..store.units import needs_quantiles
 from .catalog import build_method, build_process
-from .plan import Cell, Plan
 from .spectral import memory_of_factor
 
 # Below this many values in a path, no kind comes near a gigabyte.
@@ -58,7 +59,7 @@ def workers_that_fit(plan: Plan, room: float | None = None) -> int:
 
 def _check_draws(plan: Plan, room: float) -> None:
     """A quantile has one estimator's draws in memory, twice over."""
-    if plan.needs_quantiles:
+    if needs_quantiles(plan):
         outputs = max(len(estimator.outputs) for estimator in plan.estimators)
         if (needed := 8.0 * (2 * outputs + 4) * plan.replications) > room:
             raise InputError(

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from longmc.validation import Array
 
+from ..plan import Cell, Plan
+from ..store.journals import Record, Store
+from ..store.units import Unit, units_of
 from .block import Block
-from .plan import Cell, Plan, Unit
-from .store import Record, Store
 from .task import Job
 from .witness import agree, estimator_witness, process_witness, rows_of
 
@@ -72,14 +73,14 @@ class Probe(Job):
 
 def witnesses_of(plan: Plan, cell: Cell, store: Store) -> Iterator[tuple[Unit, Record]]:
     """The oldest and the newest of each: what lies between was compared when it was added."""
-    for unit in plan.units(cell):
+    for unit in units_of(plan, cell):
         if unit.kind in ("paths", "witness"):
             yield from ((unit, record) for record in store.first_and_last(unit))
 
 
 def unwitnessed(plan: Plan, cell: Cell, store: Store) -> set[str]:
     """The code that has stored work here, but no witness left to compare it with."""
-    units, doubtful = plan.units(cell), set[str]()
+    units, doubtful = units_of(plan, cell), set[str]()
     for witness in (u for u in units if u.kind in ("paths", "witness") and not store.has(u)):
         if any(store.has(u) for u in units if set(witness.estimators) <= set(u.estimators)):
             own = [str(plan.estimators[index].code) for index in witness.estimators]

@@ -18,14 +18,15 @@ from longmc.caller import argument
 from longmc.errors import RunError
 from longmc.progress import progress_bar, say
 
-from . import trail
+from ..plan import Plan
+from ..store.journals import Store
+from ..store.units import Unit, unit_of
+from ..usercode import worker_position as trail
 from .backends import Executor, executor
 from .block import Setting
 from .crashes import crash_in, whereabouts
-from .plan import Plan, Unit
 from .probe import Probe, unwitnessed, witnesses_of
 from .schedule import HOPELESS_AFTER, Gap, all_failed, block_cost, gaps_of, goal_of, shard_owners
-from .store import Store
 from .task import Done, Job, Task
 from .workers import Surroundings, WorkerLost
 
@@ -274,7 +275,7 @@ class _Runner:
             identity = done.position, index
             if self.failing.get(identity) == -np.inf:
                 continue
-            tally, estimator = self.plan.unit(cell, "tally", index), self.plan.estimators[index]
+            tally, estimator = unit_of(self.plan, cell, "tally", index), self.plan.estimators[index]
             for record in (record for unit, record in done.records if unit == tally):
                 failed = all_failed(record, len(estimator.outputs))
                 count = self.failing.get(identity, 0) + (record.rows if failed else -np.inf)

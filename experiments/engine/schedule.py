@@ -7,11 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .plan import SAMPLE_ROWS, Cell, Plan, Unit
-from .statistics import Statistic
-from .store import Record, Store
-from .tally import COUNT
-from .totals import Totals
+from ..plan import Cell, Plan
+from ..statistics.table import Statistic
+from ..statistics.tally import COUNT
+from ..store.journals import Record, Store
+from ..store.totals import Totals
+from ..store.units import (
+    SAMPLE_ROWS,
+    Unit,
+    unit_of,
+    units_of,
+)
 
 HOPELESS_AFTER = 100
 """An estimator that fails on every one of its first so many series in a cell is stopped there."""
@@ -46,7 +52,7 @@ def goal_of(plan: Plan, cell: Cell, store: Store) -> Goal:
     trial = min(plan.replications, cell.blocks_for(HOPELESS_AFTER) * cell.block)
     hopeless = {}
     for index in cell.estimators:
-        places = store.locate(plan.unit(cell, "tally", index), trial, cell.block)
+        places = store.locate(unit_of(plan, cell, "tally", index), trial, cell.block)
         outputs = len(plan.estimators[index].outputs)
         if places.min() >= 0 and all(all_failed(r, outputs) for r in store.read_at(places)):
             hopeless[index] = trial
@@ -73,7 +79,7 @@ def _largest_error(
     for index in cell.estimators:
         if index in hopeless or target["estimator"] not in (None, plan.estimators[index].label):
             continue
-        needed = (u for u in plan.units(cell) if u.kind in ("tally", "limits"))
+        needed = (u for u in units_of(plan, cell) if u.kind in ("tally", "limits"))
         for unit in (unit for unit in needed if unit.estimators == (index,)):
             if store.locate(unit, replications, cell.block).min() < 0:
                 return None
@@ -133,7 +139,7 @@ def gaps_of(plan: Plan, store: Store) -> list[Gap]:
     for position, cell in enumerate(plan.cells):
         goal = goal_of(plan, cell, store)
         blocks, missing = np.zeros(cell.blocks_for(goal.replications), dtype=bool), {}
-        for unit in plan.units(cell):
+        for unit in units_of(plan, cell):
             absent = store.locate(unit, goal.of(unit), cell.block)[:, 0] < 0
             if absent.any():
                 missing[unit] = np.concatenate([absent, np.zeros(len(blocks) - len(absent), bool)])

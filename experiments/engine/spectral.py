@@ -6,8 +6,8 @@ from typing import Any
 
 from longmc.dgp.contract import why_not_gaussian
 
+from ..plan import Cell, Estimator, Plan, parts_of
 from .catalog import build_method, build_process
-from .plan import Cell, Estimator, Plan, parts_of
 
 BLOCK = 1000
 """Replications. It must not depend on m, or a wider band would change the numbers."""

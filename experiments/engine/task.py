@@ -11,15 +11,18 @@ import numpy as np
 from longmc.errors import RunError
 from longmc.validation import Array
 
+from ..statistics.pairs import pair_tally
+from ..statistics.tally import limits_tally, tally
+from ..store.journals import Record
+from ..store.provenance import Environment, current_sources, refuse_edited_sources, this_environment
+from ..store.units import (
+    SAMPLE_ROWS,
+    Unit,
+    paired_outputs,
+)
+from ..usercode.loading import start_run
 from .block import Block, Piece, Setting
-from .environment import Environment, this_environment
-from .pairs import pair_tally
-from .plan import SAMPLE_ROWS, Unit, paired_outputs
 from .resources import one_thread, reuse_memory
-from .sources import current_sources, refuse_edited_sources
-from .store import Record
-from .tally import limits_tally, tally
-from .user_code import start_run
 from .witness import estimator_witness, process_witness
 
 
@@ -144,7 +147,9 @@ def _estimates(pieces: list[Piece]) -> Array:
 
 def _pair(setting: Setting, unit: Unit, fitted: dict[int, list[Piece]]) -> Array:
     top, bottom = (setting.estimators[i] for i in unit.estimators)
-    pairs = np.array(paired_outputs(top, bottom, setting.cell, unit.free), int).reshape(-1, 2)
+    pairs = np.array(paired_outputs(top, bottom, setting.cell, unit.chosen_options), int).reshape(
+        -1, 2
+    )
     truth = np.array([setting.cell.truth_of(top.outputs[i][1]) for i in pairs[:, 0]])
     first, second = (_estimates(fitted[i]) for i in unit.estimators)
     return pair_tally(first, second, pairs, truth)

@@ -18,7 +18,7 @@ import psutil
 
 from longmc.memory import collector_paused
 
-from . import trail
+from ..usercode import worker_position as trail
 
 T = TypeVar("T")
 _IDLE_SECONDS = 300

@@ -5,8 +5,8 @@ from collections.abc import Collection
 
 from longmc.labels import token
 
-from ..engine.statistics import Statistic
 from ..results.rows import Row
+from ..statistics.table import Statistic
 
 
 def _is_coverage(row: Row) -> bool:

@@ -16,12 +16,12 @@ from longmc.figure_style import add_legend, line_style, panels, styled, typeset,
 from longmc.labels import NUMBER, describe, label
 from longmc.progress import say
 
-from ..engine.plan import Plan
-from ..engine.statistics import Statistic, is_proportion
+from ..plan import Plan
 from ..results.records import draws_frame
 from ..results.rows import Row, mixes_size_and_power
 from ..results.stored import StoredRun
 from ..results.summary import Summary
+from ..statistics.table import Statistic, is_proportion
 from .names import axis_name
 from .tables import heading, selector
 from .views import (

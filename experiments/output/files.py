@@ -5,9 +5,9 @@ from itertools import islice
 from longmc.csv_text import csv_text
 from longmc.labels import file_stem
 
-from ..engine.folder import Folder
 from ..results.records import Records, draw_records, failure_records, summary_records
 from ..results.stored import StoredRun
+from ..store.folder import Folder
 from .formats import as_csv, as_markdown
 from .latex import as_latex
 from .tables import result_tables

@@ -7,8 +7,8 @@ from longmc.errors import InputError
 
 from ..checking.judgement import Judged
 from ..checking.records import reproduced, stored_check, stored_claims
-from ..engine.files import replacing
-from ..engine.folder import Folder
+from ..store.files import replacing
+from ..store.folder import Folder
 from .report import templates, verdict_of
 
 _GENERATOR = '<meta name="generator" content="longmc">'

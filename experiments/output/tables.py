@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from longmc.labels import describe, label, token, tokens_of
 
-from ..engine.plan import Plan
+from ..plan import Plan
 from ..results.rows import Row, mixes_size_and_power
 from ..results.summary import Summary
 from .emphasis import best_rows, bold_legend

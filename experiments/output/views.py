@@ -8,11 +8,12 @@ from longmc.errors import InputError
 from longmc.labels import label
 
 from ..config.schema import Figure as Declared
-from ..engine.plan import Plan, paired_outputs
-from ..engine.statistics import Statistic
+from ..plan import Plan
 from ..results.best import without_option
 from ..results.rows import Row, subject_of
 from ..results.summary import Summary, exact_rows
+from ..statistics.table import Statistic
+from ..store.units import keeps_draws, pair_unit, paired_outputs
 from .tables import heading, rows_for, selector
 
 View = dict[str, Any]
@@ -36,7 +37,7 @@ def views_of(plan: Plan, summary: Summary) -> dict[str, View]:
     where = _first_cells(plan, x)
     views = {name: Declared(statistic=[name], x=x, where=where, share_y=True) for name in wanted}
     views = _power_view(plan, list(present), x) | views
-    if plan.keeps_draws:
+    if keeps_draws(plan):
         first = {name: label(value) for name, value in plan.cells[0].values.items()}
         views["distribution"] = Declared(
             kind="distribution", where=first if len(plan.cells) > 6 else {}
@@ -192,9 +193,11 @@ def _planned_rows(plan: Plan, wanted: set[str]) -> Iterator[Row]:
                     ]
                     yield from (Row(chosen, name, 0) for name in own)
         for ratio in plan.ratios:
-            if (unit := plan.pair(cell, ratio)) is not None:
+            if (unit := pair_unit(plan, cell, ratio)) is not None:
                 top, bottom = (plan.estimators[index] for index in unit.estimators)
-                for a in dict(paired_outputs(top, bottom, cell, unit.free)):
-                    subject = without_option(subject_of(cell, top, top.outputs[a]), unit.free[0])
+                for a in dict(paired_outputs(top, bottom, cell, unit.chosen_options)):
+                    subject = without_option(
+                        subject_of(cell, top, top.outputs[a]), unit.chosen_options[0]
+                    )
                     subject = replace(subject, keys=subject.keys | {"estimator": ratio["label"]})
                     yield from (Row(subject, f"{name}_ratio", 0) for name in ratio["statistics"])

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from longmc.labels import token
 from longmc.validation import Array
 
-from ..engine.plan import SAMPLE_ROWS
+from ..store.units import SAMPLE_ROWS
 from .rows import Row, Subject
 
 _RESAMPLES = 1000

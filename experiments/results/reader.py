@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 from longmc.labels import token
 from longmc.validation import Array
 
-from ..engine import tally as column
-from ..engine.plan import SAMPLE_ROWS, Plan
 from ..engine.schedule import Gap
-from ..engine.statistics import OF_INTERVALS, Statistic, kurtosis
-from ..engine.store import Store
-from ..engine.totals import Totals
-from .quantiles import adjusted_power, critical_probabilities, quantile
+from ..plan import Plan
+from ..statistics import tally as column
+from ..statistics.quantiles import adjusted_power, critical_probabilities, quantile
+from ..statistics.table import OF_INTERVALS, Statistic, kurtosis
+from ..store.journals import Store
+from ..store.totals import Totals
+from ..store.units import SAMPLE_ROWS, unit_of
 from .rows import Failure, Quantile, Row, Subject, Tails, subject_of
 
 
@@ -25,7 +26,7 @@ def stored_draws(
 ) -> Iterator[tuple[NDArray[Any], Array]]:
     """For each block: its replications' numbers, and (outputs, 2, rows) estimates and errors."""
     cell = plan.cells[gap.position]
-    unit = plan.unit(cell, "draws", index)
+    unit = unit_of(plan, cell, "draws", index)
     for record in store.read(unit, gap.goal.of(unit), cell.block):
         numbers = record.block * cell.block + np.arange(record.rows)
         yield numbers, record.values.reshape(-1, 2, record.rows)
@@ -36,7 +37,7 @@ class Reader:
         self._plan, self._gaps, self._store = plan, gaps, store
         self._gap, self._index = gaps[position], index
         self.cell, self.estimator = plan.cells[position], plan.estimators[index]
-        wanted = self._gap.goal.of(plan.unit(self.cell, "tally", index))
+        wanted = self._gap.goal.of(unit_of(plan, self.cell, "tally", index))
         self.totals = Totals(plan, self.cell, index, wanted, store)
         self.absent: set[tuple[str, str, str]] = set()
         """A parameter, a statistic that it cannot have, and what it lacks for that."""
@@ -83,7 +84,7 @@ class Reader:
 
     def sample(self) -> Array | None:
         """(outputs, some replications): the errors of the first estimates."""
-        unit = self._plan.unit(self.cell, "sample", self._index)
+        unit = unit_of(self._plan, self.cell, "sample", self._index)
         records = self._store.read(unit, self._gap.goal.of(unit), self.cell.block)
         parts = [record.values.reshape(len(self.estimator.outputs), -1) for record in records]
         if not parts:

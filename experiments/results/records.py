@@ -9,8 +9,9 @@ import numpy as np
 from longmc.errors import InputError
 from longmc.labels import label
 
-from ..engine.plan import Plan
-from ..engine.store import Store
+from ..plan import Plan
+from ..store.journals import Store
+from ..store.units import keeps_draws
 from .reader import stored_draws
 from .rows import subject_of
 from .stored import StoredRun
@@ -94,7 +95,7 @@ def frame_of(records: Records) -> "pd.DataFrame":
 def draws_frame(run: StoredRun) -> "pd.DataFrame":
     import pandas as pd
 
-    if not run.plan.keeps_draws:
+    if not keeps_draws(run.plan):
         raise InputError("this study kept no draws; add draws: true, and run it again")
     names = draw_columns(run.plan)
     chunks = list(draw_chunks(run.plan, run.summary, run.store))

@@ -7,7 +7,7 @@ from typing import Any
 
 from longmc.validation import Array
 
-from ..engine.plan import Cell, Estimator
+from ..plan import Cell, Estimator
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,11 +7,12 @@ from typing import Any, Self
 
 from longmc.labels import describe
 
-from ..engine.environment import Environment, differences
-from ..engine.folder import Folder
-from ..engine.plan import Plan, digest_of
 from ..engine.runner import Outcome
-from ..engine.store import Store
+from ..plan import Plan, digest_of
+from ..store.folder import Folder
+from ..store.journals import Store
+from ..store.provenance import Environment, differences
+from ..store.units import units_of
 from .rows import mixes_size_and_power
 from .summary import Summary, absence_notes, summarise
 
@@ -48,7 +49,7 @@ class StoredRun:
         """Every one that computed a block of these results."""
         files: set[int] = set()
         for gap, cell in zip(self.summary.gaps, self.plan.cells, strict=True):
-            for unit in self.plan.units(cell):
+            for unit in units_of(self.plan, cell):
                 files.update(self.store.locate(unit, gap.goal.of(unit), cell.block)[:, 0].tolist())
         found = (
             self.store.environment(number) or self.first_environment for number in files - {-1}

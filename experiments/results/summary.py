@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.pairs import from_pairs, merge_pairs
-from ..engine.plan import Plan, paired_outputs
 from ..engine.schedule import Gap, gaps_of
-from ..engine.statistics import Statistic
-from ..engine.store import Store
-from ..engine.totals import merged
+from ..plan import Plan
+from ..statistics.pairs import from_pairs, merge_pairs
+from ..statistics.table import Statistic
+from ..store.journals import Store
+from ..store.totals import merged
+from ..store.units import pair_unit, paired_outputs
 from .best import Choice, best_rows, choose, with_choice, without_option
 from .reader import Reader
 from .rows import Failure, Row, Subject
@@ -90,10 +91,10 @@ def _ratio_rows(
     choices: dict[str, list[Choice]],
 ) -> Iterator[Row]:
     cell = plan.cells[gap.position]
-    if (unit := plan.pair(cell, ratio)) is None:
+    if (unit := pair_unit(plan, cell, ratio)) is None:
         return
     top, bottom = (readers[plan.estimators[index].label] for index in unit.estimators)
-    pairs = paired_outputs(top.estimator, bottom.estimator, cell, unit.free)
+    pairs = paired_outputs(top.estimator, bottom.estimator, cell, unit.chosen_options)
     places = store.locate(unit, gap.goal.of(unit), cell.block)
     if not pairs or (total := merged(store.read_at(places), len(pairs), merge_pairs)) is None:
         return
@@ -104,7 +105,7 @@ def _ratio_rows(
     # For a side that is a `best` label: by winner, the winners of the resamples
     winners = [
         {choice.winner: choice.resampled for choice in choices[ratio[side]]} if over else None
-        for side, over in zip(("of", "to"), unit.free, strict=True)
+        for side, over in zip(("of", "to"), unit.chosen_options, strict=True)
     ]
     for pair, i in numbers.items():
         sides = list(zip(winners, pair, strict=True))
@@ -112,13 +113,13 @@ def _ratio_rows(
             continue
         one, other = (
             without_option(reader.subjects[output], over)
-            for reader, output, over in zip((top, bottom), pair, unit.free, strict=True)
+            for reader, output, over in zip((top, bottom), pair, unit.chosen_options, strict=True)
         )
         subject = replace(
             one,
             keys={**other.keys, **one.keys, "estimator": ratio["label"]},
             written=other.written | one.written,
-            chosen=any(unit.free),
+            chosen=any(unit.chosen_options),
             tails=max(one.tails, other.tails, key=lambda tails: tails.kurtosis),
         )
         picks = np.broadcast(*([out] if found is None else found[out] for found, out in sides))

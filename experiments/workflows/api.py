@@ -20,9 +20,9 @@ from ..checking.records import ERRATA
 from ..checking.reference import read_reference
 from ..checking.verdicts import Standard
 from ..config.planner import Overrides, make_plan
-from ..engine.folder import Folder
 from ..engine.runner import Where
 from ..results.stored import StoredRun
+from ..store.folder import Folder
 from .judging import Check, judge_run
 from .lifecycle import execute
 from .locating import path_from

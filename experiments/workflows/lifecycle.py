@@ -10,15 +10,16 @@ from longmc.progress import say
 from longmc.validation import Array
 
 from ..engine.backends import active_client, local_workers
-from ..engine.folder import Folder, new_provenance
 from ..engine.footprint import workers_that_fit
-from ..engine.plan import Plan
 from ..engine.runner import Where, compute
 from ..engine.schedule import gaps_of
 from ..engine.witness import agree
 from ..output.files import write_results
 from ..output.views import check_figures
+from ..plan import Plan
 from ..results.stored import StoredRun
+from ..store.folder import Folder, new_provenance
+from ..store.units import units_of
 from .reuse import reasons_against_reuse
 
 _PRECIOUS = ("report.html", "draws.csv", "check.csv")
@@ -112,7 +113,7 @@ def merge(sources: Sequence[Path], out: Path) -> StoredRun:
     runs = [StoredRun.open(path) for path in sources]
     _check_agreement(runs + ([StoredRun.open(out)] if present else []))
     folder.claim(plan, manifests[0].shards, manifests[0].provenance)
-    units = dict.fromkeys(unit for cell in plan.cells for unit in plan.units(cell))
+    units = dict.fromkeys(unit for cell in plan.cells for unit in units_of(plan, cell))
     with closing(folder.store("merged")) as store:
         for run in runs:
             for unit in units:
@@ -126,7 +127,7 @@ def _check_agreement(runs: list[StoredRun]) -> None:
     """Where two folders have the same block of the user's code, it must be the same."""
     plan = runs[0].plan
     for unit in (
-        u for cell in plan.cells for u in plan.units(cell) if u.kind in ("witness", "paths")
+        u for cell in plan.cells for u in units_of(plan, cell) if u.kind in ("witness", "paths")
     ):
         seen: dict[tuple[int, int], tuple[Path, Array]] = {}
         for run in runs:

@@ -8,8 +8,8 @@ from longmc.errors import InputError
 from longmc.labels import file_stem
 
 from ..config.planner import Overrides, for_this_code, make_plan
-from ..engine.folder import MANIFEST, Folder
-from ..engine.plan import Plan
+from ..plan import Plan
+from ..store.folder import MANIFEST, Folder
 from .slurm import is_submission
 
 

@@ -16,12 +16,12 @@ from ..checking.verdicts import Standard
 from ..config.document import read_document
 from ..config.planner import Overrides, make_plan
 from ..config.schema import Erratum
-from ..engine.folder import Folder
-from ..engine.plan import Cell, Plan
 from ..engine.runner import Where
-from ..engine.user_code import loaded
+from ..plan import Cell, Plan
 from ..results.records import frame_of, summary_records
 from ..results.stored import StoredRun
+from ..store.folder import Folder
+from ..usercode.loading import loaded
 from .judging import judge_run
 from .lifecycle import execute
 

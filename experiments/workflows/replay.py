@@ -16,11 +16,11 @@ from longmc.validation import Array, suggestion
 
 from ..engine.block import Block, Setting
 from ..engine.resources import one_thread
-from ..engine.sources import current_sources
-from ..engine.user_code import start_run
 from ..engine.workers import WorkerLost, apart
 from ..results.rows import subject_of
 from ..results.stored import StoredRun
+from ..store.provenance import current_sources
+from ..usercode.loading import start_run
 
 T = TypeVar("T")
 

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from longmc.labels import token
 
-from ..engine.plan import Cell, Estimator, Plan
-from ..engine.store import Store
+from ..plan import Cell, Estimator, Plan
+from ..store.journals import Store
+from ..store.units import unit_of
 
 
 def _results(plan: Plan) -> dict[tuple[object, ...], tuple[Cell, int]]:
@@ -25,10 +26,10 @@ def reasons_against_reuse(old: Plan, new: Plan, store: Store) -> list[str]:
         return []
     before, labels = _results(old), dict[str, dict[str, None]]()
     for name, (cell, index) in _results(new).items():
-        if name not in before or store.has(new.unit(cell, "tally", index)):
+        if name not in before or store.has(unit_of(new, cell, "tally", index)):
             continue
         old_cell, old_index = before[name]
-        if store.has(old.unit(old_cell, "tally", old_index)):
+        if store.has(unit_of(old, old_cell, "tally", old_index)):
             pair = old.estimators[old_index], new.estimators[index]
             reason = next(_reasons(old, new, (old_cell, cell), pair), "the study changed")
             labels.setdefault(reason, {})[new.estimators[index].label] = None

@@ -11,9 +11,9 @@ from pathlib import Path
 from longmc.errors import InputError, RunError
 from longmc.labels import file_stem
 
-from ..engine.files import replacing
-from ..engine.folder import MANIFEST, Folder, Manifest, manifest_bytes, new_provenance
-from ..engine.plan import Plan, digest_of
+from ..plan import Plan, digest_of
+from ..store.files import replacing
+from ..store.folder import MANIFEST, Folder, Manifest, manifest_bytes, new_provenance
 from .sbatch import Job, Resources, Script, ranges
 
 _LAST_JOB = "slurm-job"

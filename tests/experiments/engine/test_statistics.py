@@ -9,9 +9,9 @@ from longmc import estimators
 from longmc.dgp import ARFIMA
 from longmc.experiments import load, run
 from longmc.experiments.engine.block import Block, Setting
-from longmc.experiments.engine.store import Record
-from longmc.experiments.engine.tally import M2, M4, MEAN, merge_tallies, tally
-from longmc.experiments.engine.totals import merged
+from longmc.experiments.statistics.tally import M2, M4, MEAN, merge_tallies, tally
+from longmc.experiments.store.journals import Record
+from longmc.experiments.store.totals import merged
 from longmc.experiments.workflows.results import stored_run
 from support import Z, study, value
 

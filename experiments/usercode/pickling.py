@@ -19,8 +19,8 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from ..engine.user_code import is_own, with_cache, with_modules
 from .imports import Imports
+from .loading import is_own, with_cache, with_modules
 
 _CACHED = type(functools.cache(id))
 _INCIDENTAL = ("__firstlineno__", "__slotnames__")

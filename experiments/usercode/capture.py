@@ -13,10 +13,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..engine.plan import Code, digest_of
-from ..engine.user_calls import summary_of
-from ..engine.user_code import LIVE, imported_by, is_own_file, loaded, start_run
+from longmc.errors import summary_of
+
+from ..plan import Code, digest_of
 from .imports import Imports
+from .loading import LIVE, imported_by, is_own_file, loaded, start_run
 from .pickling import fingerprint, pickled
 
 

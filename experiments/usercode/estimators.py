@@ -8,10 +8,10 @@ from longmc.errors import InputError
 from longmc.estimators.contract import TEST, Fits, quietly
 from longmc.validation import Array
 
-from .plan import Code, Estimator
-from .user_calls import Caller, Errors, kept
-from .user_code import loaded
-from .user_results import Misuse, Returned
+from ..plan import Code, Estimator
+from .caller import Caller, Errors, kept
+from .loading import loaded
+from .results import Misuse, Returned
 
 
 def fit_user(

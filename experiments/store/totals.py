@@ -7,10 +7,11 @@ import numpy as np
 
 from longmc.validation import Array
 
-from . import tally as column
-from .plan import Cell, Plan
-from .statistics import OF_INTERVALS, Estimates, Statistic, from_limits, from_tally
-from .store import Record, Store
+from ..plan import Cell, Plan
+from ..statistics import tally as column
+from ..statistics.table import OF_INTERVALS, Estimates, Statistic, from_limits, from_tally
+from .journals import Record, Store
+from .units import unit_of
 
 _MERGED_AT_ONCE = 32
 
@@ -34,12 +35,12 @@ class Totals:
         """The replications that are stored, failures included."""
         self.first_failures: dict[int, tuple[int, str]] = {}
         self.remarks: set[str] = set()
-        records = store.read(plan.unit(cell, "tally", index), replications, cell.block)
+        records = store.read(unit_of(plan, cell, "tally", index), replications, cell.block)
         tally = merged(self._noted(records, len(outputs)), len(outputs), column.merge_tallies)
         self.tally = (
             np.zeros((len(outputs), column.LEVELS + 3 * levels)) if tally is None else tally
         )
-        records = store.read(plan.unit(cell, "limits", index), replications, cell.block)
+        records = store.read(unit_of(plan, cell, "limits", index), replications, cell.block)
         limits = merged(records, len(outputs), column.merge_limits)
         shape = len(outputs), levels, column.LIMIT_COLUMNS
         self._limits = np.zeros(shape) if limits is None else limits.reshape(shape)

@@ -12,9 +12,9 @@ from longmc.dgp import Process
 from longmc.dgp.contract import Sampler
 from longmc.validation import Array, real, reals
 
-from .plan import Code
-from .user_calls import Caller, Errors, kept
-from .user_code import loaded, start_run
+from ..plan import Code
+from .caller import Caller, Errors, kept
+from .loading import loaded, start_run
 
 _TRIES = 5
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from longmc.validation import Array
 
-from .statistics import with_root
+from .table import with_root
 from .tally import pooled_mean
 
 RATIOS = ("mse", "rmse", "variance", "sd")

@@ -9,14 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from . import trail
+from . import worker_position as trail
 
 Errors = dict[int, BaseException]
 """By row of the block."""
-
-
-def summary_of(error: BaseException) -> str:
-    return " ".join(f"{type(error).__name__}: {error}".split())[:300]
 
 
 def _words(seed: int) -> list[int]:

@@ -6,6 +6,9 @@ import sys
 from functools import cache
 from typing import Any
 
+from longmc.errors import RunError
+from longmc.sources import changed_since_import, source_digest
+
 Environment = dict[str, Any]
 
 _PACKAGES = ("longmc", "numpy", "scipy", "numba", "joblib")
@@ -40,3 +43,18 @@ def differences(environments: list[Environment]) -> dict[str, list[str]]:
             if name != "versions":
                 values.setdefault(name, set()).add(value)
     return {name: sorted(found) for name, found in values.items() if len(found) > 1}
+
+
+@cache
+def current_sources() -> dict[str, str]:
+    """Return, for NumPy, SciPy and longmc, a text that changes whenever their numbers might."""
+    return {"NumPy": version_of("numpy"), "SciPy": version_of("scipy"), "longmc": source_digest()}
+
+
+def refuse_edited_sources() -> None:
+    """Raise a RunError if the code in memory may differ from what `current_sources` describes."""
+    if changed := changed_since_import():
+        raise RunError(
+            f"longmc's own files, such as {changed[0]}, have changed since this Python process "
+            "imported it; start it again, so that old and new code are not mixed"
+        )

@@ -26,9 +26,10 @@ from numpy.typing import NDArray
 from longmc.errors import RunError
 from longmc.validation import Array
 
-from .environment import Environment
+from ..plan import digest_of
 from .files import replacing
-from .plan import Unit, digest_of
+from .provenance import Environment
+from .units import Unit
 
 _MAGIC = b"\x89LMC"
 # magic, checksum of the rest; key, block, rows, length of the notes, length of the values

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..engine.plan import digest_of
-from ..engine.sources import current_sources
-from ..engine.user_code import is_installed
+from ..plan import digest_of
+from ..store.provenance import current_sources
+from .loading import is_installed
 
 
 def _version(package: str) -> str:

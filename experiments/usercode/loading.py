@@ -3,6 +3,7 @@
 import base64
 import functools
 import importlib
+import io
 import linecache
 import pickle
 import random
@@ -23,12 +24,16 @@ import numpy as np
 from longmc.errors import InputError
 from longmc.validation import suggestion
 
-from .plan import Code
-from .user_calls import seed_globals
+from ..plan import Code
+from .caller import seed_globals
 
 LIVE: dict[str, Callable[..., Any]] = {}
 """By digest, the functions that cannot be pickled, and so run only in this process."""
 
+_MOVED_MODULES = {
+    "longmc.experiments.engine.user_code": __name__,
+    "longmc.experiments.engine.user_processes": f"{__package__}.processes",
+}
 # sys.modules and the global generators belong to the process, and a Dask worker has threads.
 _LOCK = threading.RLock()
 
@@ -144,9 +149,16 @@ def _own_imports(code: Code) -> Iterator[None]:
         sys.modules.update(displaced)
 
 
+class _Unpickler(pickle.Unpickler):
+    """Finds the helpers that a run of format 2 pickled under their earlier module names."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        return super().find_class(_MOVED_MODULES.get(module, module), name)
+
+
 def _function(code: Code) -> Any:
     if code.pickle:
-        return pickle.loads(base64.b64decode(code.pickle))
+        return _Unpickler(io.BytesIO(base64.b64decode(code.pickle))).load()
     if code.is_live:
         if code.digest not in LIVE:
             raise InputError(f"{code.name} could not be stored; run the study again from Python")

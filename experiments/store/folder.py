@@ -12,11 +12,10 @@ from typing import IO, Any
 from longmc.caller import argument
 from longmc.errors import InputError
 
-from .block import BIT_GENERATOR
-from .environment import this_environment
+from ..plan import BIT_GENERATOR, FORMAT, Plan, digest_of
 from .files import held_open, replacing
-from .plan import FORMAT, Plan, digest_of
-from .store import Store
+from .journals import Store
+from .provenance import this_environment
 
 MANIFEST = "run.json"
 _STORE = "longmc-store"

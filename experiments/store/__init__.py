@@ -1,0 +1,1 @@
+"""What a run keeps on disk: journals of blocks, the folder around them, and their provenance."""

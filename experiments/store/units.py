@@ -1,0 +1,137 @@
+"""What is stored for each block of a cell, and under which key.
+
+A unit is one kind of record, of one estimator or of a pair. Its key covers all that decides its
+numbers, so a record is found again only by a study that would compute the same.
+"""
+
+import hashlib
+from dataclasses import dataclass
+from math import isnan
+from typing import Any, Literal
+
+from longmc.labels import token
+
+from ..plan import Cell, Estimator, Output, Plan, parts_of
+from ..statistics.table import Statistic
+
+UnitKind = Literal["tally", "draws", "pair", "limits", "sample", "witness", "paths"]
+"""docs/architecture.md says what each holds. The names enter the keys, so they cannot change."""
+
+SAMPLE_ROWS = 100
+"""The estimates kept of each variant that `best` chooses among, to learn their correlations."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One kind of record, which each block of a cell has."""
+
+    kind: UnitKind
+    estimators: tuple[int, ...]
+    key: bytes
+    code: tuple[str, ...] = ()
+    """The digests of the user's code that it depends on."""
+    chosen_options: tuple[str, str] = ("", "")
+    """For a ratio: the option that each side chooses if it is a `best` label, or else ""."""
+
+
+def needs_quantiles(plan: Plan) -> bool:
+    """Return whether any statistic of the study is computed from all the draws at once."""
+    return any(Statistic.parse(name).needs_draws for name in plan.statistics)
+
+
+def keeps_draws(plan: Plan) -> bool:
+    """Return whether every estimate is stored."""
+    return plan.draws or needs_quantiles(plan)
+
+
+def unit_of(
+    plan: Plan,
+    cell: Cell,
+    kind: UnitKind,
+    *estimators: int,
+    chosen_options: tuple[str, str] = ("", ""),
+) -> Unit:
+    """Return the unit of that kind, for the estimators at those positions in the plan."""
+    methods = [plan.estimators[index] for index in estimators]
+    parts = [cell.key, kind, *(method.key for method in methods)]
+    if plan.version > 1:
+        parts += [*_software(plan, cell, methods), *chosen_options]
+    key = hashlib.sha256(" ".join(parts).encode()).digest()[:16]
+    code = (*cell.code, *(method.code for method in methods if method.code))
+    return Unit(kind, estimators, key, code, chosen_options)
+
+
+def _software(plan: Plan, cell: Cell, methods: list[Estimator]) -> list[str]:
+    """Return the digests of longmc, NumPy and SciPy that enter a key."""
+    if plan.version > 2:
+        return [plan.engine]
+    # Format 2 had a digest for each kind.
+    names = ["NumPy", "SciPy", "engine"]
+    names += [part["kind"] for part in parts_of(cell.process) if "code" not in part]
+    names += [method.kind for method in methods if method.code is None]
+    return [plan.sources[name] for name in dict.fromkeys(names)]
+
+
+def pair_unit(plan: Plan, cell: Cell, ratio: dict[str, Any]) -> Unit | None:
+    """Return the unit behind a ratio, or None if one of its sides does not run in that cell."""
+    positions = {plan.estimators[index].label: index for index in cell.estimators}
+    top, top_option = plan.estimator_behind(ratio["of"])
+    bottom, bottom_option = plan.estimator_behind(ratio["to"])
+    if top not in positions or bottom not in positions:
+        return None
+    options = top_option, bottom_option
+    return unit_of(plan, cell, "pair", positions[top], positions[bottom], chosen_options=options)
+
+
+def units_of(plan: Plan, cell: Cell) -> list[Unit]:
+    """Return all the units that a block of the cell must have, in the order of their writing."""
+    units = []
+    if plan.version > 1:
+        users = [index for index in cell.estimators if plan.estimators[index].code]
+        # Spot checks come first, so that whatever is stored after one can be checked by it.
+        if cell.code:
+            units.append(unit_of(plan, cell, "paths"))
+        units += [unit_of(plan, cell, "witness", index) for index in users]
+        for index in users:
+            if not plan.estimators[index].is_test:
+                units.append(unit_of(plan, cell, "limits", index))
+        chosen_among = {best["estimator"] for best in plan.best.values()}
+        for index in cell.estimators:
+            if plan.estimators[index].label in chosen_among:
+                units.append(unit_of(plan, cell, "sample", index))
+    units += [unit_of(plan, cell, "tally", index) for index in cell.estimators]
+    if keeps_draws(plan):
+        units += [unit_of(plan, cell, "draws", index) for index in cell.estimators]
+    for ratio in plan.ratios:
+        unit = pair_unit(plan, cell, ratio)
+        if unit is not None:
+            units.append(unit)
+    return units
+
+
+def paired_outputs(
+    top: Estimator, bottom: Estimator, cell: Cell, chosen_options: tuple[str, str] = ("", "")
+) -> list[tuple[int, int]]:
+    """Return the positions of the outputs that a ratio compares, as (top, bottom).
+
+    Two outputs are paired if they estimate the same parameter, which has a true value, and agree in
+    every option that both estimators sweep and neither chooses.
+    """
+    shared = [
+        name
+        for name in top.variants[0].swept
+        if name in bottom.variants[0].swept and name not in chosen_options
+    ]
+
+    def must_match(estimator: Estimator, output: Output) -> tuple[str, ...]:
+        swept = estimator.variants[output.variant].swept
+        return output.parameter, *(token(swept[name]) for name in shared)
+
+    partners: dict[tuple[str, ...], list[int]] = {}
+    for position, output in enumerate(bottom.outputs):
+        partners.setdefault(must_match(bottom, output), []).append(position)
+    pairs = []
+    for position, output in enumerate(top.outputs):
+        if not isnan(cell.truth_of(output.parameter)):
+            pairs += [(position, other) for other in partners.get(must_match(top, output), [])]
+    return pairs
