@@ -16,7 +16,8 @@ from scipy.special import ndtri, stdtr
 from longmc.errors import InputError
 
 from ..results.rows import Row
-from ..statistics.table import is_proportion
+from ..statistics.definition import Kind
+from ..statistics.row_names import Form, RowName, is_proportion, row_name
 from .counts import shortfall_z
 
 HEAVY_KURTOSIS = 35
@@ -27,9 +28,7 @@ _ERROR_RATIO = 3
 _FEW_REPLICATIONS = 100
 _NARROW = 2
 """A failure within this many thresholds is worth a rerun."""
-_SPREADS = ("sd", "variance", "mse", "rmse")
-_SCALES = (*_SPREADS, "mean_se", "length")
-_OF_STANDARD_ERRORS = ("mean_se", "length")
+_SCALES = (Kind.POSITIVE_MEAN, Kind.VARIANCE, Kind.SD, Kind.STANDARD_ERROR)
 
 Score = Callable[[float], float]
 """z, as a function of the printed value."""
@@ -87,7 +86,7 @@ def rule(printed: Printed, ours: Row, threshold: float) -> Ruling:
     very_heavy = ours.subject.tails.kurtosis > 3 * HEAVY_KURTOSIS
     curable = not (doubt and very_heavy and used >= _KURTOSIS_IS_ROUGH_BELOW)
     if abs(z) > threshold:
-        no_events = ours.mcse == 0 and not _family(ours).startswith(_OF_STANDARD_ERRORS)
+        no_events = ours.mcse == 0 and _kind(ours) is not Kind.STANDARD_ERROR
         narrow = abs(z) < _NARROW * threshold or no_events
         return Ruling("fail", z, tolerance, doubt, rerun=narrow and curable)
     return Ruling("inconclusive" if doubt else "pass", z, tolerance, doubt, bool(doubt) and curable)
@@ -95,7 +94,10 @@ def rule(printed: Printed, ours: Row, threshold: float) -> Ruling:
 
 def spread_agrees(printed: Printed, ours: Row, threshold: float) -> bool | None:
     """With no more error than a moderate tail would give. None if the number is no spread."""
-    if ours.statistic.removesuffix("_ratio") not in _SPREADS or not ours.replications:
+    name = row_name(ours.statistic)
+    if name is None or name.form is Form.MINIMUM or not ours.replications:
+        return None
+    if name.statistic.definition.kind not in (Kind.VARIANCE, Kind.SD):
         return None
     kurtosis = ours.subject.tails.kurtosis
     share = math.sqrt(HEAVY_KURTOSIS / kurtosis) if kurtosis > HEAVY_KURTOSIS else 1
@@ -103,12 +105,18 @@ def spread_agrees(printed: Printed, ours: Row, threshold: float) -> bool | None:
     return math.isfinite(printed.value + ours.value) and abs(score(printed.value)) <= threshold
 
 
-def _family(ours: Row) -> str:
-    return ours.statistic.removeprefix("min_")
+def _name(ours: Row) -> RowName:
+    name = row_name(ours.statistic)
+    assert name is not None  # only the rows of statistics come to this rule
+    return name
+
+
+def _kind(ours: Row) -> Kind:
+    return _name(ours).kind
 
 
 def _is_scale(ours: Row) -> bool:
-    return _family(ours).startswith(_SCALES) or ours.statistic.endswith("_ratio")
+    return _kind(ours) in _SCALES
 
 
 def _score(printed: Printed, ours: Row) -> Score:
@@ -160,7 +168,7 @@ def _logarithmic_mean(a: float, b: float) -> float:
 def _proportion_score(printed: Printed, ours: Row) -> Score:
     """Fisher's test, at whichever count behind the printed digits is nearest to ours."""
     theirs, used = printed.replications, ours.replications - ours.failures
-    if ours.statistic.startswith("adjusted_power") or ours.subject.chosen:
+    if _kind(ours) is Kind.ADJUSTED_PROPORTION or ours.subject.chosen:
         # Its error is more than binomial, so it is worth fewer replications.
         binomial = ours.value * (1 - ours.value) / used
         excess = max(ours.mcse**2 / binomial, 1) if binomial else 2
@@ -248,7 +256,7 @@ def _doubt(printed: Printed, ours: Row, threshold: float) -> str:
     if carried := _few_draws(ours, confirmed_on):
         return carried
     # The relative error of a variance is √((κ - 1) / R), and that of an SD is half of it.
-    power = {"variance": 1, "mse": 1, "sd": 2, "rmse": 2}.get(_family(ours), 0)
+    power = {Kind.VARIANCE: 1, Kind.SD: 2}.get(_kind(ours), 0)
     if 1 + (power * theirs) ** 2 > HEAVY_KURTOSIS and theirs > 1.5 * own:
         return "a few draws carry the reference's number, as its error shows"
     small, large = sorted((own, theirs))
@@ -273,7 +281,7 @@ def _few_draws(ours: Row, confirmed_on: int) -> str:
     Heavy tails are no doubt where the reference shows the same on enough replications.
     """
     tails, used = ours.subject.tails, ours.replications - ours.failures
-    of_errors = _family(ours).startswith(_OF_STANDARD_ERRORS)
+    of_errors = _kind(ours) is Kind.STANDARD_ERROR
     weight = tails.kurtosis
     if of_errors:  # a mean of lengths: the like measure follows from its relative error
         weight = 1 + used * (ours.mcse / ours.value) ** 2 if ours.value else 1

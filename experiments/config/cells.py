@@ -16,7 +16,9 @@ from longmc.validation import real, reals, suggestion
 from ..engine import spectral
 from ..engine.catalog import build_process
 from ..plan import Cell, Estimator, Spec, block_size, digest_of, parts_of
-from ..statistics.table import Statistic
+from ..statistics.definition import Need
+from ..statistics.row_names import Form
+from ..statistics.statistic import Statistic
 from . import limits
 from .estimators import resolve_estimator
 from .grid import Point, axis_names, cells_of, located
@@ -46,10 +48,10 @@ class CellBuilder:
     def __init__(self, kinds: Kinds, study: Study, statistics: list[str], levels: list[float]):
         self.kinds, self.study, self.levels = kinds, study, levels
         self.document = kinds.document
-        self.needs_d = [name for name in statistics if Statistic.parse(name).needs_truth]
-        self.needs_d += [f"{name}_ratio" for r in study.ratios for name in r.statistics]
+        self.needs_d = [name for name in statistics if Statistic.parse(name).needs(Need.TRUE_VALUE)]
+        self.needs_d += [Form.RATIO.of(name) for r in study.ratios for name in r.statistics]
         if study.null_d is None and not study.tests:
-            self.needs_d += [name for name in statistics if name.startswith("rejection")]
+            self.needs_d += [name for name in statistics if Statistic.parse(name).needs(Need.TEST)]
         self.estimators: list[Estimator] = []
         self.known: dict[Any, int | None] = {}
         self.entries = {

@@ -7,16 +7,18 @@ from longmc.options import Place
 from longmc.validation import OptionError, choice, suggestion
 
 from ..plan import Plan
-from ..statistics.pairs import RATIOS
-from ..statistics.table import OF_TESTS, Statistic
-from ..store.units import keeps_draws, pair_unit, paired_outputs
+from ..statistics.row_names import Form, is_a
+from ..statistics.statistic import Statistic
+from ..statistics.table import TABLE
+from ..store.units import keeps_draws, pair_units, paired_outputs
 from . import limits
 from .document import Document
 from .grid import located
 from .schema import Study
 
 _FOR_ESTIMATORS = ("bias", "sd", "rmse", "coverage95")
-_CRITERIA = ("mse", "rmse", "sd", "variance", "length", "mean_se")
+_CRITERIA = [name for name, definition in TABLE.items() if definition.loss]
+_RATIOS = [name for name, definition in TABLE.items() if definition.ratio]
 
 
 def statistics_of(document: Document, study: Study) -> list[str]:
@@ -33,13 +35,13 @@ def statistics_of(document: Document, study: Study) -> list[str]:
     for place, name in named:
         with located(document, place):
             statistic = Statistic.parse(name)
-            if place[0] == "best" and statistic.family not in _CRITERIA:
+            if place[0] == "best" and statistic.definition.loss is None:
                 raise ValueError(
                     f"the best variant has the least {', '.join(_CRITERIA)}; not {name}"
                 )
             if place[0] == "precision" and statistic.needs_draws:
                 raise ValueError("a precision target cannot be set on a quantile")
-            if statistic.family == "adjusted_power" and not study.null_at:
+            if statistic.definition.needs_null_at and not study.null_at:
                 raise ValueError(f"{name} needs the null cells, as in null_at: {{d: 0}}")
     return list(dict.fromkeys(name for _, name in named))
 
@@ -53,7 +55,7 @@ def check_outputs(document: Document, plan: Plan) -> None:
             _one_of("of", "estimator", ratio["of"], sides)
             _one_of("to", "estimator", ratio["to"], [x for x in sides if x != ratio["of"]])
             for name in ratio["statistics"]:
-                _one_of("statistics", "statistic", name, list(RATIOS))
+                _one_of("statistics", "statistic", name, _RATIOS)
             if any(ratio["label"] == other["label"] for other in plan.ratios[:index]):
                 raise ValueError(f"two ratios are labelled '{ratio['label']}'")
     for label, best in plan.best.items():
@@ -85,9 +87,7 @@ def check_outputs(document: Document, plan: Plan) -> None:
 
 
 def _pair_counts(plan: Plan, ratio: dict[str, Any]) -> list[int]:
-    units = {
-        u.estimators: (u, c) for c in plan.cells if (u := pair_unit(plan, c, ratio)) is not None
-    }
+    units = {u.estimators: (u, c) for c in plan.cells for u in pair_units(plan, c, ratio)}
     return [
         len(
             paired_outputs(plan.estimators[top], plan.estimators[bottom], cell, unit.chosen_options)
@@ -104,7 +104,7 @@ def unused_outputs(plan: Plan) -> list[str]:
         for ratio in plan.ratios
         if not any(_pair_counts(plan, ratio))
     ]
-    tested = any(Statistic.parse(name).family in OF_TESTS for name in plan.statistics)
+    tested = any(Statistic.parse(name).is_of_a_test for name in plan.statistics)
     wald = any(name.startswith("W") for e in plan.estimators for _, name in e.outputs)
     for key in ("null_d", "null_at"):
         if plan.config.get(key) not in (None, {}) and not (tested or wald):
@@ -132,9 +132,13 @@ def _known_values(plan: Plan) -> dict[str, list[str]]:
     known["parameter"] = list({name: 0 for e in plan.estimators for _, name in e.outputs})
     known["statistic"] = [
         *plan.statistics,
-        *(f"{name}_lower" for name in plan.statistics if name.startswith("critical")),
-        *(f"{name}_ratio" for ratio in plan.ratios for name in ratio["statistics"]),
-        *(name for best in plan.best.values() for name in (best["over"], f"min_{best['by']}")),
+        *(Form.LOWER.of(name) for name in plan.statistics if is_a(name, "critical")),
+        *(Form.RATIO.of(name) for ratio in plan.ratios for name in ratio["statistics"]),
+        *(
+            name
+            for best in plan.best.values()
+            for name in (best["over"], Form.MINIMUM.of(best["by"]))
+        ),
     ]
     for row in plan.exact:
         for name in row.keys() - {"value"}:

@@ -12,7 +12,7 @@ from longmc.validation import suggestion
 
 from ..engine.catalog import build_process
 from ..plan import FORMAT, Cell, Plan, digest_of
-from ..statistics.table import levels_for
+from ..statistics.statistic import levels_for
 from ..store.provenance import current_sources, refuse_edited_sources
 from .cells import CellBuilder, true_d_of
 from .document import Document, from_mapping, parse_document, read_document

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longmc.dgp.contract import ordinate_sampler_of, sampler_of
 from longmc.errors import summary_of
@@ -56,6 +57,10 @@ class Piece:
     errors: Errors
     remarks: set[str] = field(default_factory=set)
 
+    def filled(self, array: NDArray[Any] | None) -> Array:
+        """Return one of its arrays in the shape of `values`, or NaN if it has no such array."""
+        return np.broadcast_to(np.nan if array is None else array, self.values.shape)
+
     def reason(self, k: int, row: int) -> str:
         """Why its kth variant failed on that row."""
         if row in self.errors:
@@ -71,7 +76,7 @@ class Block:
     ) -> None:
         """With `only`, the user's code is spared the other rows where it can be."""
         cell = setting.cell
-        self.setting, self.rows, self.first = setting, rows, index * cell.block
+        self.setting, self.index, self.rows, self.first = setting, index, rows, index * cell.block
         self._seed = np.random.SeedSequence(int(cell.stream, 16), spawn_key=(index,))
         weight = 4 * cell.n + 2 * (cell.ordinates * max(cell.q, 1)) ** 2
         process, sampler = remembered(("process", cell.key, cell.ordinates), weight, self._build)

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..plan import Cell, Plan
-from ..statistics.table import Statistic
+from ..statistics.definition import Kind
+from ..statistics.statistic import Statistic
 from ..statistics.tally import COUNT
 from ..store.journals import Record, Store
-from ..store.totals import Totals
+from ..store.totals import read_totals
 from ..store.units import (
     SAMPLE_ROWS,
     Unit,
@@ -79,18 +80,20 @@ def _largest_error(
     for index in cell.estimators:
         if index in hopeless or target["estimator"] not in (None, plan.estimators[index].label):
             continue
-        needed = (u for u in units_of(plan, cell) if u.kind in ("tally", "limits"))
-        for unit in (unit for unit in needed if unit.estimators == (index,)):
-            if store.locate(unit, replications, cell.block).min() < 0:
+        for unit in units_of(plan, cell):
+            is_needed = unit.kind in ("tally", "limits", "mean") and unit.estimators == (index,)
+            if is_needed and store.locate(unit, replications, cell.block).min() < 0:
                 return None
-        totals = Totals(plan, cell, index, replications, store)
-        _, errors, counts = totals.estimates(statistic)
-        errors = np.where(counts == 1, np.inf, errors)
+        totals, _ = read_totals(plan, cell, index, replications, store)
+        estimates = statistic.from_totals(totals)
+        errors = np.where(estimates.count == 1, np.inf, estimates.mcse)
         # A standard error may be constant by design. Format 1 stopped at any error of zero.
-        if statistic.family not in ("mean_se", "length") and plan.version > 1:
-            unseen = math.sqrt(_UNSEEN_EVENTS) / np.maximum(counts, 1)
+        if statistic.definition.kind is not Kind.STANDARD_ERROR and plan.version > 1:
+            unseen = math.sqrt(_UNSEEN_EVENTS) / np.maximum(estimates.count, 1)
             errors = np.where(errors == 0, unseen, errors)
-        errors[[bool(totals.lacks(statistic, i)) for i in range(len(errors))]] = np.nan
+        for output in range(len(errors)):
+            if statistic.unmet_need(totals, output):
+                errors[output] = np.nan
         worst = max(worst, float(np.fmax.reduce(errors, initial=0.0)))
     return worst
 

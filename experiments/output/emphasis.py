@@ -6,11 +6,12 @@ from collections.abc import Collection
 from longmc.labels import token
 
 from ..results.rows import Row
-from ..statistics.table import Statistic
+from ..statistics.row_names import is_a
+from ..statistics.statistic import Statistic
 
 
 def _is_coverage(row: Row) -> bool:
-    return row.statistic.startswith("coverage")
+    return is_a(row.statistic, "coverage")
 
 
 def _loss(row: Row, rule: str, digits: int) -> float:

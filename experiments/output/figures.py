@@ -21,7 +21,7 @@ from ..results.records import draws_frame
 from ..results.rows import Row, mixes_size_and_power
 from ..results.stored import StoredRun
 from ..results.summary import Summary
-from ..statistics.table import Statistic, is_proportion
+from ..statistics.row_names import is_proportion, row_name
 from .names import axis_name
 from .tables import heading, selector
 from .views import (
@@ -215,12 +215,9 @@ def _plain_numbers(axis: Axis) -> None:
 
 
 def _target(statistic: str) -> float | None:
-    """The value that a perfect method would have: no bias, or the nominal level."""
-    if statistic.startswith(("coverage", "rejection", "adjusted_power", "miss_")):
-        level = Statistic.parse(statistic).level
-        nominal = {"coverage": level, "miss_below": (1 - level) / 2, "miss_above": (1 - level) / 2}
-        return nominal.get(Statistic.parse(statistic).family, 1 - level)
-    return 0.0 if statistic.endswith("bias") else 1.0 if statistic.endswith("_ratio") else None
+    """Return the value that a perfect method would have, such as no bias or the nominal level."""
+    name = row_name(statistic)
+    return None if name is None else name.ideal
 
 
 def _heatmaps(name: str, view: View, title: str, plan: Plan, rows: list[Row]) -> Figure:

@@ -1,5 +1,6 @@
 """Which results a figure shows, and in which panels. Nothing here draws."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,8 +13,10 @@ from ..plan import Plan
 from ..results.best import without_option
 from ..results.rows import Row, subject_of
 from ..results.summary import Summary, exact_rows
-from ..statistics.table import Statistic
-from ..store.units import keeps_draws, pair_unit, paired_outputs
+from ..statistics.definition import Need
+from ..statistics.row_names import Form, is_a
+from ..statistics.statistic import Statistic
+from ..store.units import keeps_draws, pair_units, paired_outputs
 from .tables import heading, rows_for, selector
 
 View = dict[str, Any]
@@ -60,7 +63,7 @@ def _power_view(plan: Plan, present: list[str], x: str) -> dict[str, Declared]:
     """Rejection rates along the axis that leads away from the null."""
     null_at = plan.config.get("null_at") or {}
     rates = [
-        next((name for name in present if name.startswith(family)), "")
+        next((name for name in present if is_a(name, family)), "")
         for family in ("rejection", "adjusted_power")
     ]
     if not any(rates) or not (null_at or plan.config.get("tests")):
@@ -181,23 +184,29 @@ def _planned_rows(plan: Plan, wanted: set[str]) -> Iterator[Row]:
             bests = {k: how for k, how in plan.best.items() if how["estimator"] == estimator.label}
             for output in estimator.outputs:
                 subject, truth = subject_of(cell, estimator, output), cell.truth_of(output[1])
-                names = [n for n, s in statistics.items() if not s.needs_truth or truth == truth]
+                names = [
+                    n
+                    for n, s in statistics.items()
+                    if not s.needs(Need.TRUE_VALUE) or not math.isnan(truth)
+                ]
                 yield from (Row(subject, name, 0) for name in names)
                 for best, how in bests.items():
                     chosen = without_option(subject, how["over"])
                     chosen = replace(chosen, keys=chosen.keys | {"estimator": best})
                     own = [
                         how["over"],
-                        f"min_{how['by']}",
+                        Form.MINIMUM.of(how["by"]),
                         *(names if best != estimator.label else ()),
                     ]
                     yield from (Row(chosen, name, 0) for name in own)
         for ratio in plan.ratios:
-            if (unit := pair_unit(plan, cell, ratio)) is not None:
+            for unit in pair_units(plan, cell, ratio)[:1]:
                 top, bottom = (plan.estimators[index] for index in unit.estimators)
                 for a in dict(paired_outputs(top, bottom, cell, unit.chosen_options)):
                     subject = without_option(
                         subject_of(cell, top, top.outputs[a]), unit.chosen_options[0]
                     )
                     subject = replace(subject, keys=subject.keys | {"estimator": ratio["label"]})
-                    yield from (Row(subject, f"{name}_ratio", 0) for name in ratio["statistics"])
+                    yield from (
+                        Row(subject, Form.RATIO.of(name), 0) for name in ratio["statistics"]
+                    )

@@ -17,20 +17,17 @@ from numpy.typing import NDArray
 from longmc.labels import token
 from longmc.validation import Array
 
+from ..statistics.row_names import Form
+from ..statistics.statistic import Statistic
 from ..store.units import SAMPLE_ROWS
 from .rows import Row, Subject
 
 _RESAMPLES = 1000
 
 
-@cache
-def _multipliers() -> Array:
-    return np.random.Generator(np.random.SFC64(0)).standard_normal((SAMPLE_ROWS, _RESAMPLES))
-
-
 @dataclass(frozen=True)
 class Choice:
-    """Among outputs that differ only in the chosen option."""
+    """The best of some outputs that differ only in the chosen option."""
 
     winner: int
     resampled: NDArray[np.intp]
@@ -40,79 +37,99 @@ class Choice:
     outputs: list[int]
 
 
-def choose(how: dict[str, Any], rows: list[dict[str, Row]], sample: Array | None) -> list[Choice]:
-    """`rows` are an estimator's, by output and statistic; `sample` is (outputs, some errors)."""
-    over, by = how["over"], how["by"]
-    groups: dict[tuple[str, ...], list[int]] = {}
-    for output, found in enumerate(rows):
-        if by in found and found[by].value >= 0 and over in (keys := found[by].subject.keys):
-            others = tuple(str(value) for name, value in keys.items() if name != over)
-            groups.setdefault(others, []).append(output)
+def choose(best: dict[str, Any], rows: list[dict[str, Row]], errors: Array | None) -> list[Choice]:
+    """Return a choice for each parameter, and each value of the options that are not chosen.
+
+    `best` is the study's entry. `rows` are the estimator's, by output and statistic. `errors` are
+    those of its first estimates; format 1 kept none.
+    """
+    option, criterion = best["over"], best["by"]
+    rivals: dict[tuple[str, ...], list[int]] = {}
+    for output, by_name in enumerate(rows):
+        row = by_name.get(criterion)
+        if row is not None and row.value >= 0 and option in row.subject.keys:
+            others = tuple(str(v) for name, v in row.subject.keys.items() if name != option)
+            rivals.setdefault(others, []).append(output)
     choices = []
-    for outputs in groups.values():
-        value, error = np.array([(rows[i][by].value, rows[i][by].mcse) for i in outputs]).T
-        noisy = np.repeat(value[:, None], _RESAMPLES, axis=1)
-        if sample is not None:  # format 1 kept none
-            noisy += np.nan_to_num(error)[:, None] * _noise(sample[outputs], by)
-        picks = np.array(outputs)[noisy.argmin(axis=0)]
-        optimism = 0.0 if sample is None else max(value.min() - noisy.min(axis=0).mean(), 0)
-        choices.append(Choice(outputs[int(value.argmin())], picks, optimism, outputs))
+    for outputs in rivals.values():
+        values = np.array([rows[output][criterion].value for output in outputs])
+        perturbed = np.repeat(values[:, None], _RESAMPLES, axis=1)
+        optimism = 0.0
+        if errors is not None:
+            mcse = np.nan_to_num([rows[output][criterion].mcse for output in outputs])
+            perturbed += mcse[:, None] * _correlated_normals(errors[outputs], criterion)
+            optimism = max(values.min() - perturbed.min(axis=0).mean(), 0)
+        resampled = np.array(outputs)[perturbed.argmin(axis=0)]
+        choices.append(Choice(outputs[int(values.argmin())], resampled, optimism, outputs))
     return choices
 
 
-def _noise(errors: Array, by: str) -> Array:
-    """Standard normals for each variant, correlated as their criteria are."""
+@cache
+def _multipliers() -> Array:
+    return np.random.Generator(np.random.SFC64(0)).standard_normal((SAMPLE_ROWS, _RESAMPLES))
+
+
+def _correlated_normals(errors: Array, criterion: str) -> Array:
+    """Return standard normals, as (variants, resamples), correlated as the criteria are."""
+    loss = Statistic.parse(criterion).definition.loss
+    assert loss is not None
     usable = np.isfinite(errors)
+    losses = np.where(usable, loss(errors), 0)
     count = np.maximum(usable.sum(axis=1, keepdims=True), 1)
-
-    def centred(x: Array) -> Array:
-        return np.where(usable, x - np.where(usable, x, 0).sum(axis=1, keepdims=True) / count, 0)
-
-    influence = centred((errors if by in ("mse", "rmse") else centred(errors)) ** 2)
-    length = np.sqrt((influence**2).sum(axis=1, keepdims=True))
+    centred = np.where(usable, losses - losses.sum(axis=1, keepdims=True) / count, 0)
+    length = np.sqrt((centred**2).sum(axis=1, keepdims=True))
+    directions = centred / np.maximum(length, 1e-300)
     # Not a matrix product: BLAS would round differently with another number of threads.
-    unit = influence / np.maximum(length, 1e-300)
-    return np.asarray(np.einsum("vr,rb->vb", unit, _multipliers()[: errors.shape[1]]))
+    return np.asarray(np.einsum("vr,rb->vb", directions, _multipliers()[: errors.shape[1]]))
 
 
-def with_choice(row: Row, alternatives: Array) -> Row:
-    """`alternatives` are the row's values under the resampled winners."""
-    gaps = alternatives[np.isfinite(alternatives)] - row.value
-    if not gaps.any():
+def widened_for_choice(row: Row, alternatives: Array) -> Row:
+    """Return the row with an error that includes the spread of its values under other winners."""
+    differences = alternatives[np.isfinite(alternatives)] - row.value
+    if not differences.any():
         return row
-    return replace(row, mcse=math.sqrt(row.mcse**2 + float(np.mean(gaps**2))))
+    return replace(row, mcse=math.sqrt(row.mcse**2 + float(np.mean(differences**2))))
 
 
-def without_option(subject: Subject, over: str) -> Subject:
+def without_option(subject: Subject, option: str) -> Subject:
+    """Return the subject without a swept option, which a `best` label does not show."""
     keys, written, settings = (
-        {name: value for name, value in part.items() if name != over}
+        {name: value for name, value in part.items() if name != option}
         for part in (subject.keys, subject.written, subject.settings)
     )
     return replace(subject, keys=keys, written=written, settings=settings)
 
 
 def best_rows(
-    label: str, how: dict[str, Any], choice: Choice, rows: list[dict[str, Row]]
+    label: str, best: dict[str, Any], choice: Choice, rows: list[dict[str, Row]]
 ) -> Iterator[Row]:
-    over, by, winner = how["over"], how["by"], rows[choice.winner]
-    source = winner[by].subject
-    candidates = {token(rows[i][by].subject.keys[over]): rows[i] for i in choice.outputs}
-    bare = without_option(source, over)
-    error = math.hypot(winner[by].mcse, choice.optimism)
+    """Yield the least criterion, the chosen value, and under a new label the winner's rows."""
+    option, criterion = best["over"], best["by"]
+    winner = rows[choice.winner]
+    least = winner[criterion]
+    chosen_value = least.subject.keys[option]
+    error = math.hypot(least.mcse, choice.optimism)
+    subject = without_option(least.subject, option)
     subject = replace(
-        bare,
-        keys=bare.keys | {"estimator": label},
+        subject,
+        keys=subject.keys | {"estimator": label},
         chosen=True,
-        over=over,
-        by=by,
-        candidates=candidates,
-        selection=error / winner[by].mcse if winner[by].mcse > 0 else 1.0,
+        over=option,
+        by=criterion,
+        candidates={
+            token(rows[i][criterion].subject.keys[option]): rows[i] for i in choice.outputs
+        },
+        selection=error / least.mcse if least.mcse > 0 else 1.0,
     )
-    least = replace(winner[by], subject=subject, mcse=error)
-    yield replace(least, statistic=f"min_{by}")
-    if isinstance(chosen := source.keys[over], int | float):
-        yield replace(least, statistic=over, value=chosen, mcse=math.nan)
-    for name, row in winner.items() if label != how["estimator"] else ():
-        values = np.array([found[name].value if name in found else np.nan for found in rows])
-        shown = with_choice(replace(row, subject=subject), values[choice.resampled])
-        yield least if name == by else shown
+    least = replace(least, subject=subject, mcse=error)
+    yield replace(least, statistic=Form.MINIMUM.of(criterion))
+    if isinstance(chosen_value, int | float):
+        yield replace(least, statistic=option, value=chosen_value, mcse=math.nan)
+    if label == best["estimator"]:
+        return
+    for name, row in winner.items():
+        if name == criterion:
+            yield least
+        else:
+            values = np.array([other[name].value if name in other else np.nan for other in rows])
+            yield widened_for_choice(replace(row, subject=subject), values[choice.resampled])

@@ -1,219 +1,170 @@
 """One estimator's stored blocks in one cell, as rows of statistics."""
 
-from collections.abc import Callable, Iterator
-from functools import cached_property, partial
-from typing import Any
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from longmc.labels import token
 from longmc.validation import Array
 
-from ..engine.schedule import Gap
-from ..plan import Plan
-from ..statistics import tally as column
-from ..statistics.quantiles import adjusted_power, critical_probabilities, quantile
-from ..statistics.table import OF_INTERVALS, Statistic, kurtosis
-from ..store.journals import Store
-from ..store.totals import Totals
+from ..statistics import tally
+from ..statistics.definition import Need
+from ..statistics.row_names import Form
+from ..statistics.statistic import Statistic
 from ..store.units import SAMPLE_ROWS, unit_of
-from .rows import Failure, Quantile, Row, Subject, Tails, subject_of
+from .draws import OutputDraws, StoredEstimator
+from .rows import Failure, Row, Subject, Tails, subject_of
 
 
-def stored_draws(
-    plan: Plan, gap: Gap, index: int, store: Store
-) -> Iterator[tuple[NDArray[Any], Array]]:
-    """For each block: its replications' numbers, and (outputs, 2, rows) estimates and errors."""
-    cell = plan.cells[gap.position]
-    unit = unit_of(plan, cell, "draws", index)
-    for record in store.read(unit, gap.goal.of(unit), cell.block):
-        numbers = record.block * cell.block + np.arange(record.rows)
-        yield numbers, record.values.reshape(-1, 2, record.rows)
+class Absence(NamedTuple):
+    """A statistic that was asked for and has no row, with what it lacks."""
+
+    label: str
+    parameter: str
+    statistic: str
+    need: Need
 
 
 class Reader:
-    def __init__(self, plan: Plan, gaps: list[Gap], position: int, index: int, store: Store):
-        self._plan, self._gaps, self._store = plan, gaps, store
-        self._gap, self._index = gaps[position], index
-        self.cell, self.estimator = plan.cells[position], plan.estimators[index]
-        wanted = self._gap.goal.of(unit_of(plan, self.cell, "tally", index))
-        self.totals = Totals(plan, self.cell, index, wanted, store)
-        self.absent: set[tuple[str, str, str]] = set()
-        """A parameter, a statistic that it cannot have, and what it lacks for that."""
-        self.notes: set[str] = {f"{self.estimator.label} {text}." for text in self.totals.remarks}
+    """Makes the rows of one stored estimator, and collects what must be said beside them."""
 
-    @cached_property
-    def subjects(self) -> list[Subject]:
-        tally = self.totals.tally
-        mean = tally[:, column.MEAN]
-        with np.errstate(all="ignore"):
-            high = tally[:, column.GREATEST] - mean > mean - tally[:, column.LEAST]
-            greatest, least = (
-                tally[:, [column.GREATEST, column.GREATEST_AT]],
-                tally[:, [column.LEAST, column.LEAST_AT]],
-            )
-            farthest = np.where(high[:, None], greatest, least)
-            piled = np.nan_to_num(tally[:, column.AT_BOUND] / tally[:, column.COUNT])
-        tails = np.column_stack([kurtosis(tally), farthest, piled]).tolist()
-        return [
-            subject_of(self.cell, self.estimator, output, self._gap.position, Tails(*found))
-            for output, found in zip(self.estimator.outputs, tails, strict=True)
+    def __init__(self, stored: StoredEstimator) -> None:
+        self.stored, self.estimator = stored, stored.estimator
+        self.absent: set[Absence] = set()
+        self.notes = {f"{self.estimator.label} {remark}." for remark in stored.history.remarks}
+        self.subjects: list[Subject] = [
+            subject_of(stored.cell, self.estimator, output, stored.gap.position, tails)
+            for output, tails in zip(self.estimator.outputs, self._tails(), strict=True)
         ]
 
     def rows(self) -> list[dict[str, Row]]:
-        """By output and statistic."""
-        found: list[dict[str, Row]] = [{} for _ in self.estimator.outputs]
-        for name in self._plan.statistics if self.totals.run else ():
-            statistic = Statistic.parse(name)
-            outputs = [i for i in range(len(found)) if self._has(name, statistic, i)]
+        """Return, for each output, its rows by the name of their statistic."""
+        rows: list[dict[str, Row]] = [{} for _ in self.estimator.outputs]
+        if not self.stored.history.replications:
+            return rows
+        for statistic in map(Statistic.parse, self.stored.plan.statistics):
+            outputs = self._outputs_with(statistic)
             make = self._from_draws if statistic.needs_draws else self._from_totals
-            for output, row in make(name, statistic, outputs):
-                found[output][row.statistic] = row
-        for name in ("_draws", "_null_reader"):  # rows keep this reader, but need not keep those
-            vars(self).pop(name, None)
-        return found
+            for output, row in make(statistic, outputs):
+                rows[output][row.statistic] = row
+        self.stored.release()
+        return rows
 
     def failures(self) -> Iterator[Failure]:
-        run, first = self.totals.run, self.totals.first_failures
-        stopped = self._index in self._gap.goal.hopeless
-        for i, (variant, _) in enumerate(self.estimator.outputs):
-            if (lost := run - int(self.totals.tally[i, column.COUNT])) and variant in first:
-                keys = self.subjects[i].keys
-                yield Failure(self._gap.position, keys, run, lost, *first[variant], stopped)
+        """Yield a record for each output that failed in some replications."""
+        history, gap = self.stored.history, self.stored.gap
+        for position, output in enumerate(self.estimator.outputs):
+            count = history.replications - int(self.stored.totals.count[position])
+            first = history.first_failures.get(output.variant)
+            if count and first is not None:
+                yield Failure(
+                    position=gap.position,
+                    keys=self.subjects[position].keys,
+                    replications=history.replications,
+                    count=count,
+                    first=first.row,
+                    reason=first.reason,
+                    stopped=self.stored.index in gap.goal.hopeless,
+                )
 
-    def sample(self) -> Array | None:
-        """(outputs, some replications): the errors of the first estimates."""
-        unit = unit_of(self._plan, self.cell, "sample", self._index)
-        records = self._store.read(unit, self._gap.goal.of(unit), self.cell.block)
+    def first_errors(self) -> Array | None:
+        """Return the first estimates' errors, as (outputs, replications), if any are kept."""
+        stored = self.stored
+        unit = unit_of(stored.plan, stored.cell, "sample", stored.index)
+        records = stored.store.read(unit, stored.gap.goal.of(unit), stored.cell.block)
         parts = [record.values.reshape(len(self.estimator.outputs), -1) for record in records]
         if not parts:
             return None
-        return np.asarray(
-            np.hstack(parts)[:, :SAMPLE_ROWS] - np.nan_to_num(self.totals.truth)[:, None]
-        )
+        estimates = np.hstack(parts)[:, :SAMPLE_ROWS]
+        return np.asarray(estimates - np.nan_to_num(stored.totals.truth)[:, None])
 
-    def _has(self, name: str, statistic: Statistic, output: int) -> bool:
-        lacks = self.totals.lacks(statistic, output)
-        if statistic.family in ("critical", "adjusted_power"):
-            lacks = self._lacks_for_test(output)
-        if lacks and self.totals.tally[output, column.COUNT]:
-            self.absent.add((self.estimator.outputs[output][1], name, lacks))
-        return not lacks
+    def _tails(self) -> list[Tails]:
+        """Return, for each output, how heavy its tails are."""
+        totals = self.stored.totals
+        mean, least, greatest = totals.tally[:, [tally.MEAN, tally.LEAST, tally.GREATEST]].T
+        least_at, greatest_at = totals.tally[:, [tally.LEAST_AT, tally.GREATEST_AT]].T
+        with np.errstate(all="ignore"):
+            is_above = greatest - mean > mean - least
+            at_bound = np.nan_to_num(totals.tally[:, tally.AT_BOUND] / totals.count)
+        farthest = np.where(is_above, greatest, least)
+        replication = np.where(is_above, greatest_at, least_at)
+        columns = np.column_stack([totals.kurtosis, farthest, replication, at_bound])
+        return [Tails(*row) for row in columns.tolist()]
 
-    def _from_totals(
-        self, name: str, statistic: Statistic, outputs: list[int]
-    ) -> Iterator[tuple[int, Row]]:
-        values, errors, counts = (part.tolist() for part in self.totals.estimates(statistic))
-        run, is_rate = self.totals.run, statistic.family == "rejection"
-        for i in outputs:
-            lost, size = run - int(counts[i]), is_rate and self._tests_the_truth(i)
-            yield i, Row(self.subjects[i], name, values[i], errors[i], run, lost, None, size)
-            if statistic.family in OF_INTERVALS and self.estimator.code is not None:
-                own = self.totals.own_levels(i)
-                if own and statistic.level not in own:
-                    self.notes.add(
-                        f"{self.estimator.label} gives no limits at {100 * statistic.level:g}%, so "
-                        f"its {name} is of the estimate ± z se, and not of its own interval."
-                    )
+    def _outputs_with(self, statistic: Statistic) -> list[int]:
+        """Return the outputs that have what a statistic needs. The others are noted as absent."""
+        outputs = []
+        for position, output in enumerate(self.estimator.outputs):
+            need = self._unmet_need(statistic, position)
+            if need is None:
+                outputs.append(position)
+            elif self.stored.totals.count[position]:  # else its failures explain the absence
+                self.absent.add(
+                    Absence(self.estimator.label, output.parameter, statistic.name, need)
+                )
+        return outputs
+
+    def _unmet_need(self, statistic: Statistic, output: int) -> Need | None:
+        if statistic.needs_draws:
+            for need in statistic.definition.needs:
+                if OutputDraws(self.stored, output).lacks(need):
+                    return need
+        return statistic.unmet_need(self.stored.totals, output)
+
+    def _from_totals(self, statistic: Statistic, outputs: list[int]) -> Iterator[tuple[int, Row]]:
+        estimates = statistic.from_totals(self.stored.totals)
+        values, errors = estimates.value.tolist(), estimates.mcse.tolist()
+        counts, replications = estimates.count.tolist(), self.stored.history.replications
+        is_rate, is_of_intervals = statistic.needs(Need.TEST), statistic.needs(Need.INTERVAL)
+        for output in outputs:
+            row = Row(
+                self.subjects[output],
+                statistic.name,
+                values[output],
+                errors[output],
+                replications,
+                failures=replications - int(counts[output]),
+                always_size=is_rate and self._tests_the_truth(output),
+            )
+            yield output, row
+            if is_of_intervals and self.estimator.code is not None:
+                self._note_other_level(statistic, output)
+
+    def _note_other_level(self, statistic: Statistic, output: int) -> None:
+        """Say so if the user's function gives limits, but not at the statistic's level."""
+        own_levels = self.stored.totals.own_levels(output)
+        if own_levels and statistic.level not in own_levels:
+            self.notes.add(
+                f"{self.estimator.label} gives no limits at {100 * statistic.level:g}%, so its "
+                f"{statistic.name} is of the estimate ± z se, and not of its own interval."
+            )
 
     def _tests_the_truth(self, output: int) -> bool:
-        config, name = self._plan.config, self.estimator.outputs[output][1]
-        if self.estimator.is_test or name.endswith("_equal"):
+        """Return whether the output's null hypothesis is its true value, in every cell."""
+        parameter = self.estimator.outputs[output].parameter
+        if self.estimator.is_test or parameter.endswith("_equal"):
             return False
-        if self.estimator.code is not None and self.totals.tally[output, column.P_COUNT] > 0:
+        has_p_values = self.stored.totals.tally[output, tally.P_COUNT] > 0
+        if self.estimator.code is not None and has_p_values:
             return False
-        if name in self.cell.targets:
-            return not config.get("null_at")
-        return not config.get("null_at") and config.get("null_d") is None
+        config = self.stored.plan.config
+        if config.get("null_at"):
+            return False
+        return parameter in self.stored.cell.targets or config.get("null_d") is None
 
-    @cached_property
-    def _draws(self) -> Array:
-        blocks = stored_draws(self._plan, self._gap, self._index, self._store)
-        empty = np.empty((len(self.estimator.outputs), 2, 0))
-        return np.concatenate([empty, *(values for _, values in blocks)], axis=2)
-
-    def _estimates(self, output: int, less: float) -> Array:
-        values = self._draws[output, 0]
-        return np.asarray(values[np.isfinite(values)] - less)
-
-    def _from_draws(
-        self, name: str, statistic: Statistic, outputs: list[int]
-    ) -> Iterator[tuple[int, Row]]:
-        for i in outputs if self._draws.shape[2] else ():
-            if statistic.family in ("critical", "adjusted_power"):
-                yield from ((i, row) for row in self._test_rows(name, statistic, i))
-            else:
-                less = self.totals.truth[i] if statistic.needs_truth else 0.0
-                sample = partial(self._estimates, i, less)
-                yield i, self._quantile_row(i, name, sample, statistic.level, self._draws.shape[2])
-
-    def _quantile_row(
-        self, output: int, name: str, sample: Callable[[], Array], p: float, run: int
-    ) -> Row:
-        draws = sample()
-        value, error = map(float, quantile(draws, p))
-        subject, lost = self.subjects[output], run - len(draws)
-        return Row(subject, name, value, error, run, lost, Quantile(p, sample))
-
-    def _tail(self, output: int) -> str:
-        """An estimate is tested by its t-ratio, and a Wald statistic as it stands."""
-        tally, name = self.totals.tally[output], self.estimator.outputs[output][1]
-        if self.estimator.is_test:
-            return self.estimator.tail
-        if tally[column.SE_COUNT] and not np.isnan(self.cell.null_of(name)):
-            return "both"
-        return "upper" if tally[column.P_COUNT] > 0 and self.estimator.code is None else ""
-
-    def test_statistics(self, output: int) -> Array:
-        values, se = self._draws[output]
-        if not self.estimator.is_test and self._tail(output) == "both":
-            with np.errstate(all="ignore"):
-                values = (values - self.cell.null_of(self.estimator.outputs[output][1])) / se
-        return np.asarray(values[np.isfinite(values)])
-
-    @cached_property
-    def _null_reader(self) -> "Reader | None":
-        position = self.cell.null_cell
-        if position is None or position == self._gap.position:
-            return self
-        for index in self._plan.cells[position].estimators:
-            if self._plan.estimators[index].label == self.estimator.label:
-                return Reader(self._plan, self._gaps, position, index, self._store)
-        return None
-
-    def _null_output(self, output: int) -> tuple["Reader", int] | None:
-        """The same variant and parameter in the null cell."""
-        null = self._null_reader
-
-        def identity(reader: Reader, i: int) -> tuple[str, ...]:
-            variant, name = reader.estimator.outputs[i]
-            return name, *map(token, reader.estimator.variants[variant].swept.values())
-
-        if null is None or null.estimator is self.estimator:
-            return None if null is None else (null, output)
-        others = range(len(null.estimator.outputs))
-        return next(
-            ((null, i) for i in others if identity(null, i) == identity(self, output)), None
-        )
-
-    def _lacks_for_test(self, output: int) -> str:
-        if not self._tail(output):
-            return "test statistic"
-        return "" if self._null_output(output) else "counterpart in the null cell"
-
-    def _test_rows(self, name: str, statistic: Statistic, output: int) -> Iterator[Row]:
-        found = self._null_output(output)
-        assert found is not None
-        (null, at), tail, alpha = found, self._tail(output), 1 - statistic.level
-        if statistic.family == "critical":
-            sample, run = partial(null.test_statistics, at), null.totals.run
-            for side, p in critical_probabilities(tail, alpha).items() if run else ():
-                shown = f"{name}_lower" if (tail, side) == ("both", "lower") else name
-                yield self._quantile_row(output, shown, sample, p, run)
-            return
-        draws, run = self.test_statistics(output), self._draws.shape[2]
-        power, error = adjusted_power(draws, null.test_statistics(at), tail, alpha)
-        if null.cell.key == self.cell.key:  # the same draws: the size is α by construction
-            error = 0.0
-        yield Row(self.subjects[output], name, float(power), error, run, run - len(draws))
+    def _from_draws(self, statistic: Statistic, outputs: list[int]) -> Iterator[tuple[int, Row]]:
+        for output in outputs:
+            draws = OutputDraws(self.stored, output)
+            if not draws.replications:
+                return
+            for found in statistic.from_draws(draws):
+                row = Row(
+                    self.subjects[output],
+                    Form.LOWER.of(statistic.name) if found.is_lower else statistic.name,
+                    found.value,
+                    found.mcse,
+                    found.replications,
+                    found.failures,
+                    found.quantile,
+                )
+                yield output, row

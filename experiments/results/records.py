@@ -12,7 +12,7 @@ from longmc.labels import label
 from ..plan import Plan
 from ..store.journals import Store
 from ..store.units import keeps_draws
-from .reader import stored_draws
+from .draws import stored_draws
 from .rows import subject_of
 from .stored import StoredRun
 from .summary import Summary
@@ -63,8 +63,10 @@ def draw_chunks(plan: Plan, summary: Summary, store: Store) -> Iterator[list[Any
     for cell, gap in zip(plan.cells, summary.gaps, strict=True):
         for index in cell.estimators:
             estimator = plan.estimators[index]
-            for numbers, values in stored_draws(plan, gap, index, store):
-                for output, (estimates, errors) in zip(estimator.outputs, values, strict=True):
+            for numbers, *values in stored_draws(plan, gap, index, store):
+                for output, (estimates, errors) in zip(
+                    estimator.outputs, zip(*values, strict=True), strict=True
+                ):
                     keys = subject_of(cell, estimator, output).keys
                     written = estimator.variants[output[0]].written
                     method = " ".join([estimator.label, *(f"{k}={v}" for k, v in written.items())])

@@ -1,13 +1,12 @@
 """What a summary is made of."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from longmc.validation import Array
-
 from ..plan import Cell, Estimator
+from ..statistics.quantiles import Quantile
+from ..statistics.row_names import is_a
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,13 +39,6 @@ class Subject:
     candidates: dict[str, dict[str, "Row"]] = field(default_factory=dict)
     selection: float = 1.0
     """The factor by which being the least widens the criterion's error."""
-
-
-@dataclass(frozen=True, slots=True)
-class Quantile:
-    probability: float
-    sample: Callable[[], Array]
-    """Reads the draws of which the row's value is that quantile."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,4 +84,4 @@ def subject_of(
 
 def mixes_size_and_power(rows: list[Row]) -> bool:
     """Whether some of the rejection rates are sizes by construction, and others are not."""
-    return len({row.always_size for row in rows if row.statistic.startswith("rejection")}) > 1
+    return len({row.always_size for row in rows if is_a(row.statistic, "rejection")}) > 1

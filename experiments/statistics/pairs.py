@@ -1,4 +1,9 @@
-"""Ratios of two estimators' errors on the same series."""
+"""Ratios of two estimators' statistics on the same series.
+
+A pair's tally has the count, the means and the co-moments of the four terms (a, a², b, b²), over
+the replications in which both sides succeeded. a and b are the two sides' errors, or for a `MeanOf`
+statistic the two quantities that it averages.
+"""
 
 from typing import Any
 
@@ -7,47 +12,91 @@ from numpy.typing import NDArray
 
 from longmc.validation import Array
 
-from .table import with_root
-from .tally import pooled_mean
+from .formulas import square_root
+from .means import pooled_mean
+from .totals import Estimates
 
-RATIOS = ("mse", "rmse", "variance", "sd")
-_AT_ONCE = 256
+_A, _A_SQUARED, _B, _B_SQUARED = range(4)
+_COUNT, _MEANS, _COMOMENTS = 0, slice(1, 5), slice(5, 21)
+_COLUMNS = 21
+_PAIRS_AT_ONCE = 256
 
 
-def pair_tally(first: Array, second: Array, pairs: NDArray[Any], truth: Array) -> Array:
-    """Count, means and co-moments of the errors (a, a², b, b²), where both succeeded."""
-    parts = [np.empty((0, 21))]
-    for start in range(0, len(pairs), _AT_ONCE):
-        some, centre = pairs[start : start + _AT_ONCE], truth[start : start + _AT_ONCE, None]
-        a, b = first[some[:, 0]] - centre, second[some[:, 1]] - centre
+def pair_tally(top: Array, bottom: Array, pairs: NDArray[Any]) -> Array:
+    """Return a block's tally. Each row of `pairs` names a row of `top` and one of `bottom`."""
+    out = np.empty((len(pairs), _COLUMNS))
+    for start in range(0, len(pairs), _PAIRS_AT_ONCE):
+        some = slice(start, start + _PAIRS_AT_ONCE)
+        of_top, of_bottom = pairs[some].T
+        a, b = top[of_top], bottom[of_bottom]
         both = np.isfinite(a) & np.isfinite(b)
         terms = np.where(both[:, None], np.stack([a, a**2, b, b**2], axis=1), 0)
-        count = both.sum(axis=1, keepdims=True)
-        means = terms.sum(axis=2) / np.maximum(count, 1)
+        count = both.sum(axis=1)
+        means = terms.sum(axis=2) / np.maximum(count, 1)[:, None]
         centred = (terms - means[..., None]) * both[:, None]
-        parts.append(np.hstack([count, means, (centred @ centred.swapaxes(1, 2)).reshape(-1, 16)]))
-    return np.concatenate(parts)
+        out[some, _COUNT], out[some, _MEANS] = count, means
+        out[some, _COMOMENTS] = (centred @ centred.swapaxes(1, 2)).reshape(len(a), -1)
+    return out
 
 
 def merge_pairs(parts: Array) -> Array:
-    total = parts.sum(axis=0)
-    total[:, 1:5] = pooled_mean(parts[..., :1], parts[..., 1:5])
-    shift = parts[..., 1:5] - total[:, 1:5]
-    total[:, 5:] += np.einsum("kp,kpa,kpb->pab", parts[..., 0], shift, shift).reshape(-1, 16)
-    return np.asarray(total)
+    """Return one tally from those of several blocks, given as (blocks, pairs, columns)."""
+    total: Array = parts.sum(axis=0)
+    counts = parts[..., _COUNT]
+    total[:, _MEANS] = pooled_mean(counts[..., None], parts[..., _MEANS])
+    shift = parts[..., _MEANS] - total[:, _MEANS]
+    between_blocks = np.einsum("kp,kpa,kpb->pab", counts, shift, shift)
+    total[:, _COMOMENTS] += between_blocks.reshape(len(total), -1)
+    return total
 
 
-def from_pairs(name: str, pairs: Array) -> tuple[Array, Array, Array]:
-    """A ratio, with the delta method's error, which credits the pairing."""
-    R, (a, a2, b, b2) = pairs[:, 0], pairs[:, 1:5].T
-    moments = pairs[:, 5:].reshape(-1, 4, 4)
-    with np.errstate(all="ignore"):
-        if name in ("mse", "rmse"):  # about the true value, so the means play no part
-            top, bottom, a, b = a2, b2, np.zeros_like(a), np.zeros_like(b)
-        else:
-            top, bottom = moments[:, 0, 0] / R, moments[:, 2, 2] / R
-        ratio = top / bottom
-        gradient = np.stack([-2 * a, np.ones_like(a), 2 * b * ratio, -ratio], axis=1)
-        spread = np.einsum("pa,pab,pb->p", gradient, moments, gradient)
-        error = np.sqrt(np.maximum(spread, 0) / (R * (R - 1))) / bottom
-        return (*(with_root(ratio, error) if name in ("rmse", "sd") else (ratio, error)), R)
+def ratio_of_means(pairs: Array) -> Estimates:
+    """Return mean(a) / mean(b)."""
+    return _ratio_of_terms(pairs, _A, _B)
+
+
+def mse_ratio(pairs: Array) -> Estimates:
+    """Return mean(a²) / mean(b²)."""
+    return _ratio_of_terms(pairs, _A_SQUARED, _B_SQUARED)
+
+
+def rmse_ratio(pairs: Array) -> Estimates:
+    """Return the square root of the ratio of the MSEs."""
+    return square_root(mse_ratio(pairs))
+
+
+def variance_ratio(pairs: Array) -> Estimates:
+    """Return var(a) / var(b), where var(a) = mean(a²) - mean(a)²."""
+    R, means, comoments = pairs[:, _COUNT], pairs[:, _MEANS], _comoments(pairs)
+    top, bottom = comoments[:, _A, _A] / R, comoments[:, _B, _B] / R
+    ratio = top / bottom
+    gradient = np.empty_like(means)
+    gradient[:, _A], gradient[:, _A_SQUARED] = -2 * means[:, _A], 1
+    gradient[:, _B], gradient[:, _B_SQUARED] = 2 * means[:, _B] * ratio, -ratio
+    return Estimates(ratio, _delta_method(pairs, gradient) / bottom, R)
+
+
+def sd_ratio(pairs: Array) -> Estimates:
+    """Return the square root of the ratio of the variances."""
+    return square_root(variance_ratio(pairs))
+
+
+def _ratio_of_terms(pairs: Array, top: int, bottom: int) -> Estimates:
+    """Return the ratio of the means of two of the four terms."""
+    means = pairs[:, _MEANS]
+    ratio = means[:, top] / means[:, bottom]
+    gradient = np.zeros_like(means)
+    gradient[:, top], gradient[:, bottom] = 1, -ratio
+    error = _delta_method(pairs, gradient) / np.abs(means[:, bottom])
+    return Estimates(ratio, error, pairs[:, _COUNT])
+
+
+def _comoments(pairs: Array) -> Array:
+    return pairs[:, _COMOMENTS].reshape(-1, 4, 4)
+
+
+def _delta_method(pairs: Array, gradient: Array) -> Array:
+    """Return the standard error of that combination of the four means. It credits the pairing."""
+    R = pairs[:, _COUNT]
+    sum_of_squares = np.einsum("pa,pab,pb->p", gradient, _comoments(pairs), gradient)
+    return np.asarray(np.sqrt(np.maximum(sum_of_squares, 0) / (R * (R - 1))))

@@ -18,7 +18,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,14 +38,21 @@ _SYNC_SECONDS = 10
 _TAG = 10
 
 
+class FirstFailure(NamedTuple):
+    """The first replication in which a variant failed."""
+
+    row: int
+    reason: str
+
+
 @dataclass
 class Record:
     block: int
     rows: int
     values: Array
     """Flat, once stored."""
-    failures: dict[int, tuple[int, str]] = field(default_factory=dict)
-    """The first failure of each variant: its row and reason."""
+    failures: dict[int, FirstFailure] = field(default_factory=dict)
+    """By variant."""
     remarks: list[str] = field(default_factory=list)
 
     def encode(self, key: bytes) -> bytes:
@@ -72,7 +79,7 @@ def _read_record(file: BinaryIO, room: float) -> tuple[bytes, Record] | None:
         return None
     said = json.loads(body[:notes]) if notes else {}
     remarks = said.pop("remarks", [])
-    failures = {int(variant): (row, reason) for variant, (row, reason) in said.items()}
+    failures = {int(variant): FirstFailure(*failure) for variant, failure in said.items()}
     return key, Record(block, rows, np.frombuffer(body, "<f8", offset=notes), failures, remarks)
 
 
@@ -140,6 +147,10 @@ class Store:
         fitting = entries[entries[:, 1] == np.minimum(size, replications - entries[:, 0] * size)]
         places[fitting[:, 0]] = fitting[:, 2:]
         return places
+
+    def present(self, unit: Unit, replications: int, size: int) -> NDArray[np.bool_]:
+        """Return, for each block that makes up the replications, whether it is stored."""
+        return np.asarray(self.locate(unit, replications, size)[:, 0] >= 0)
 
     def read(self, unit: Unit, replications: int, size: int) -> Iterator[Record]:
         """The blocks that are present, in order."""

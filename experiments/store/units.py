@@ -12,9 +12,9 @@ from typing import Any, Literal
 from longmc.labels import token
 
 from ..plan import Cell, Estimator, Output, Plan, parts_of
-from ..statistics.table import Statistic
+from ..statistics.statistic import Statistic
 
-UnitKind = Literal["tally", "draws", "pair", "limits", "sample", "witness", "paths"]
+UnitKind = Literal["tally", "mean", "draws", "pair", "limits", "sample", "witness", "paths"]
 """docs/architecture.md says what each holds. The names enter the keys, so they cannot change."""
 
 SAMPLE_ROWS = 100
@@ -32,6 +32,8 @@ class Unit:
     """The digests of the user's code that it depends on."""
     chosen_options: tuple[str, str] = ("", "")
     """For a ratio: the option that each side chooses if it is a `best` label, or else ""."""
+    statistic: str = ""
+    """The `MeanOf` statistic whose quantity it tallies, if any."""
 
 
 def needs_quantiles(plan: Plan) -> bool:
@@ -44,21 +46,29 @@ def keeps_draws(plan: Plan) -> bool:
     return plan.draws or needs_quantiles(plan)
 
 
+def own_tallies(plan: Plan) -> list[str]:
+    """Return the statistics of the study that have a tally of their own."""
+    return [name for name in plan.statistics if Statistic.parse(name).has_own_tally]
+
+
 def unit_of(
     plan: Plan,
     cell: Cell,
     kind: UnitKind,
     *estimators: int,
     chosen_options: tuple[str, str] = ("", ""),
+    statistic: str = "",
 ) -> Unit:
     """Return the unit of that kind, for the estimators at those positions in the plan."""
     methods = [plan.estimators[index] for index in estimators]
     parts = [cell.key, kind, *(method.key for method in methods)]
     if plan.version > 1:
         parts += [*_software(plan, cell, methods), *chosen_options]
+    if statistic:
+        parts.append(statistic)
     key = hashlib.sha256(" ".join(parts).encode()).digest()[:16]
     code = (*cell.code, *(method.code for method in methods if method.code))
-    return Unit(kind, estimators, key, code, chosen_options)
+    return Unit(kind, estimators, key, code, chosen_options, statistic)
 
 
 def _software(plan: Plan, cell: Cell, methods: list[Estimator]) -> list[str]:
@@ -72,15 +82,28 @@ def _software(plan: Plan, cell: Cell, methods: list[Estimator]) -> list[str]:
     return [plan.sources[name] for name in dict.fromkeys(names)]
 
 
-def pair_unit(plan: Plan, cell: Cell, ratio: dict[str, Any]) -> Unit | None:
-    """Return the unit behind a ratio, or None if one of its sides does not run in that cell."""
+def pair_unit(plan: Plan, cell: Cell, ratio: dict[str, Any], statistic: str) -> Unit | None:
+    """Return the unit behind a ratio of that statistic; None if a side does not run in the cell."""
     positions = {plan.estimators[index].label: index for index in cell.estimators}
     top, top_option = plan.estimator_behind(ratio["of"])
     bottom, bottom_option = plan.estimator_behind(ratio["to"])
     if top not in positions or bottom not in positions:
         return None
-    options = top_option, bottom_option
-    return unit_of(plan, cell, "pair", positions[top], positions[bottom], chosen_options=options)
+    return unit_of(
+        plan,
+        cell,
+        "pair",
+        positions[top],
+        positions[bottom],
+        chosen_options=(top_option, bottom_option),
+        statistic=statistic if Statistic.parse(statistic).has_own_tally else "",
+    )
+
+
+def pair_units(plan: Plan, cell: Cell, ratio: dict[str, Any]) -> list[Unit]:
+    """Return the distinct units behind all the statistics of a ratio."""
+    units = [pair_unit(plan, cell, ratio, name) for name in ratio["statistics"]]
+    return [unit for unit in dict.fromkeys(units) if unit is not None]
 
 
 def units_of(plan: Plan, cell: Cell) -> list[Unit]:
@@ -100,12 +123,12 @@ def units_of(plan: Plan, cell: Cell) -> list[Unit]:
             if plan.estimators[index].label in chosen_among:
                 units.append(unit_of(plan, cell, "sample", index))
     units += [unit_of(plan, cell, "tally", index) for index in cell.estimators]
+    for name in own_tallies(plan):
+        units += [unit_of(plan, cell, "mean", index, statistic=name) for index in cell.estimators]
     if keeps_draws(plan):
         units += [unit_of(plan, cell, "draws", index) for index in cell.estimators]
     for ratio in plan.ratios:
-        unit = pair_unit(plan, cell, ratio)
-        if unit is not None:
-            units.append(unit)
+        units += pair_units(plan, cell, ratio)
     return units
 
 

@@ -80,7 +80,9 @@ def _check_precision(results: StoredRun) -> None:
         return
     rows = (row for row in summary.rows if row.statistic == target["statistic"])
     if not any(target["estimator"] in (None, row.subject.keys["estimator"]) for row in rows):
-        lacks = sorted({case[3] for case in summary.absent if case[2] == target["statistic"]})
+        lacks = sorted(
+            {case.need for case in summary.absent if case.statistic == target["statistic"]}
+        )
         raise InputError(
             f"precision: {target['estimator'] or 'every estimator'} lacks {target['statistic']}, "
             f"so the target cannot be met: there is no {' and no '.join(lacks) or 'such result'}"

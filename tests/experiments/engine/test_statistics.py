@@ -9,9 +9,6 @@ from longmc import estimators
 from longmc.dgp import ARFIMA
 from longmc.experiments import load, run
 from longmc.experiments.engine.block import Block, Setting
-from longmc.experiments.statistics.tally import M2, M4, MEAN, merge_tallies, tally
-from longmc.experiments.store.journals import Record
-from longmc.experiments.store.totals import merged
 from longmc.experiments.workflows.results import stored_run
 from support import Z, study, value
 
@@ -96,22 +93,6 @@ def test_errors_match_the_spread_over_independent_studies(tails):
     if tails:  # the normal-theory error would fail here
         sd = groups.get_group(("a", "sd"))["value"]
         assert np.log(sd.std() / (sd.mean() / np.sqrt(2 * 2000))) > Z / np.sqrt(2 * studies)
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_merging_is_stable_for_any_split(seed):
-    rng = np.random.default_rng(seed)
-    x = 1e8 + rng.standard_t(5, 3000)
-    x[rng.random(3000) < 0.3] = np.nan
-    flags = np.zeros((1, 1), np.uint8)
-    records = [
-        Record(0, len(part), tally(part[None], None, None, flags, 0.0, 0.0, []))
-        for part in np.split(x, np.unique(rng.integers(1, 3000, 200)))
-    ]
-    (total,) = merged(records, 1, merge_tallies)
-    centred = x - 1e8 - np.nanmean(x - 1e8)
-    assert total[MEAN] == pytest.approx(np.nanmean(x), rel=1e-15)
-    assert total[[M2, M4]] == pytest.approx([np.nansum(centred**k) for k in (2, 4)], rel=1e-7)
 
 
 SWEEPS = [

@@ -1,0 +1,171 @@
+"""The stored draws of an estimator in a cell, as the formulas of the statistics read them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import isnan
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from longmc.labels import token
+from longmc.validation import Array
+
+from ..engine.schedule import Gap
+from ..plan import Estimator, Plan
+from ..statistics import tally
+from ..statistics.definition import Need
+from ..store.journals import Store
+from ..store.totals import read_totals
+from ..store.units import unit_of
+
+
+class DrawsBlock(NamedTuple):
+    """The draws of one block. The last two have a row for each output."""
+
+    replications: NDArray[np.intp]
+    estimates: Array
+    beside: Array
+    """The standard errors; or for a test, the p-values."""
+
+
+def stored_draws(plan: Plan, gap: Gap, index: int, store: Store) -> Iterator[DrawsBlock]:
+    """Yield the draws of the estimator at that position in the plan, block by block."""
+    cell = plan.cells[gap.position]
+    unit = unit_of(plan, cell, "draws", index)
+    for record in store.read(unit, gap.goal.of(unit), cell.block):
+        replications = record.block * cell.block + np.arange(record.rows)
+        estimates, beside = record.values.reshape(-1, 2, record.rows).swapaxes(0, 1)
+        yield DrawsBlock(replications, estimates, beside)
+
+
+class StoredEstimator:
+    """One estimator in one cell: its totals, and its draws, which are read when first needed."""
+
+    def __init__(self, plan: Plan, gaps: list[Gap], position: int, index: int, store: Store):
+        self.plan, self.store = plan, store
+        self.gap, self.index = gaps[position], index
+        self.cell, self.estimator = plan.cells[position], plan.estimators[index]
+        wanted = self.gap.goal.of(unit_of(plan, self.cell, "tally", index))
+        self.totals, self.history = read_totals(plan, self.cell, index, wanted, store)
+        self._gaps = gaps
+        self._draws: tuple[Array, Array] | None = None
+        self._null: StoredEstimator | None = None
+
+    def draws(self) -> tuple[Array, Array]:
+        """Return the estimates and what is beside them, each as (outputs, replications)."""
+        if self._draws is None:
+            blocks = list(stored_draws(self.plan, self.gap, self.index, self.store))
+            empty = np.empty((len(self.estimator.outputs), 0))
+            estimates = np.hstack([empty, *(block.estimates for block in blocks)])
+            self._draws = estimates, np.hstack([empty, *(block.beside for block in blocks)])
+        return self._draws
+
+    def release(self) -> None:
+        """Free the draws. The rows of the summary keep this object, and must not keep those."""
+        self._draws = None
+        if self._null is not None:
+            self._null.release()
+
+    def in_null_cell(self) -> "StoredEstimator | None":
+        """Return the estimator of the same label in the null cell, or None if it is not run there.
+
+        Without `null_at`, each cell is its own null cell.
+        """
+        position = self.cell.null_cell
+        if position is None or position == self.gap.position:
+            return self
+        if self._null is None:
+            for index in self.plan.cells[position].estimators:
+                if self.plan.estimators[index].label == self.estimator.label:
+                    self._null = StoredEstimator(self.plan, self._gaps, position, index, self.store)
+        return self._null
+
+
+@dataclass(frozen=True)
+class OutputDraws:
+    """One output of a stored estimator. It is a `statistics.quantiles.Draws`."""
+
+    stored: StoredEstimator
+    output: int
+
+    @property
+    def replications(self) -> int:
+        estimates, _ = self.stored.draws()
+        return int(estimates.shape[1])
+
+    @property
+    def tail(self) -> str:
+        """Where its test statistic rejects, or "" if it has none.
+
+        An estimate is tested by its t-ratio, and one of our Wald statistics as it stands.
+        """
+        estimator = self.stored.estimator
+        if estimator.is_test:
+            return estimator.tail
+        if self._has_t_ratio:
+            return "both"
+        has_p_values = self.stored.totals.tally[self.output, tally.P_COUNT] > 0
+        return "upper" if has_p_values and estimator.code is None else ""
+
+    @property
+    def null(self) -> "OutputDraws":
+        counterpart = self._counterpart()
+        assert counterpart is not None
+        return counterpart
+
+    @property
+    def is_null(self) -> bool:
+        return self.null.stored.cell.key == self.stored.cell.key
+
+    def estimates(self) -> Array:
+        estimates, _ = self.stored.draws()
+        return _finite(estimates[self.output])
+
+    def errors(self) -> Array:
+        return np.asarray(self.estimates() - self.stored.totals.truth[self.output])
+
+    def test_statistics(self) -> Array:
+        if self.stored.estimator.is_test or not self._has_t_ratio:
+            return self.estimates()
+        estimates, se = self.stored.draws()
+        with np.errstate(all="ignore"):
+            return _finite((estimates[self.output] - self._null_value) / se[self.output])
+
+    def lacks(self, need: Need) -> bool:
+        """Return whether it lacks one of those needs that the tallies cannot show."""
+        if need is Need.TEST_STATISTIC:
+            return not self.tail
+        return need is Need.NULL_COUNTERPART and self._counterpart() is None
+
+    @property
+    def _null_value(self) -> float:
+        return self.stored.cell.null_of(self.stored.estimator.outputs[self.output].parameter)
+
+    @property
+    def _has_t_ratio(self) -> bool:
+        has_se = self.stored.totals.tally[self.output, tally.SE_COUNT] > 0
+        return bool(has_se) and not isnan(self._null_value)
+
+    def _counterpart(self) -> "OutputDraws | None":
+        """Return the same variant and parameter in the null cell, if it has them."""
+        null = self.stored.in_null_cell()
+        if null is None:
+            return None
+        if null.estimator is self.stored.estimator:
+            return OutputDraws(null, self.output)
+        wanted = _identity(self.stored.estimator, self.output)
+        for output in range(len(null.estimator.outputs)):
+            if _identity(null.estimator, output) == wanted:
+                return OutputDraws(null, output)
+        return None
+
+
+def _identity(estimator: Estimator, output: int) -> tuple[str, ...]:
+    """Return an output's parameter and its swept values."""
+    variant, parameter = estimator.outputs[output]
+    return parameter, *map(token, estimator.variants[variant].swept.values())
+
+
+def _finite(values: Array) -> Array:
+    return np.asarray(values[np.isfinite(values)])

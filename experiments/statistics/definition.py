@@ -1,0 +1,122 @@
+"""What an entry in the table of statistics consists of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
+
+from longmc.validation import Array
+
+from .quantiles import Draws, Value
+from .totals import Estimates, Totals
+
+
+class Need(StrEnum):
+    """What an output must have for a statistic. Each value completes "there is no ..."."""
+
+    TRUE_VALUE = "true value"
+    STANDARD_ERROR = "standard error"
+    INTERVAL = "standard error, nor limits at that level"
+    TEST = "p-value, nor a standard error and a null value"
+    TEST_STATISTIC = "test statistic"
+    NULL_COUNTERPART = "counterpart in the null cell"
+
+
+class Kind(Enum):
+    """How the check compares two values of a statistic."""
+
+    MEAN = auto()
+    """By their difference."""
+    POSITIVE_MEAN = auto()
+    """By their logarithms, as are the next three."""
+    VARIANCE = auto()
+    """A mean of squares, whose error shows how heavy the tails are."""
+    SD = auto()
+    """The square root of such a mean."""
+    STANDARD_ERROR = auto()
+    """A mean of standard errors or lengths, which may be constant by design."""
+    PROPORTION = auto()
+    """By an exact test on the counts."""
+    ADJUSTED_PROPORTION = auto()
+    """The same, allowing for an error that is more than binomial."""
+    QUANTILE = auto()
+    """By an exact test on the shares of draws beyond it."""
+
+
+class Level(Enum):
+    """What the percentage at the end of a statistic's name means. Each value is an example."""
+
+    CONFIDENCE = "95"
+    SIGNIFICANCE = "05"
+    PROBABILITY = "90"
+
+
+@dataclass(frozen=True)
+class Replications:
+    """Some replications of one parameter, as arrays that broadcast together."""
+
+    estimate: Array
+    se: Array
+    """NaN where there is none."""
+    truth: float
+
+    @property
+    def error(self) -> Array:
+        return self.estimate - self.truth
+
+
+@dataclass(frozen=True)
+class MeanOf:
+    """A formula: the mean of a quantity that each replication has. It gets a tally of its own.
+
+    The error is the SD of the quantity over √R. A replication is left out, and counted as a
+    failure, if its estimate or its quantity is not finite.
+    """
+
+    quantity: Callable[[Replications], Array]
+
+
+@dataclass(frozen=True)
+class FromTotals:
+    """A formula of the tallies that every study keeps. It takes any level too."""
+
+    function: Callable[[Totals], Estimates] | Callable[[Totals, float], Estimates]
+
+
+@dataclass(frozen=True)
+class FromDraws:
+    """A formula of all the draws, which are then stored. It takes any level too."""
+
+    function: Callable[[Draws], list[Value]] | Callable[[Draws, float], list[Value]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Definition:
+    """All that longmc knows of a statistic."""
+
+    name: str
+    """As a study asks for it, without any level."""
+    formula: MeanOf | FromTotals | FromDraws
+    kind: Kind
+    label: str
+    """For the axis of a figure. {} stands for the percentage."""
+    heading: str = ""
+    """For the column of a table, if that should be shorter than the label."""
+    needs: tuple[Need, ...] = ()
+    level: Level | None = None
+    ideal: Callable[[float], float] | None = None
+    """From the confidence level, the value that a perfect method has. Figures mark it."""
+    ratio: Callable[[Array], Estimates] | None = None
+    """The formula for `ratios`, of the tally of a pair, if it may be used there."""
+    loss: Callable[[Array], Array] | None = None
+    """For `best`, if it may be used there: from some errors, what each adds to the statistic.
+
+    It only tells how the statistics of two variants are correlated, so its scale does not matter.
+    """
+    needs_null_at: bool = False
+    """It means nothing unless the study names its null cells."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.formula, MeanOf | FromTotals | FromDraws):
+            raise TypeError(f"the formula of {self.name} must be a MeanOf, FromTotals or FromDraws")
+        if isinstance(self.formula, MeanOf) and self.level is not None:
+            raise TypeError(f"{self.name} is a MeanOf, which takes no level")

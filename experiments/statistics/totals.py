@@ -1,0 +1,60 @@
+"""One estimator's tallies in one cell, merged over all blocks."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from longmc.validation import Array
+
+from . import limits, tally
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """A statistic for each output."""
+
+    value: Array
+    mcse: Array
+    """Its Monte Carlo standard error."""
+    count: Array
+    """The replications that it rests on."""
+
+
+@dataclass(frozen=True)
+class Totals:
+    """What the formulas of the statistics read. Every array has a row for each output."""
+
+    tally: Array
+    """With the columns of `tally.py`."""
+    own_limits: Array
+    """By level, with the columns of `limits.py`."""
+    truth: Array
+    levels: list[float]
+    means: dict[str, Array] = field(default_factory=dict)
+    """By the name of a `MeanOf` statistic, with the columns of `means.py`."""
+
+    @property
+    def count(self) -> Array:
+        """The replications that succeeded."""
+        return self.tally[:, tally.COUNT]
+
+    @property
+    def kurtosis(self) -> Array:
+        """The kurtosis of the estimates; 3, that of a normal variable, if they have no spread."""
+        m2, m4 = self.tally[:, tally.M2], self.tally[:, tally.M4]
+        with np.errstate(all="ignore"):
+            return np.where(m2 > 0, self.count * (m4 / m2) / m2, 3.0)
+
+    def counted(self, group: int, level: float) -> Array:
+        """Return the count of COVERED, REJECTED or BELOW at a confidence level."""
+        column = tally.FIRST_BY_LEVEL + group * len(self.levels) + self.levels.index(level)
+        return self.tally[:, column]
+
+    def limits_at(self, level: float) -> Array:
+        """Return the tally of the estimator's own limits at a confidence level."""
+        return self.own_limits[:, self.levels.index(level)]
+
+    def own_levels(self, output: int) -> list[float]:
+        """Return the confidence levels at which the estimator gave limits of its own."""
+        given = self.own_limits[output, :, limits.GIVEN]
+        return [level for level, count in zip(self.levels, given, strict=True) if count]
