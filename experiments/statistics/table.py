@@ -5,7 +5,7 @@ import numpy as np
 from longmc.validation import Array
 
 from . import formulas, pairs, quantiles
-from .definition import Definition, FromDraws, FromTotals, Kind, Level, Need
+from .definition import Definition, FromDraws, FromTotals, Kind, Level, MeanOf, Need
 
 
 def _squared_deviation(errors: Array) -> Array:
@@ -41,6 +41,16 @@ DEFINITIONS = [
         needs=(Need.TRUE_VALUE,),
         ratio=pairs.rmse_ratio,
         loss=np.square,
+    ),
+    Definition(
+        name="mae",
+        formula=MeanOf(lambda replications: np.abs(replications.error)),
+        kind=Kind.POSITIVE_MEAN,
+        label="Mean absolute error",
+        heading="MAE",
+        needs=(Need.TRUE_VALUE,),
+        ratio=pairs.ratio_of_means,
+        loss=np.abs,
     ),
     Definition(
         name="variance",

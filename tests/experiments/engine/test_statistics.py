@@ -13,10 +13,21 @@ from longmc.experiments.workflows.results import stored_run
 from support import Z, study, value
 
 ALL = [
-    *("mean", "bias", "sd", "variance", "mse", "rmse", "coverage80", "length95", "rejection05"),
+    *(
+        "mean",
+        "bias",
+        "sd",
+        "variance",
+        "mse",
+        "rmse",
+        "mae",
+        "coverage80",
+        "length95",
+        "rejection05",
+    ),
     *("mean_se", "at_bound", "median", "quantile90"),
 ]
-RATIOS = [{"of": "a", "to": "b", "statistics": ["mse", "rmse", "variance", "sd"]}]
+RATIOS = [{"of": "a", "to": "b", "statistics": ["mse", "rmse", "mae", "variance", "sd"]}]
 
 
 def test_each_statistic_is_its_formula_on_the_draws(tmp_path):
@@ -40,6 +51,7 @@ def test_each_statistic_is_its_formula_on_the_draws(tmp_path):
             "variance": x.var(),
             "mse": np.mean((x - 0.3) ** 2),
             "rmse": np.mean((x - 0.3) ** 2) ** 0.5,
+            "mae": np.mean(abs(x - 0.3)),
             "coverage80": np.mean(abs(x - 0.3) < stats.norm.ppf(0.9) * se),
             "length95": 2 * stats.norm.ppf(0.975) * se.mean(),
             "rejection05": np.mean(abs(x - 0.1) > stats.norm.ppf(0.975) * se),
@@ -55,6 +67,7 @@ def test_each_statistic_is_its_formula_on_the_draws(tmp_path):
         assert value(results.summary, "sd", "mcse", estimator=label) == pytest.approx(error)
     a, b = (draws[label]["estimate"].to_numpy() - 0.3 for label in "ab")
     assert value(results.summary, "mse_ratio") == pytest.approx(a @ a / (b @ b))
+    assert value(results.summary, "mae_ratio") == pytest.approx(abs(a).sum() / abs(b).sum())
     assert value(results.summary, "sd_ratio") == pytest.approx(a.std() / b.std())
     assert list(results.draws) == [
         *("n", "d", "estimator", "parameter", "method", "replication", "estimate", "se", "true")
@@ -86,7 +99,7 @@ def test_errors_match_the_spread_over_independent_studies(tails):
         ratios=RATIOS,
     )
     groups = run(config, jobs=1).summary.groupby(["estimator", "statistic"])
-    assert len(groups) == 2 * len(ALL) + 4
+    assert len(groups) == 2 * len(ALL) + 5
     for (_, statistic), rows in groups:
         ratio = rows["value"].std() / np.sqrt(np.mean(rows["mcse"] ** 2))
         assert abs(np.log(ratio)) < Z / np.sqrt(2 * studies), statistic
