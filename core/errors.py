@@ -25,3 +25,14 @@ class RunError(RuntimeError):
 def summary_of(error: BaseException) -> str:
     """Return an exception's type and message as one short line."""
     return " ".join(f"{type(error).__name__}: {error}".split())[:300]
+
+
+class WorkerLost(Exception):
+    """A worker process died, and took its jobs with it. A new call gets new workers."""
+
+    def __init__(self, signal: str = "", job: object = None) -> None:
+        super().__init__()
+        self.how = f" ({signal})" if signal else ""
+        """How it ended, as in " (SIGSEGV)", if that is known."""
+        self.job = job
+        """The job that killed it, where the backend knows."""

@@ -24,7 +24,7 @@ from .rule import Printed, Ruling, exact_rule, rule, spread_agrees, threshold_fo
 
 
 @dataclass(frozen=True)
-class Standard:
+class CheckSettings:
     """What a run is held to."""
 
     reference: Reference
@@ -44,8 +44,8 @@ class Standard:
             )
 
 
-def judge(plan: Plan, summary: Summary, standard: Standard) -> Judgement:
-    reference = standard.reference
+def judge(plan: Plan, summary: Summary, settings: CheckSettings) -> Judgement:
+    reference = settings.reference
     rows = [_as_printed(row) if reference.is_summary else row for row in reference.rows]
     notes = [] if summary.finished else [f"the run is {summary.partial_note}"]
     matcher = Matcher(summary.rows + summary.exact, reference, "".join(f"; {n}" for n in notes))
@@ -56,8 +56,8 @@ def judge(plan: Plan, summary: Summary, standard: Standard) -> Judgement:
         for row, result in zip(rows, ours, strict=True)
         if result and result.statistic == result.subject.over and row.cells["printed"]
     }
-    threshold = threshold_for(standard.comparisons or len(rows), standard.alpha)
-    usual = standard.replications or plan.published_replications
+    threshold = threshold_for(settings.comparisons or len(rows), settings.alpha)
+    usual = settings.replications or plan.published_replications
     steady = _with_agreeing_spreads(rows, ours, usual, threshold)
     judged = []
     for row, result in zip(rows, ours, strict=True):
@@ -70,12 +70,12 @@ def judge(plan: Plan, summary: Summary, standard: Standard) -> Judgement:
             continue
         printed = _printed(row, usual, id(result.subject) in steady)
         choice = choices.get(id(result.subject))
-        found = _judge_one(row, result, printed, choice, threshold, standard.exact)
-        judged.append(_under_errata(found, row, standard.errata))
-    notes += [*reference.notices, *_notes(judged, ours, summary, standard)]
-    verdict = threshold, standard.alpha, list(dict.fromkeys(notes)), summary.finished
+        found = _judge_one(row, result, printed, choice, threshold, settings.exact)
+        judged.append(_under_errata(found, row, settings.errata))
+    notes += [*reference.notices, *_notes(judged, ours, summary, settings)]
+    verdict = threshold, settings.alpha, list(dict.fromkeys(notes)), summary.finished
     return Judgement(
-        judged, *verdict, standard.exact, [] if reference.is_summary else caveats_of(plan)
+        judged, *verdict, settings.exact, [] if reference.is_summary else caveats_of(plan)
     )
 
 
@@ -152,7 +152,7 @@ def _under_errata(found: Judged, row: Published, errata: Sequence[Erratum]) -> J
 
 
 def _notes(
-    judged: list[Judged], ours: list[Row | None], summary: Summary, standard: Standard
+    judged: list[Judged], ours: list[Row | None], summary: Summary, settings: CheckSettings
 ) -> list[str]:
     notes = []
     if lost := sum(bool(result and result.failures) for result in ours):
@@ -162,9 +162,9 @@ def _notes(
             f"{steady} of the numbers that the errata call unstable are steady in our run, and "
             "fail by the rule; the erratum for that is disagrees"
         )
-    if standard.reference.is_summary and (new := len(summary.rows) - len({*map(id, ours)})) > 0:
+    if settings.reference.is_summary and (new := len(summary.rows) - len({*map(id, ours)})) > 0:
         notes.append(f"{new} of our numbers are not in the reference, and were not checked")
-    if standard.exact and 2 * sum(row.verdict == "fail" for row in judged) > len(judged):
+    if settings.exact and 2 * sum(row.verdict == "fail" for row in judged) > len(judged):
         notes.append("most numbers differ: do the two runs have the same seed, NumPy and SciPy?")
     if not any(row.verdict in ("pass", "fail", "inconclusive") for row in judged):
         notes.append("no number could be compared")

@@ -52,7 +52,7 @@ def reproduce(
     from ..checking.judgement import headline
     from ..checking.rule import threshold_for
     from ..config.planner import Overrides
-    from ..engine.runner import Where
+    from ..engine.runner import ExecutionOptions
     from ..output.index import check_index_is_ours, write_index
     from ..output.report import write_report
     from ..store.folder import Folder
@@ -81,7 +81,9 @@ def reproduce(
     # One paper's figures are drawn while the workers compute the next.
     with ThreadPoolExecutor(1) as reporter:
         for each in loaded:
-            result = papers.reproduce(each, out, Where(jobs, scheduler, None, True), alpha, family)
+            result = papers.reproduce(
+                each, out, ExecutionOptions(jobs, scheduler, None, True), alpha, family
+            )
             done.append(result)
             _tell(result, with_tables=len(loaded) == 1)
             reports.append(reporter.submit(write_report, result.results))

@@ -44,7 +44,8 @@ def submit(
     """Submit what a study still lacks to Slurm, as a job array."""
     from ..config.planner import Overrides
     from ..engine.footprint import workers_that_fit
-    from ..engine.schedule import gaps_of, shard_progress
+    from ..engine.schedule import backlogs_of
+    from ..engine.shards import shard_progress
     from ..output.views import check_figures
     from ..store.folder import Folder
     from ..workflows import slurm
@@ -67,7 +68,7 @@ def submit(
         reasons_against_reuse(previous.plan, plan, store) if previous else []
     ):
         say(note)
-    progress = shard_progress(plan, gaps_of(plan, store), shards)
+    progress = shard_progress(plan, backlogs_of(plan, store), shards)
     missing = [shard for shard, (lacking, _) in enumerate(progress) if lacking]
     if plan.runs_user_code and any(lacking < total for lacking, total in progress):
         say("Your code's stored work is checked only by tasks that run, and by `longmc run`.")
@@ -102,29 +103,29 @@ def status(folder: RunFolder) -> None:
     """Show what is done, and what is missing or damaged."""
     from longmc.plain_text import printable
 
-    from ..engine.schedule import shard_progress
+    from ..engine.shards import shard_progress
     from ..results.stored import StoredRun
     from ..workflows.sbatch import ranges
 
     results = StoredRun.open(folder)
     plan, summary, shards = results.plan, results.summary, results.folder.manifest().shards
-    total = sum(len(gap.blocks) for gap in summary.gaps)
-    lacking = [gap for gap in summary.gaps if gap.missing]
-    done = total - sum(int(gap.blocks.sum()) for gap in lacking)
+    total = sum(len(backlog.incomplete) for backlog in summary.backlogs)
+    lacking = [backlog for backlog in summary.backlogs if backlog.missing]
+    done = total - sum(int(backlog.incomplete.sum()) for backlog in lacking)
     state = "complete" if results.complete else "incomplete"
     lines = [f"{plan.name}: {state}, with {done:,} of {total:,} blocks"]
     if lacking and shards:
-        progress = shard_progress(plan, summary.gaps, shards)
+        progress = shard_progress(plan, summary.backlogs, shards)
         short = [shard for shard, (missing, _) in enumerate(progress) if missing]
         lines.append(f"Shards to run again: {ranges(short)}")
         lines += [
             f"  shard {i}/{shards}: {progress[i][0]} of {progress[i][1]} blocks missing"
             for i in short[:_LISTED]
         ]
-    for gap in lacking[:_LISTED]:
-        cell = describe(plan.cells[gap.position].values)
-        share = f"{gap.blocks.sum()} of {len(gap.blocks)}"
-        lines.append(f"  cell {gap.position} ({cell}): {share} blocks missing")
+    for backlog in lacking[:_LISTED]:
+        cell = describe(plan.cells[backlog.position].values)
+        share = f"{backlog.incomplete.sum()} of {len(backlog.incomplete)}"
+        lines.append(f"  cell {backlog.position} ({cell}): {share} blocks missing")
     if len(lacking) > _LISTED:
         lines.append(f"  and {len(lacking) - _LISTED:,} more cells")
     if lacking:

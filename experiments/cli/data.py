@@ -40,7 +40,7 @@ def simulate(
     from ..config.document import parse_document
     from ..config.kinds import Kinds
     from ..engine.catalog import build_process
-    from ..usercode.processes import DRAWING, Drawing
+    from ..usercode.call import draw_paths
 
     if n * size > 4 * limits.N:
         raise InputError(f"--n times --size is above the limit of {4 * limits.N:,}")
@@ -52,9 +52,9 @@ def simulate(
     spec = kinds.process(document.data, (), {"n": n})
     if seed is None:
         say(f"--seed {(seed := secrets.randbits(32))}")
-    DRAWING.set(drawing := Drawing())
-    paths = build_process(spec, kinds.code).simulate(n, size, np.random.default_rng(seed))
-    for error in drawing.errors.values():
+    built = build_process(spec, kinds.code)
+    paths, errors = draw_paths(lambda: built.simulate(n, size, np.random.default_rng(seed)))
+    for error in errors.values():
         raise InputError(f"{spec['kind']} raised {summary_of(error)}")
     for note in kinds.notes:
         say(note)

@@ -67,27 +67,27 @@ def run(
 ) -> None:
     """Run a study, or resume it."""
     from ..config.planner import Overrides
-    from ..engine.runner import Where
+    from ..engine.runner import ExecutionOptions
     from ..engine.spectral import would_gain
     from ..workflows.lifecycle import execute, feasible
     from ..workflows.locating import locate
 
-    where = Where(jobs, scheduler, _shard(shard), progress=True)
+    execution = ExecutionOptions(jobs, scheduler, _shard(shard), progress=True)
     found = locate(study, out, Overrides(reps, seed, tuple(settings or ()), data=data_files(data)))
     plan, path = found.plan, found.folder.path
     if dry_run:
         found.folder.check_claimable()
-        feasible(plan, where)
+        feasible(plan, execution)
         _describe(plan)
         if would_gain(plan):
             say("This study would draw much faster with sampling: spectral, and as exactly.")
         return
-    results = execute(plan, found.folder, where, found.study)
+    results = execute(plan, found.folder, execution, found.study)
     outcome = results.outcome
     say(f"Blocks in {path}: {outcome.computed:,} computed, {outcome.reused:,} reused")
     if outcome.interrupted:
         say("Stopped; the same command will continue.")
-    if where.shard:
+    if execution.shard:
         for (position, index), reason in outcome.stopped.items():
             cell, label = describe(plan.cells[position].values), plan.estimators[index].label
             say(f"Stopped early: {label} fails on every series for {cell}: {reason}")

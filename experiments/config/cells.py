@@ -102,7 +102,7 @@ class CellBuilder:
 
         try:
             return [changed(cell) for cell in cells]
-        except spectral.Obstacle as obstacle:
+        except spectral.NeedsPaths as obstacle:
             raise self.document.error(
                 self.entries[obstacle.label][1] if obstacle.label else ("dgp",),
                 "sampling: spectral draws only the Fourier ordinates of a Gaussian process, but "

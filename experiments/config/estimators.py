@@ -37,7 +37,7 @@ def resolve_estimator(
         if digest is None:
             signature = method_signature(entry["kind"])
         else:
-            signature = kinds.user_signature(digest, ("rng",))
+            signature = kinds.captures.signature(digest, ("rng",))
         own_keys = [*_OWN_KEYS, *(["tail"] if is_test else [])]
         if digest is not None and signature.accepts("differences"):  # the function's own option
             own_keys.remove("differences")

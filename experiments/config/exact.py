@@ -10,7 +10,7 @@ from longmc.errors import InputError
 from longmc.estimators.contract import METHODS
 from longmc.validation import real
 
-from ..usercode.loading import loaded
+from ..usercode.call import items_of
 from .estimators import resolve_estimator
 from .grid import located
 from .kinds import Kinds
@@ -30,8 +30,8 @@ def _formulas(kinds: Kinds, source: Any) -> list[ExactRow]:
     with located(kinds.document, ("formulas",)):
         digest = kinds.user_code(source, {})
         try:
-            with loaded(kinds.code[str(digest)]) as function:
-                rows = json.loads(json.dumps(list(function()), default=lambda v: v.item()))
+            items = items_of(kinds.code[str(digest)])
+            rows = json.loads(json.dumps(items, default=lambda number: number.item()))
         except Exception as error:
             raise ValueError(f"it raised {type(error).__name__}: {error}") from None
         for row in rows:

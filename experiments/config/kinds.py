@@ -1,33 +1,22 @@
 """Resolving a `kind` and its options, for one cell, into plain data."""
 
 import dataclasses
-import secrets
-from collections import Counter
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 from longmc.dgp import Process
 from longmc.dgp.contract import Innovations
-from longmc.errors import RunError
 from longmc.estimators.contract import METHODS
 from longmc.expressions import Scope
-from longmc.labels import describe
-from longmc.options import Place, Signature, builtin_signature, signature_of, switched
-from longmc.progress import say
+from longmc.options import Place, builtin_signature, switched
 from longmc.validation import OptionError, flag, suggestion
 
 from ..engine.catalog import INNOVATIONS, PROCESSES, build_process
-from ..engine.workers import WorkerLost, apart
-from ..plan import Code, Spec, digest_of
-from ..usercode.capture import capture
-from ..usercode.loading import loaded
-from ..usercode.processes import Simulation, Traits, UserProcess
+from ..engine.workers import run_isolated
+from ..plan import Spec
+from ..usercode.capture import Captures
 from .document import Document
 from .grid import located
-
-_THOROUGH = 3
-"""So many settings of a user's process are tried for their use of the seed."""
 
 
 class Kinds:
@@ -35,14 +24,9 @@ class Kinds:
 
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.code: dict[str, Code] = {}
         self.notes: list[str] = []
-        self._simulations: dict[int, Simulation] = {}
-        self._traits: dict[str, Traits] = {}
-        self._trials = Counter[str]()
-        self._token = secrets.token_hex(8)
-        self._captured: dict[Any, str] = {}
-        self._signatures: dict[tuple[str, tuple[str, ...]], Signature] = {}
+        self.captures = Captures(document.folder, run_isolated, self.notes)
+        self.code = self.captures.code
 
     def entry(self, given: Any, place: Place, scope: Scope) -> tuple[dict[str, Any], Place]:
         """A mapping with a kind, whichever short form it was written in."""
@@ -72,7 +56,7 @@ class Kinds:
                 "write the whole process as a function instead",
             )
         # A subclass may simulate anything, so it is the user's own code.
-        simulation = self._simulations.setdefault(id(given), Simulation(given))
+        simulation = self.captures.as_function(given)
         d = {} if given.true_d is None else {"d": _listed(given.true_d)}
         return {"kind": simulation, "batch": True, **d}
 
@@ -83,29 +67,10 @@ class Kinds:
         if not callable(kind) and not (isinstance(kind, str) and ":" in kind):
             hint = "; or your own, as file.py:name"
             raise OptionError("kind", f"unknown kind {kind!r}: {suggestion(kind, builtins)}{hint}")
-        identity = kind if isinstance(kind, str) else id(kind)
-        if identity not in self._captured:
-            try:
-                code, obstacle = capture(kind, self.document.folder)
-            except ValueError as error:
-                raise OptionError("kind", str(error)) from None
-            if obstacle:
-                self.notes.append(
-                    f"{code.name} cannot be sent to workers ({obstacle}), so the study runs in "
-                    "this process alone, and its stored work is never reused."
-                )
-            while not isinstance(kind, str) and code.digest in self.code:
-                # Two objects never share results, however alike they look.
-                code = dataclasses.replace(code, digest=digest_of(code.digest))
-            self.code[code.digest] = code
-            self._captured[identity] = code.digest
-        return self._captured[identity]
-
-    def user_signature(self, digest: str, supplied: tuple[str, ...]) -> Signature:
-        if (digest, supplied) not in self._signatures:
-            with loaded(self.code[digest]) as function:
-                self._signatures[digest, supplied] = signature_of(function, supplied)
-        return self._signatures[digest, supplied]
+        try:
+            return self.captures.capture(kind).digest
+        except ValueError as error:
+            raise OptionError("kind", str(error)) from None
 
     def process(
         self, given: Any, place: Place, scope: Scope, builtins: Mapping[str, Any] = PROCESSES
@@ -125,7 +90,7 @@ class Kinds:
                 signature = builtin_signature(builtins[kind])
             else:
                 batch = flag("batch", entry.pop("batch", False))
-                signature = self.user_signature(digest, ("rng", "size") if batch else ("rng",))
+                signature = self.captures.signature(digest, ("rng", "size") if batch else ("rng",))
                 spec = {"kind": self.code[digest].name, "code": digest, "batch": batch}
             for name in entry:
                 if digest is None or name != "d":  # d is the truth, whether passed on or not
@@ -146,7 +111,7 @@ class Kinds:
             spec["options"] = options
             built = build_process(spec, self.code)
             if digest is not None:
-                series = self._try_out(built, scope).series
+                series = self.captures.count_series(built, dict(scope))
                 spec |= {"series": series} if series and not built.series else {}
             if any("series" in part for part in options.get("components", ()) if digest is None):
                 raise OptionError("components", "each component must be a univariate process")
@@ -155,34 +120,6 @@ class Kinds:
             nested = {name: options.get(name) for name in ("components", "innovations")}
             spec["options"] = {k: nested.get(k, v) for k, v in _fields(built).items()}
         return spec
-
-    def _try_out(self, process: UserProcess, scope: Scope) -> Traits:
-        """Draws a path or three of the user's process, in a worker, to learn its shape."""
-        code, n = process.code, scope["n"]
-        identity = digest_of([code.digest, process.options, process.batch, n])
-        if identity not in self._traits:
-            self._trials[code.digest] += 1
-            trial = partial(process.traits, n, self._token, self._trials[code.digest] <= _THOROUGH)
-            where = f"on a trial path for the cell {describe(scope)}"
-            try:
-                traits = self._traits[identity] = trial() if code.is_live else apart(trial)
-            except WorkerLost as lost:
-                raise RunError(f"the process {code.name} crashed{lost.how} {where}") from None
-            except KeyboardInterrupt:
-                say(f"When the run was stopped, the process {code.name} was running {where}.")
-                raise
-            if traits.ignores_seed:
-                self.notes.append(
-                    f"The process {code.name} gives the same path in every replication, whatever "
-                    "the seed. If it is meant to be random, it must draw from its argument rng, "
-                    "and not seed a generator of its own."
-                )
-            elif traits.irreproducible:
-                self.notes.append(
-                    f"The process {code.name} gives different paths for the same seed, so its "
-                    "results cannot be reproduced. It must draw from its argument rng."
-                )
-        return self._traits[identity]
 
 
 def _fields(instance: Any) -> dict[str, Any]:

@@ -90,7 +90,7 @@ class AxisUsage:
         values = []
         for part in parts_of(spec):
             if "code" in part:
-                defaults = self._kinds.user_signature(part["code"], ("rng", "size")).defaults
+                defaults = self._kinds.captures.signature(part["code"], ("rng", "size")).defaults
             else:
                 defaults = builtin_signature((PROCESSES | INNOVATIONS)[part["kind"]]).defaults
             if axis in (options := defaults | part["options"]):
@@ -101,7 +101,10 @@ class AxisUsage:
     def _method_clash(self, axis: str, value: Any, estimator: Estimator) -> tuple[str, Any] | None:
         settings: Mapping[str, Any] = estimator.variants[0].settings
         if estimator.code is not None:
-            settings = {**self._kinds.user_signature(estimator.code, ("rng",)).defaults, **settings}
+            settings = {
+                **self._kinds.captures.signature(estimator.code, ("rng",)).defaults,
+                **settings,
+            }
         if axis in settings and token(settings[axis]) != token(value):
             return estimator.label, settings[axis]
         return None

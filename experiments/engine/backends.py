@@ -1,4 +1,4 @@
-"""Where tasks run: in this process, on joblib's local workers, or on Dask."""
+"""Where jobs run: in this process, on joblib's local workers, or on Dask."""
 
 import os
 import sys
@@ -8,45 +8,39 @@ from contextlib import contextmanager
 from typing import Any
 
 from longmc.caller import argument
-from longmc.errors import InputError, RunError, summary_of
+from longmc.errors import InputError, RunError, WorkerLost, summary_of
 from longmc.progress import say
 
-from .workers import Surroundings, Within, WorkerLost, apart, serve_blocks
+from .workers import CallerState, WithCallerState, run_isolated, start_block_worker, worker_lost
 
-Executor = Callable[[Iterable[Any]], Generator[Any, None, None]]
-"""Gives the results of jobs, in any order."""
+Results = Generator[Any, None, None]
+Executor = Callable[[Iterable[Any]], Results]
+"""Runs jobs, and yields their results in any order."""
 
 _DASK_TASKS_AHEAD = 256
 
 
-def _in_process(tasks: Iterable[Callable[[], Any]]) -> Generator[Any, None, None]:
-    for task in tasks:
-        yield task()
+@contextmanager
+def executor(
+    jobs: int | None, scheduler: str | None, state: CallerState | None
+) -> Iterator[Executor]:
+    """Provide what runs the jobs. By default it is the active Dask client, or else every core.
 
-
-def _through_joblib(config: dict[str, Any], lost: tuple[type, ...], **options: Any) -> Executor:
-    import joblib
-
-    def execute(tasks: Iterable[Callable[[], Any]]) -> Generator[Any, None, None]:
-        with joblib.parallel_config(**config):
-            parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1, **options)
-            # No arguments: the Dask backend would scatter them, and lose them with a worker.
-            results = parallel(joblib.delayed(task)() for task in tasks)
-            try:
-                for done in results:  # noqa: UP028 (`yield from` would close it, and warn)
-                    yield done
-            except Exception as error:
-                if isinstance(error, lost):
-                    raise WorkerLost(error) from error
-                raise
-            finally:
-                with warnings.catch_warnings(action="ignore"):  # about the abandoned tasks
-                    results.close()
-
-    return execute
+    `state` is given if the jobs run the user's code, which is then kept out of this process.
+    """
+    if scheduler is not None:
+        with _connect(scheduler) as client:
+            yield _on_dask(client)
+    elif jobs is None and active_client() is not None:
+        yield _on_dask(active_client())
+    elif local_workers(jobs) > 1:
+        yield _on_local_workers(local_workers(jobs), state)
+    else:
+        yield _one_at_a_time(state)
 
 
 def active_client() -> Any:
+    """Return the Dask client that the user has started, or None."""
     if "distributed" not in sys.modules:
         return None
     try:
@@ -55,28 +49,8 @@ def active_client() -> Any:
         return None
 
 
-@contextmanager
-def executor(
-    jobs: int | None, scheduler: str | None, surroundings: Surroundings | None
-) -> Iterator[Executor]:
-    """With neither jobs nor scheduler: the active Dask client if there is one, or else every core.
-
-    `surroundings` are given if the jobs run the user's code, which is kept out of this process.
-    """
-    if scheduler is not None:
-        with _connect(scheduler) as client:
-            yield _on_dask(client)
-    elif jobs is None and (client := active_client()) is not None:
-        yield _on_dask(client)
-    elif (count := local_workers(jobs)) > 1:
-        yield _on_local_workers(count, surroundings)
-    elif surroundings is None:
-        yield _in_process
-    else:
-        yield lambda jobs: (apart(j, surroundings) if j.runs_user_code else j() for j in jobs)
-
-
 def local_workers(jobs: int | None) -> int:
+    """Return the number of workers that `jobs` means. None and -1 are every core."""
     if jobs == 1:
         return 1
     import joblib
@@ -85,18 +59,56 @@ def local_workers(jobs: int | None) -> int:
         return int(joblib.effective_n_jobs(jobs or -1))
 
 
-def _on_local_workers(count: int, surroundings: Surroundings | None) -> Executor:
+def _one_at_a_time(state: CallerState | None) -> Executor:
+    def execute(jobs: Iterable[Any]) -> Results:
+        for job in jobs:
+            yield run_isolated(job, state) if state is not None and job.runs_user_code else job()
+
+    return execute
+
+
+def _on_local_workers(count: int, state: CallerState | None) -> Executor:
     from concurrent.futures.process import BrokenProcessPool
 
-    config = {"backend": "loky", "inner_max_num_threads": 1}
-    start = {"initializer": serve_blocks, "initargs": (os.getpid(),)}
-    execute = _through_joblib(config | start, (BrokenProcessPool,), n_jobs=count, max_nbytes=None)
-    if surroundings is None:
-        return execute
-    return lambda tasks: execute(Within(surroundings, task) for task in tasks)
+    config = {
+        "backend": "loky",
+        "inner_max_num_threads": 1,
+        "initializer": start_block_worker,
+        "initargs": (os.getpid(),),
+    }
+
+    def execute(jobs: Iterable[Any]) -> Results:
+        if state is not None:
+            jobs = (WithCallerState(state, job) for job in jobs)
+        return _through_joblib(jobs, config, (BrokenProcessPool,), n_jobs=count, max_nbytes=None)
+
+    return execute
+
+
+def _through_joblib(
+    jobs: Iterable[Any], config: dict[str, Any], deaths: tuple[type, ...], **options: Any
+) -> Results:
+    """Yield the jobs' results. An error of one of the types `deaths` becomes a WorkerLost."""
+    import joblib
+
+    with joblib.parallel_config(**config):
+        parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1, **options)
+        # No arguments: the Dask backend would scatter them, and lose them with a worker.
+        results = parallel(joblib.delayed(job)() for job in jobs)
+        try:
+            for result in results:  # noqa: UP028 (`yield from` would close it, and warn)
+                yield result
+        except Exception as error:
+            if isinstance(error, deaths):
+                raise worker_lost(error) from error
+            raise
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # about the abandoned jobs
+                results.close()
 
 
 def _connect(address: str) -> Any:
+    """Return a Dask client for that scheduler. Raises an InputError if there is none."""
     try:
         from distributed import Client
     except ImportError:
@@ -112,24 +124,28 @@ def _on_dask(client: Any) -> Executor:
     from concurrent.futures import CancelledError
 
     from distributed import KilledWorker
+    from joblib.externals.loky.process_executor import _RemoteTraceback
 
     from .dask_backend import PatientBackend
 
-    def execute(tasks: Iterable[Callable[[], Any]]) -> Generator[Any, None, None]:
+    def execute(jobs: Iterable[Any]) -> Results:
         if client.status != "running":
             raise RunError("the Dask scheduler is gone; the same command will continue")
         threads = sum(client.nthreads().values())
         if not threads:
             say("Waiting for Dask workers.")
         config = {"backend": PatientBackend(client=client, wait_for_workers_timeout=0)}
-        # Workers from a batch queue arrive late, so more tasks are offered than there are cores.
-        ahead, lost = max(_DASK_TASKS_AHEAD, 3 * threads), (KilledWorker, CancelledError)
+        # Workers from a batch queue arrive late, so more jobs are offered than there are cores.
+        ahead = max(_DASK_TASKS_AHEAD, 3 * threads)
+        deaths = KilledWorker, CancelledError
         try:
-            yield from _through_joblib(config, lost, n_jobs=-1, pre_dispatch=ahead)(tasks)
+            yield from _through_joblib(jobs, config, deaths, n_jobs=-1, pre_dispatch=ahead)
         except (WorkerLost, RunError, InputError):
             raise
         except Exception as error:  # such as a worker without longmc
-            cause = error if "Traceback" in str(error.__cause__) else error.__cause__ or error
+            cause = error.__cause__
+            if cause is None or isinstance(cause, _RemoteTraceback):
+                cause = error
             raise RunError(f"a Dask worker failed: {summary_of(cause)}") from None
 
     return execute

@@ -1,7 +1,7 @@
 """One block of replications: its series, and what an estimator makes of them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,168 +22,204 @@ from longmc.estimators.contract import (
 from longmc.validation import Array
 
 from ..plan import BIT_GENERATOR, Cell, Code, Estimator, Output, digest_of
-from ..usercode import worker_position as trail
-from ..usercode.caller import Errors
-from ..usercode.estimators import fit_user
-from ..usercode.processes import DRAWING, Drawing, UserProcess
+from ..usercode.call import Errors, UserProcess, draw_paths, fit_user, worker_position
 from .catalog import build_method, build_process
 from .resources import remembered
 
 
 @dataclass(frozen=True)
-class Setting:
-    """All that a worker needs to know of one cell."""
+class CellPlan:
+    """The part of a plan that a worker needs for one cell."""
 
     cell: Cell
     position: int
     estimators: dict[int, Estimator]
+    """By their positions in the plan."""
     code: dict[str, Code]
     levels: list[float]
 
 
 @dataclass(frozen=True)
-class Piece:
+class ParameterFits:
     """One parameter from some variants. Every array broadcasts to `values`: (variants, rows)."""
 
     name: str
     variants: list[int]
     outputs: list[int]
+    """The position of each variant's output among the estimator's."""
     values: Array
-    """NaN where the replication failed."""
+    """Not finite where the replication failed."""
     se: Array | None
     p_values: Array | None
     flags: Flags
     limits: dict[float, tuple[Array, Array]]
     errors: Errors
-    remarks: set[str] = field(default_factory=set)
+    remarks: set[str]
 
     def filled(self, array: NDArray[Any] | None) -> Array:
         """Return one of its arrays in the shape of `values`, or NaN if it has no such array."""
         return np.broadcast_to(np.nan if array is None else array, self.values.shape)
 
+    def arrays(self) -> list[Array]:
+        """Return all its arrays, each in the shape of `values`, which comes first."""
+        ends = [end for level in sorted(self.limits) for end in self.limits[level]]
+        return [self.filled(a) for a in (self.values, self.se, self.p_values, self.flags, *ends)]
+
     def reason(self, k: int, row: int) -> str:
-        """Why its kth variant failed on that row."""
+        """Return why its kth variant failed on that row."""
         if row in self.errors:
             return summary_of(self.errors[row])
         if np.broadcast_to(self.flags, self.values.shape)[k, row] & NOT_CONVERGED:
             return "the search did not converge"
         return "the estimate is not finite"
 
+    def shifted(self, by: int) -> "ParameterFits":
+        """Return the fits with a number added to the estimates and their limits."""
+        limits = {level: (low + by, high + by) for level, (low, high) in self.limits.items()}
+        return replace(self, values=self.values + by, limits=limits)
+
+
+@dataclass(frozen=True)
+class _VariantFits:
+    """All the parameters from some variants that were fitted together."""
+
+    variants: list[int]
+    fits: Fits
+    errors: Errors
+    remarks: set[str]
+
 
 class Block:
+    """The first `rows` replications of the block with that index, drawn when it is made.
+
+    With `only`, the user's code is spared the other rows where it can be.
+    """
+
     def __init__(
-        self, setting: Setting, index: int, rows: int, only: Sequence[int] | None = None
+        self, work: CellPlan, index: int, rows: int, only: Sequence[int] | None = None
     ) -> None:
-        """With `only`, the user's code is spared the other rows where it can be."""
-        cell = setting.cell
-        self.setting, self.index, self.rows, self.first = setting, index, rows, index * cell.block
+        cell = work.cell
+        self.work, self.index, self.rows = work, index, rows
+        self.first = index * cell.block
+        """The number of its first replication."""
         self._seed = np.random.SeedSequence(int(cell.stream, 16), spawn_key=(index,))
-        weight = 4 * cell.n + 2 * (cell.ordinates * max(cell.q, 1)) ** 2
-        process, sampler = remembered(("process", cell.key, cell.ordinates), weight, self._build)
-        DRAWING.set(drawing := Drawing(only))
-        trail.enter_block(setting.position, self.first)
-        # A whole block is drawn even for its first rows, so that more replications extend these.
-        by_row = isinstance(process, UserProcess) and not process.batch
-        rng = np.random.Generator(BIT_GENERATOR(self._seed))
-        drawn = sampler(rows if by_row else cell.block, rng)[:rows]
+        worker_position.enter_block(work.position, self.first)
+        drawn, self._process_errors = draw_paths(self._draw, only)
         null = None if cell.null is None else np.array(cell.null)
         batch = Batch.of_ordinates(drawn, cell.n, null) if cell.ordinates else Batch(drawn, null)
-        self.series, self.errors, self._batches = batch.series, drawing.errors, {0: batch}
+        self.series = batch.series
         self.transform = drawn if cell.ordinates else None
+        self._by_differences = {0: batch}
 
-    def _build(self) -> tuple[Any, Any]:
-        cell = self.setting.cell
-        process = build_process(cell.process, self.setting.code)
+    def _draw(self) -> NDArray[Any]:
+        """Return the paths; with spectral sampling, their ordinates."""
+        cell = self.work.cell
+        size_of_set_up = 4 * cell.n + 2 * (cell.ordinates * max(cell.q, 1)) ** 2
+        key = "process", cell.key, cell.ordinates
+        process, sampler = remembered(key, size_of_set_up, self._process_and_sampler)
+        # A whole block is drawn even for its first rows, so that more replications extend these.
+        one_by_one = isinstance(process, UserProcess) and not process.batch
+        rng = np.random.Generator(BIT_GENERATOR(self._seed))
+        drawn: NDArray[Any] = sampler(self.rows if one_by_one else cell.block, rng)
+        return drawn[: self.rows]
+
+    def _process_and_sampler(self) -> tuple[Any, Any]:
+        cell = self.work.cell
+        process = build_process(cell.process, self.work.code)
         if cell.ordinates:
             return process, ordinate_sampler_of(process, cell.n, cell.ordinates)
         return process, sampler_of(process, cell.n)
 
     def _batch(self, differences: int) -> Batch:
-        if differences not in self._batches:
-            null = self._batches[0].null
-            self._batches[differences] = Batch(
+        """Return the series, differenced so many times. Each time lowers the null's d by one."""
+        if differences not in self._by_differences:
+            null = self._by_differences[0].null
+            self._by_differences[differences] = Batch(
                 np.diff(self.series, differences, axis=1),
                 None if null is None else null - differences,
             )
-        return self._batches[differences]
+        return self._by_differences[differences]
 
-    def fit(self, position: int, only: Sequence[int] | None = None) -> list[Piece]:
-        """Every output of the estimator at that position in the plan."""
-        estimator = self.setting.estimators[position]
-        trail.enter_estimator(position)
-        places = {output: i for i, output in enumerate(estimator.outputs)}
-        pieces = []
-        for members, fits, errors, remarks in (
-            self._fit_ours(estimator) if estimator.code is None else self._fit_user(estimator, only)
-        ):
-            differences = estimator.variants[members[0]].differences
-            for name in fits.values:
-                outputs = [places[Output(v, name)] for v in members if (v, name) in places]
-                if outputs:
-                    piece = _piece(name, members, outputs, fits, self.rows, errors, remarks)
-                    is_d = name in numbered("d", self.setting.cell.q)
-                    pieces.append(_shifted(piece, differences) if differences and is_d else piece)
-        return pieces
+    def fit(self, index: int, only: Sequence[int] | None = None) -> list[ParameterFits]:
+        """Return every output of the estimator at that position in the plan."""
+        estimator = self.work.estimators[index]
+        worker_position.enter_estimator(index)
+        if estimator.code is None:
+            groups = self._fit_built_in(estimator)
+        else:
+            groups = self._fit_user(estimator, only)
+        positions = {output: position for position, output in enumerate(estimator.outputs)}
+        names_of_d = numbered("d", self.work.cell.q)
+        results = []
+        for group in groups:
+            differences = estimator.variants[group.variants[0]].differences
+            for name in group.fits.values:
+                outputs = [Output(variant, name) for variant in group.variants]
+                if outputs[0] in positions:  # else the study does not ask for this parameter
+                    fits = self._parameter(name, [positions[output] for output in outputs], group)
+                    if differences and name in names_of_d:
+                        fits = fits.shifted(differences)
+                    results.append(fits)
+        return results
 
-    def _fit_ours(self, estimator: Estimator) -> Iterator[tuple[list[int], Fits, Errors, set[str]]]:
-        n, q = self.setting.cell.n, self.setting.cell.q
-        weight = n * (len(estimator.variants) + 40)
-        fitters = remembered((estimator.key, n, q), weight, lambda: _prepare(estimator, n, q))
-        for members, fitter in fitters:
-            batch = self._batch(estimator.variants[members[0]].differences)
+    def _parameter(self, name: str, outputs: list[int], group: _VariantFits) -> ParameterFits:
+        """Return one parameter of a group. A search that did not converge counts as a failure."""
+        fits = group.fits
+        values, flags = fits.values[name], fits.own_flags.get(name, fits.flags)
+        shape, not_converged = (len(group.variants), self.rows), flags & NOT_CONVERGED
+        if not_converged.any() or values.shape != shape:
+            values = np.where(not_converged, np.nan, np.broadcast_to(values, shape))
+        return ParameterFits(
+            name=name,
+            variants=group.variants,
+            outputs=outputs,
+            values=values,
+            se=fits.se.get(name),
+            p_values=fits.p_values.get(name),
+            flags=flags,
+            limits=fits.limits.get(name, {}),
+            errors=group.errors,
+            remarks=group.remarks,
+        )
+
+    def _fit_built_in(self, estimator: Estimator) -> Iterator[_VariantFits]:
+        n, q = self.work.cell.n, self.work.cell.q
+        size_of_set_up = n * (len(estimator.variants) + 40)
+        key = estimator.key, n, q
+        for variants, fitter in remembered(key, size_of_set_up, lambda: _fitters(estimator, n, q)):
+            batch = self._batch(estimator.variants[variants[0]].differences)
             with np.errstate(all="ignore"):  # what is not finite is counted as a failure
                 if q and not METHODS[estimator.kind].multivariate:
-                    fits = Fits.side_by_side([fitter(part) for part in batch.components])
+                    fits = Fits.side_by_side([fitter(series) for series in batch.components])
                 else:
                     fits = fitter(batch)
-            yield members, fits, self.errors, set()
+            yield _VariantFits(variants, fits, self._process_errors, set())
 
-    def _fit_user(
-        self, estimator: Estimator, only: Sequence[int] | None
-    ) -> Iterator[tuple[list[int], Fits, Errors, set[str]]]:
-        code = self.setting.code[str(estimator.code)]
+    def _fit_user(self, estimator: Estimator, only: Sequence[int] | None) -> Iterator[_VariantFits]:
+        code = self.work.code[str(estimator.code)]
         wanted = range(self.rows) if only is None else only
-        rows = [row for row in wanted if row not in self.errors]
+        rows = [row for row in wanted if row not in self._process_errors]
         entropy = self._seed.generate_state(4).tolist()
-        for index, variant in enumerate(estimator.variants):
+        for position, variant in enumerate(estimator.variants):
+            # The low 32 bits are left for the row.
             seed = int(digest_of([entropy, code.name, variant.options])[:24], 16) << 32
             series = self._batch(variant.differences).series
-            fits, errors, remarks = fit_user(
-                code, estimator, index, series, seed, rows, self.setting.levels
-            )
-            yield [index], fits, errors | self.errors, remarks
+            result = fit_user(code, estimator, position, series, seed, rows, self.work.levels)
+            errors = result.errors | self._process_errors
+            yield _VariantFits([position], result.fits, errors, result.remarks)
 
 
-def _prepare(estimator: Estimator, n: int, q: int) -> list[tuple[list[int], Fitter]]:
-    """One fitter for each family of variants, with their positions."""
-    groups: dict[int, list[int]] = {}
-    for index, variant in enumerate(estimator.variants):
-        groups.setdefault(variant.differences, []).append(index)
+def _fitters(estimator: Estimator, n: int, q: int) -> list[tuple[list[int], Fitter]]:
+    """Return a fitter for each family of a built-in method's variants, with their positions."""
+    by_differences: dict[int, list[int]] = {}
+    for position, variant in enumerate(estimator.variants):
+        by_differences.setdefault(variant.differences, []).append(position)
     fitters = []
-    for differences, group in groups.items():
-        options = (estimator.variants[index].options for index in group)
-        methods = [build_method(estimator.kind, n - differences, q, each) for each in options]
-        fitters += [([group[i] for i in some], fitter) for some, fitter in prepare_sweep(methods)]
+    for differences, positions in by_differences.items():
+        methods = [
+            build_method(estimator.kind, n - differences, q, estimator.variants[position].options)
+            for position in positions
+        ]
+        for members, fitter in prepare_sweep(methods):
+            fitters.append(([positions[member] for member in members], fitter))
     return fitters
-
-
-def _piece(
-    name: str,
-    members: list[int],
-    outputs: list[int],
-    fits: Fits,
-    rows: int,
-    errors: Errors,
-    remarks: set[str],
-) -> Piece:
-    values, flags = fits.values[name], fits.own_flags.get(name, fits.flags)
-    shape, stalled = (len(members), rows), flags & NOT_CONVERGED
-    if stalled.any() or values.shape != shape:
-        values = np.where(stalled, np.nan, np.broadcast_to(values, shape))
-    se, p_values, limits = fits.se.get(name), fits.p_values.get(name), fits.limits.get(name, {})
-    return Piece(name, members, outputs, values, se, p_values, flags, limits, errors, remarks)
-
-
-def _shifted(piece: Piece, by: int) -> Piece:
-    limits = {level: (lower + by, upper + by) for level, (lower, upper) in piece.limits.items()}
-    return replace(piece, values=piece.values + by, limits=limits)

@@ -8,7 +8,7 @@ from longmc.dgp.contract import Innovations
 from longmc.estimators.contract import METHODS, Method
 
 from ..plan import Code, Spec
-from ..usercode.processes import UserProcess
+from ..usercode.call import UserProcess
 
 __all__ = ["INNOVATIONS", "METHODS", "PROCESSES", "build_method", "build_process"]
 
@@ -18,7 +18,7 @@ INNOVATIONS = {c.kind: c for c in _EXPORTS if issubclass(c, Innovations)}
 
 
 def build_process(spec: Spec, code: Mapping[str, Code]) -> Any:
-    """A process, or its innovations."""
+    """Return the process, or the innovations, that a spec describes."""
     options = dict(spec["options"])
     if "code" in spec:
         return UserProcess(code[spec["code"]], options, spec["batch"], spec.get("series", 0))
@@ -30,6 +30,7 @@ def build_process(spec: Spec, code: Mapping[str, Code]) -> Any:
 
 
 def build_method(kind: str, n: int, q: int, options: Mapping[str, Any]) -> Method:
+    """Return a built-in method for that sample size. Raises a ValueError for a bad option."""
     method: Any = METHODS[kind]
     if not method.univariate and not q:
         raise ValueError(f"{kind} needs a multivariate process, such as multivariate_fi")

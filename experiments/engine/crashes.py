@@ -5,57 +5,86 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from longmc.errors import RunError, WorkerLost
 from longmc.labels import describe
 
 from ..plan import Plan
-from ..usercode import worker_position as trail
-from .block import Block
-from .task import Job
-from .workers import Surroundings, WorkerLost, apart
+from ..store.journals import Store
+from ..usercode.call import worker_position
+from .block import Block, CellPlan
+from .schedule import goal_of
+from .task import BlockRequest, Job, Task, cell_plan
+from .workers import CallerState, run_isolated
+
+Position = worker_position.Position
 
 
 @dataclass(frozen=True, eq=False)
-class Suspect(Job):
-    """Some blocks, each as its index and rows, with nothing kept of them."""
+class _CrashTrial(Job):
+    """The job of computing some blocks only to see whether they crash."""
 
-    blocks: list[tuple[int, int]]
-    one_by_one: bool = False
+    blocks: list[BlockRequest]
+    split_batches: bool
 
     def __call__(self) -> None:
         with self.started():
-            for index, rows in self.blocks:
-                block = Block(self.setting, index, rows)
-                for position, estimator in self.setting.estimators.items():
-                    singly = self.one_by_one and estimator.batch
-                    for only in [[row] for row in range(rows)] if singly else [None]:
-                        block.fit(position, only)
+            for request in self.blocks:
+                block = Block(self.work, request.block, request.rows)
+                for index, estimator in self.work.estimators.items():
+                    if self.split_batches and estimator.batch:
+                        for row in range(request.rows):
+                            block.fit(index, [row])
+                    else:
+                        block.fit(index)
 
 
-def crash_in(job: Job, blocks: list[tuple[int, int]]) -> tuple[trail.Spot, str] | None:
-    """Where those blocks crash when run alone, and how; None if they do not."""
-    batches = any(estimator.batch for estimator in job.setting.estimators.values())
-    for one_by_one in (True, False) if batches else (False,):
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            suspect = Suspect(job.setting, job.sources, job.run, blocks, one_by_one)
-            try:
-                apart(suspect, Surroundings(folder))
-            except WorkerLost as lost:
-                return next(((spot, lost.how) for spot in trail.spots(folder)), None)
-    return None
+def blame_user_code(
+    plan: Plan, store: Store, run: str, lost: WorkerLost, positions: list[Position]
+) -> None:
+    """Rerun alone what each worker was doing, and raise a RunError that names any that crashes.
+
+    One crash takes all the workers down, so their positions alone do not show whose it was.
+    """
+    suspects = [(lost.job.work, lost.job.blocks)] if isinstance(lost.job, Task) else []
+    suspects += [_work_at(plan, store, position) for position in positions]
+    for work, blocks in suspects:
+        has_batches = any(estimator.batch for estimator in work.estimators.values())
+        # Series by series first, which finds the very replication within a batch.
+        for split_batches in (True, False) if has_batches else (False,):
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+                trial = _CrashTrial(work, plan.sources, run, blocks, split_batches)
+                try:
+                    run_isolated(trial, CallerState(folder))
+                except WorkerLost as again:
+                    found = worker_position.unfinished_calls(folder)
+                    if not found:  # it died outside the user's code
+                        break
+                    what = f"crashed{again.how}"
+                    raise RunError(whereabouts(plan, found[0], store.folder.parent, what)) from None
 
 
-def whereabouts(plan: Plan, spot: trail.Spot, folder: Path, what: str) -> str:
-    """A sentence on what happened there, and one on how to see it again."""
-    cell = plan.cells[spot.cell]
-    command = ["longmc", "replay", str(folder), "--cell", str(spot.cell)]
-    command += ["--replication", str(spot.replication)]
-    if spot.estimator == trail.PROCESS:
+def _work_at(plan: Plan, store: Store, position: Position) -> tuple[CellPlan, list[BlockRequest]]:
+    """Return the block, and the estimator, on which a worker was."""
+    cell = plan.cells[position.cell]
+    replications = max(goal_of(plan, cell, store).replications, position.replication + 1)
+    index = position.replication // cell.block
+    rows = min(cell.block, replications - index * cell.block)
+    estimators = [] if position.estimator == worker_position.PROCESS else [position.estimator]
+    return cell_plan(plan, position.cell, estimators), [BlockRequest(index, rows, [])]
+
+
+def whereabouts(plan: Plan, position: Position, folder: Path, what: str) -> str:
+    """Return a sentence on what happened at that position, and one on how to see it again."""
+    cell = plan.cells[position.cell]
+    command = ["longmc", "replay", str(folder), "--cell", str(position.cell)]
+    command += ["--replication", str(position.replication)]
+    if position.estimator == worker_position.PROCESS:
         who = "the process " + " + ".join(plan.code[digest].name for digest in cell.code)
     else:
-        estimator = plan.estimators[spot.estimator]
+        estimator = plan.estimators[position.estimator]
         who = f"the {'test' if estimator.is_test else 'estimator'} '{estimator.label}'"
         command += ["--estimator", estimator.label, "--out", "series.csv"]
     return (
-        f"{who} {what} on replication {spot.replication} of cell {spot.cell} "
+        f"{who} {what} on replication {position.replication} of cell {position.cell} "
         f"({describe(cell.values)}). To replay it: {shlex.join(command)}"
     )

@@ -7,12 +7,14 @@ from joblib._dask import DaskDistributedBackend
 
 
 class PatientBackend(DaskDistributedBackend):  # type: ignore[misc]
+    """Waits for workers that have not come yet, and not for jobs that are lost."""
+
     def effective_n_jobs(self, n_jobs: int) -> int:
-        """With no worker yet joblib would give up, and with one it would compute on the client."""
+        """Return at least 2: with 0 joblib would give up, and with 1 compute on the client."""
         return max(2, int(super().effective_n_jobs(n_jobs)))
 
     def submit(self, func: Any, callback: Callable[[Any], None]) -> Any:
-        """joblib's never hears of a task that Dask gave up, and would wait for it for ever."""
+        """Submit a job, and report it if Dask gives it up. joblib's own would wait for ever."""
 
         def report(done: Any) -> None:
             if (error := done.exception()) is not None:

@@ -12,40 +12,24 @@ from .spectral import memory_of_factor
 
 # Below this many values in a path, no kind comes near a gigabyte.
 _SMALL = 100_000
-_INTERPRETER = 250e6
-
-
-def _needs(plan: Plan, cell: Cell) -> dict[str, float]:
-    """Bytes, by what takes them, for one worker on that cell."""
-    series = max(cell.q, 1)
-    process = build_process(cell.process, plan.code)
-    needs = {"the process": series * memory_for(process, cell.n, cell.block)}
-    if cell.ordinates:
-        return {"spectral sampling": memory_of_factor(cell)}
-    for estimator in (plan.estimators[index] for index in cell.estimators):
-        if estimator.code is None:
-            methods = [
-                build_method(estimator.kind, cell.n - v.differences, cell.q, v.options)
-                for v in estimator.variants
-            ]
-            # About half of what a family takes is prepared, and kept while the others run.
-            families = {method.family: method.memory(cell.block) for method in methods}.values()
-            needs[estimator.label] = series * (sum(families) + max(families)) / 2
-    return needs
-
-
-def _may_be_large(cell: Cell) -> bool:
-    return max(cell.n, 100 * cell.ordinates) * max(cell.q, 1) >= _SMALL
+_BYTES_OF_INTERPRETER = 250e6
+_NO_LIMIT = 1 << 30
 
 
 def workers_that_fit(plan: Plan, room: float | None = None) -> int:
-    """Raises an InputError if not even one does. `room` is in bytes; by default, what is free."""
-    room = available_memory() if room is None else room
-    _check_draws(plan, room)
-    most = 1 << 30
-    for cell in (cell for cell in plan.cells if _may_be_large(cell)):
-        needs = _needs(plan, cell)
-        total = _INTERPRETER + (sum(needs.values()) + max(needs.values())) / 2
+    """Return how many workers fit in `room` bytes, which by default is the free memory.
+
+    Raises an InputError if not even one does.
+    """
+    if room is None:
+        room = available_memory()
+    _check_room_for_quantiles(plan, room)
+    workers = _NO_LIMIT
+    for cell in plan.cells:
+        if max(cell.n, 100 * cell.ordinates) * max(cell.q, 1) < _SMALL:
+            continue
+        needs = _bytes_needed(plan, cell)
+        total = _BYTES_OF_INTERPRETER + _at_peak(list(needs.values()))
         if total > room:
             largest = max(needs, key=lambda name: needs[name])
             raise InputError(
@@ -53,16 +37,42 @@ def workers_that_fit(plan: Plan, room: float | None = None) -> int:
                 f"{gigabytes(needs[largest])} of it for {largest}, and {gigabytes(room)} is "
                 "available; use a smaller n or m, fewer variants, or a larger machine"
             )
-        most = int(min(most, room / total))
-    return most
+        workers = int(min(workers, room / total))
+    return workers
 
 
-def _check_draws(plan: Plan, room: float) -> None:
-    """A quantile has one estimator's draws in memory, twice over."""
-    if needs_quantiles(plan):
-        outputs = max(len(estimator.outputs) for estimator in plan.estimators)
-        if (needed := 8.0 * (2 * outputs + 4) * plan.replications) > room:
-            raise InputError(
-                f"quantiles of {plan.replications:,} replications need about {gigabytes(needed)} "
-                f"of memory, and {gigabytes(room)} is available; use fewer replications"
-            )
+def _at_peak(sizes: list[float]) -> float:
+    """Return the memory of steps that run in turn, where about half of each is kept afterwards."""
+    return (sum(sizes) + max(sizes)) / 2
+
+
+def _bytes_needed(plan: Plan, cell: Cell) -> dict[str, float]:
+    """Return the memory of one worker on that cell, by what takes it."""
+    if cell.ordinates:
+        return {"spectral sampling": memory_of_factor(cell)}
+    series = max(cell.q, 1)
+    process = build_process(cell.process, plan.code)
+    needs = {"the process": series * memory_for(process, cell.n, cell.block)}
+    for index in cell.estimators:
+        estimator = plan.estimators[index]
+        if estimator.code is None:
+            methods = [
+                build_method(estimator.kind, cell.n - variant.differences, cell.q, variant.options)
+                for variant in estimator.variants
+            ]
+            by_family = {method.family: method.memory(cell.block) for method in methods}
+            needs[estimator.label] = series * _at_peak(list(by_family.values()))
+    return needs
+
+
+def _check_room_for_quantiles(plan: Plan, room: float) -> None:
+    """Raise an InputError unless one estimator's draws fit in memory, twice over."""
+    if not needs_quantiles(plan):
+        return
+    outputs = max(len(estimator.outputs) for estimator in plan.estimators)
+    needed = 8.0 * (2 * outputs + 4) * plan.replications
+    if needed > room:
+        raise InputError(
+            f"quantiles of {plan.replications:,} replications need about {gigabytes(needed)} "
+            f"of memory, and {gigabytes(room)} is available; use fewer replications"
+        )

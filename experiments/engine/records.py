@@ -12,10 +12,10 @@ from ..statistics.means import mean_tally
 from ..statistics.pairs import pair_tally
 from ..statistics.statistic import Statistic
 from ..statistics.tally import tally
-from ..store.journals import FirstFailure, Record
+from ..store.record import FirstFailure, Record
 from ..store.units import SAMPLE_ROWS, Unit, UnitKind, paired_outputs
-from .block import Block, Piece
-from .witness import estimator_witness, process_witness
+from ..usercode.reuse import path_check, result_check
+from .block import Block, ParameterFits
 
 
 def records_of(block: Block, units: list[Unit]) -> list[tuple[Unit, Record]]:
@@ -27,60 +27,60 @@ def records_of(block: Block, units: list[Unit]) -> list[tuple[Unit, Record]]:
         sides = [fitted[index] for index in unit.estimators]
         record = Record(block.index, block.rows, _VALUES[unit.kind](block, unit, *sides))
         if unit.kind == "tally":
-            (pieces,) = sides
-            record.failures = _first_failures(pieces)
-            record.remarks = sorted({remark for piece in pieces for remark in piece.remarks})
+            (parameters,) = sides
+            record.failures = _first_failures(parameters)
+            record.remarks = sorted({remark for fits in parameters for remark in fits.remarks})
         records.append((unit, record))
     return records
 
 
-def _tally(block: Block, unit: Unit, pieces: list[Piece]) -> Array:
-    cell, levels = block.setting.cell, block.setting.levels
+def _tally(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
+    cell, levels = block.work.cell, block.work.levels
     parts = [
         tally(
-            piece.values,
-            piece.se,
-            piece.p_values,
-            piece.flags,
-            cell.truth_of(piece.name),
-            cell.null_of(piece.name),
+            fits.values,
+            fits.se,
+            fits.p_values,
+            fits.flags,
+            cell.truth_of(fits.name),
+            cell.null_of(fits.name),
             levels,
             block.first,
         )
-        for piece in pieces
+        for fits in parameters
     ]
-    return _by_output(pieces, parts)
+    return _by_output(parameters, parts)
 
 
-def _limits(block: Block, unit: Unit, pieces: list[Piece]) -> Array:
-    cell, levels = block.setting.cell, block.setting.levels
+def _limits(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
+    cell, levels = block.work.cell, block.work.levels
     parts = [
-        limits_tally(piece.values, piece.limits, cell.truth_of(piece.name), levels)
-        for piece in pieces
+        limits_tally(fits.values, fits.limits, cell.truth_of(fits.name), levels)
+        for fits in parameters
     ]
-    return _by_output(pieces, parts)
+    return _by_output(parameters, parts)
 
 
-def _mean(block: Block, unit: Unit, pieces: list[Piece]) -> Array:
-    return mean_tally(_quantities(block, unit.statistic, pieces))
+def _mean(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
+    return mean_tally(_quantities(block, unit.statistic, parameters))
 
 
-def _pair(block: Block, unit: Unit, top: list[Piece], bottom: list[Piece]) -> Array:
-    first, second = (block.setting.estimators[index] for index in unit.estimators)
-    pairs = paired_outputs(first, second, block.setting.cell, unit.chosen_options)
-    a, b = (_quantities(block, unit.statistic, pieces) for pieces in (top, bottom))
+def _pair(block: Block, unit: Unit, top: list[ParameterFits], bottom: list[ParameterFits]) -> Array:
+    first, second = (block.work.estimators[index] for index in unit.estimators)
+    pairs = paired_outputs(first, second, block.work.cell, unit.chosen_options)
+    a, b = (_quantities(block, unit.statistic, parameters) for parameters in (top, bottom))
     return pair_tally(a, b, np.array(pairs, dtype=int).reshape(-1, 2))
 
 
-def _draws(block: Block, unit: Unit, pieces: list[Piece]) -> Array:
+def _draws(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
     """Return the estimates beside their standard errors, or a test's beside their p-values."""
-    is_test = block.setting.estimators[unit.estimators[0]].is_test
-    beside = [piece.filled(piece.p_values if is_test else piece.se) for piece in pieces]
-    return np.stack([_estimates(pieces), _by_output(pieces, beside)], axis=1)
+    is_test = block.work.estimators[unit.estimators[0]].is_test
+    beside = [fits.filled(fits.p_values if is_test else fits.se) for fits in parameters]
+    return np.stack([_estimates(parameters), _by_output(parameters, beside)], axis=1)
 
 
-def _sample(block: Block, unit: Unit, pieces: list[Piece]) -> Array:
-    return _estimates(pieces)[:, :SAMPLE_ROWS]
+def _sample(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
+    return _estimates(parameters)[:, :SAMPLE_ROWS]
 
 
 _VALUES: dict[UnitKind, Callable[..., Array]] = {
@@ -90,43 +90,48 @@ _VALUES: dict[UnitKind, Callable[..., Array]] = {
     "pair": _pair,
     "draws": _draws,
     "sample": _sample,
-    "witness": lambda block, unit, pieces: estimator_witness(pieces),
-    "paths": lambda block, unit: process_witness(block),
+    "result_check": lambda block, unit, parameters: result_check(all_arrays(parameters)),
+    "path_check": lambda block, unit: path_check(block.series),
 }
 """For each kind of unit, its numbers: from the block, the unit, and its estimators' fits."""
 
 
-def _by_output(pieces: list[Piece], parts: list[Array]) -> Array:
-    """Join an array for each piece into one, whose rows are in the order of the outputs."""
-    outputs = [output for piece in pieces for output in piece.outputs]
+def all_arrays(parameters: list[ParameterFits]) -> list[Array]:
+    """Return everything that an estimator gave, as arrays of (variants, replications)."""
+    return [array for fits in parameters for array in fits.arrays()]
+
+
+def _by_output(parameters: list[ParameterFits], parts: list[Array]) -> Array:
+    """Join an array for each parameter into one, whose rows are in the order of the outputs."""
+    outputs = [output for fits in parameters for output in fits.outputs]
     return np.concatenate(parts)[np.argsort(outputs)]
 
 
-def _estimates(pieces: list[Piece]) -> Array:
+def _estimates(parameters: list[ParameterFits]) -> Array:
     """Return the estimates as (outputs, replications), with NaN for a failure."""
-    values = _by_output(pieces, [piece.values for piece in pieces])
+    values = _by_output(parameters, [fits.values for fits in parameters])
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _quantities(block: Block, statistic: str, pieces: list[Piece]) -> Array:
+def _quantities(block: Block, statistic: str, parameters: list[ParameterFits]) -> Array:
     """Return what a `MeanOf` statistic averages, for each output. With no statistic, the errors."""
     parts = []
-    for piece in pieces:
-        truth = block.setting.cell.truth_of(piece.name)
-        replications = Replications(piece.values, piece.filled(piece.se), truth)
+    for fits in parameters:
+        truth = block.work.cell.truth_of(fits.name)
+        replications = Replications(fits.values, fits.filled(fits.se), truth)
         if statistic:
             parts.append(Statistic.parse(statistic).quantity(replications))
         else:
             parts.append(replications.error)
-    return _by_output(pieces, parts)
+    return _by_output(parameters, parts)
 
 
-def _first_failures(pieces: list[Piece]) -> dict[int, FirstFailure]:
+def _first_failures(parameters: list[ParameterFits]) -> dict[int, FirstFailure]:
     """Return the first failure of each variant that failed."""
     failures: dict[int, FirstFailure] = {}
-    for piece in pieces:
-        failed = ~np.isfinite(piece.values)
+    for fits in parameters:
+        failed = ~np.isfinite(fits.values)
         for k in np.flatnonzero(failed.any(axis=1)).tolist():
             row = int(failed[k].argmax())
-            failures.setdefault(piece.variants[k], FirstFailure(row, piece.reason(k, row)))
+            failures.setdefault(fits.variants[k], FirstFailure(row, fits.reason(k, row)))
     return failures

@@ -4,17 +4,25 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
-_KEPT_PREPARED = 64
-_KEPT_VALUES = 20_000_000
-_prepared: dict[tuple[Any, ...], tuple[int, Any]] = {}
+_FEWEST_KEPT, _MOST_KEPT = 8, 64
+_MOST_VALUES_KEPT = 20_000_000
+
+
+class _Kept(NamedTuple):
+    size: int
+    value: Any
+
+
+_kept: dict[tuple[Any, ...], _Kept] = {}
 _lock = threading.Lock()
-_active: list[Any] = []
+_thread_limit: Any = None
+_jobs_under_limit = 0
 
 
 @cache
@@ -26,36 +34,48 @@ def _thread_pools() -> Any:
 
 @cache
 def reuse_memory() -> None:
-    """Freeing one large array makes glibc keep, and not unmap, the smaller ones of each block.
+    """Allocate and free one large array, after which glibc keeps the smaller ones of each block.
 
-    Faulting their pages in again took a tenth of a replication's time.
+    It would otherwise unmap them, and faulting them in again takes a tenth of a replication's time.
     """
     np.empty(30 << 20, np.uint8)
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """BLAS threads would crowd the workers, and change the last digits with their number."""
+    """Limit BLAS to one thread. More would crowd the workers, and change the last digits.
+
+    A Dask worker runs jobs in several threads, so the limit holds until the last of them ends.
+    """
+    global _thread_limit, _jobs_under_limit
     with _lock:
-        _active.append(_active[0] if _active else _thread_pools().limit(limits=1))
+        if _jobs_under_limit == 0:
+            _thread_limit = _thread_pools().limit(limits=1)
+        _jobs_under_limit += 1
     try:
         yield
     finally:
         with _lock:
-            limit = _active.pop()
-            if not _active:
-                limit.restore_original_limits()
+            _jobs_under_limit -= 1
+            if _jobs_under_limit == 0:
+                _thread_limit.restore_original_limits()
 
 
-def remembered(key: tuple[Any, ...], weight: int, make: Callable[[], T]) -> T:
-    """Set-up shared by blocks, kept while it is small. `weight` is about its size in values."""
-    if (entry := _prepared.get(key)) is None:
-        entry = weight, make()
+def remembered(key: tuple[Any, ...], size: int, make: Callable[[], T]) -> T:
+    """Return `make()`, kept for later blocks with that key. `size` is about its count of floats."""
+    entry = _kept.get(key)
+    if entry is None:
+        entry = _Kept(size, make())
         with _lock:
-            _prepared[key] = entry
-            while len(_prepared) > _KEPT_PREPARED or (
-                len(_prepared) > 8 and sum(w for w, _ in _prepared.values()) > _KEPT_VALUES
-            ):
-                del _prepared[next(iter(_prepared))]
-    value: T = entry[1]
+            _kept[key] = entry
+            while _too_much_is_kept():
+                oldest = next(iter(_kept))
+                del _kept[oldest]
+    value: T = entry.value
     return value
+
+
+def _too_much_is_kept() -> bool:
+    if len(_kept) <= _FEWEST_KEPT:
+        return False
+    return len(_kept) > _MOST_KEPT or sum(kept.size for kept in _kept.values()) > _MOST_VALUES_KEPT

@@ -4,47 +4,53 @@ import secrets
 import signal
 import tempfile
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from longmc.caller import argument
-from longmc.errors import RunError
+from longmc.errors import RunError, WorkerLost
 from longmc.progress import progress_bar, say
 
 from ..plan import Plan
 from ..store.journals import Store
 from ..store.units import Unit, unit_of
-from ..usercode import worker_position as trail
+from ..usercode.call import worker_position
 from .backends import Executor, executor
-from .block import Setting
-from .crashes import crash_in, whereabouts
-from .probe import Probe, unwitnessed, witnesses_of
-from .schedule import HOPELESS_AFTER, Gap, all_failed, block_cost, gaps_of, goal_of, shard_owners
-from .task import Done, Job, Task
-from .workers import Surroundings, WorkerLost
+from .crashes import blame_user_code, whereabouts
+from .revalidation import Revalidation
+from .schedule import HOPELESS_AFTER, Backlog, all_failed, backlogs_of
+from .shards import block_cost, shard_owners
+from .task import BlockRequest, Task, TaskResult, cell_plan
+from .workers import CallerState
 
 # Long enough to hide the cost of dispatch, short enough that a kill loses little.
 _TASK_SECONDS = 0.15
-_LOSSES_ALLOWED = 5
+# A week's run may lose many workers. It ends only after so many losses with few blocks between.
+_LOSSES_ALLOWED, _BLOCKS_THAT_FORGIVE = 5, 100
 
 
 @dataclass(frozen=True)
-class Where:
+class ExecutionOptions:
+    """Where and how a plan is computed. None of this changes a number."""
+
     jobs: int | None = None
     scheduler: str | None = None
     shard: tuple[int, int] | None = None
+    """Which shard to compute, counting from 0, and of how many."""
     progress: bool = False
 
 
 @dataclass
 class Outcome:
+    """What one call of `compute` did. The counts are of blocks."""
+
     computed: int = 0
     reused: int = 0
     interrupted: bool = False
@@ -54,19 +60,38 @@ class Outcome:
     """The error of each (cell, estimator) that was given up."""
 
 
+def compute(plan: Plan, store: Store, options: ExecutionOptions) -> Outcome:
+    """Compute and store what the store lacks of the plan. An interrupt ends it without raising."""
+    with closing(store), ExitStack() as stack:
+        state = None
+        if plan.runs_user_code and not any(code.is_live for code in plan.code.values()):
+            state = CallerState()
+            with suppress(OSError):  # with nowhere to write, a crash cannot be traced
+                scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+                state = CallerState(positions=stack.enter_context(scratch))
+        runner = _Runner(plan, store, options, state)
+        with _stopping_on_signals(runner.outcome):
+            runner.run()
+        if runner.outcome.interrupted:
+            runner.say_what_was_running()
+    return runner.outcome
+
+
 @contextmanager
-def _stop_signals(outcome: Outcome) -> Iterator[None]:
-    """Ctrl-C, SIGTERM, and SIGUSR1, which is Slurm's warning of the wall time, all interrupt."""
+def _stopping_on_signals(outcome: Outcome) -> Iterator[None]:
+    """End the body on Ctrl-C, SIGTERM or SIGUSR1, which is Slurm's warning of the wall time."""
 
     def stop(number: int, frame: Any) -> None:
         if not outcome.interrupted:
             outcome.interrupted = True
             raise KeyboardInterrupt
 
-    names = ("SIGINT", "SIGTERM", "SIGUSR1")
-    main = threading.current_thread() is threading.main_thread()
-    numbers = [getattr(signal, name) for name in names if main and hasattr(signal, name)]
-    previous = {number: signal.signal(number, stop) for number in numbers}
+    previous_handlers = {}
+    if threading.current_thread() is threading.main_thread():
+        for name in ("SIGINT", "SIGTERM", "SIGUSR1"):
+            if hasattr(signal, name):
+                number = getattr(signal, name)
+                previous_handlers[number] = signal.signal(number, stop)
     try:
         yield
     except BaseException as error:
@@ -75,210 +100,179 @@ def _stop_signals(outcome: Outcome) -> Iterator[None]:
             raise
         outcome.interrupted = True
     finally:
-        for number, handler in previous.items():
+        for number, handler in previous_handlers.items():
             signal.signal(number, handler)
 
 
-def compute(plan: Plan, store: Store, where: Where) -> Outcome:
-    with closing(store), ExitStack() as stack:
-        surroundings = None
-        if plan.runs_user_code and not any(code.is_live for code in plan.code.values()):
-            surroundings = Surroundings()
-            with suppress(OSError):  # with nowhere to write, a crash cannot be traced
-                scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-                surroundings = Surroundings(stack.enter_context(scratch))
-        runner = _Runner(plan, store, where, surroundings)
-        with _stop_signals(runner.outcome):
-            runner.run()
-        if runner.outcome.interrupted:
-            runner.name_what_was_running()
-    return runner.outcome
+class _CellWork(NamedTuple):
+    """The blocks of one cell that this run must compute."""
+
+    backlog: Backlog
+    blocks: list[int]
 
 
 class _Runner:
+    """One call of `compute`."""
+
     def __init__(
-        self, plan: Plan, store: Store, where: Where, surroundings: Surroundings | None
+        self, plan: Plan, store: Store, options: ExecutionOptions, state: CallerState | None
     ) -> None:
-        self.plan, self.store, self.where, self.surroundings = plan, store, where, surroundings
-        self.outcome, self.token = Outcome(), secrets.token_hex(8)
-        self.owners = shard_owners(plan, where.shard[1]) if where.shard else None
-        self.costs = [block_cost(plan, cell) for cell in plan.cells]
-        self.seconds: dict[int, float] = {}
-        self.failing: dict[tuple[int, int], float] = {}
+        self.outcome = Outcome()
+        self._plan, self._store, self._options, self._state = plan, store, options, state
+        self._token = secrets.token_hex(8)
+        self._owners = shard_owners(plan, options.shard[1]) if options.shard else None
+        self._costs = [block_cost(plan, cell) for cell in plan.cells]
+        self._seconds_per_block: dict[int, float] = {}
+        # By (cell, estimator): those that have succeeded, and the others' replications so far
+        self._has_succeeded: set[tuple[int, int]] = set()
+        self._failed = Counter[tuple[int, int]]()
 
     def run(self) -> None:
         with ExitStack() as stack:
-            # Workers start only if there is work for them.
-            backend = executor(self.where.jobs, self.where.scheduler, self.surroundings)
-            workers = cache(lambda: stack.enter_context(backend))
-            if self.plan.runs_user_code:
-                self._despite_losses(lambda: self._set_aside_what_changed(workers))
-            work, total = self._work()
-            self.outcome.reused = total - sum(len(blocks) for _, blocks in work)
+            backend = executor(self._options.jobs, self._options.scheduler, self._state)
+            workers = cache(lambda: stack.enter_context(backend))  # they start only if needed
+            if self._plan.runs_user_code:
+                self._despite_lost_workers(lambda: self._revalidate(workers))
+            work, total = self._remaining_work()
+            self.outcome.reused = total - sum(len(cell.blocks) for cell in work)
             if work:
-                self._despite_losses(lambda: self._rounds(workers()))
+                self._despite_lost_workers(lambda: self._compute_all(workers()))
 
-    def _rounds(self, execute: Executor) -> None:
-        while work := self._work()[0]:  # a precision target takes several
-            self._round(execute, work)
+    def say_what_was_running(self) -> None:
+        """Name the call of the user's code that had run for longest, if there was one."""
+        positions = self._unfinished_calls()
+        if positions:
+            what = f"had been running for {positions[0].seconds:.1f} s"
+            say(f"When the run was stopped, {self._whereabouts(positions[0], what)}")
 
-    def _despite_losses(self, action: Callable[[], None]) -> None:
+    def _revalidate(self, workers: Callable[[], Executor]) -> None:
+        is_shard = self._options.shard is not None
+        revalidation = Revalidation(self._plan, self._store, self._token, is_shard)
+        positions = [i for i in range(len(self._plan.cells)) if self._our_blocks(i).any()]
+        try:
+            revalidation.run(positions, workers)
+        finally:
+            self.outcome.set_aside |= revalidation.set_aside
+
+    def _despite_lost_workers(self, action: Callable[[], None]) -> None:
+        """Repeat the action until it loses no worker. Raises a RunError if they keep dying."""
         losses = 0
         while True:
             before = self.outcome.computed
             try:
                 return action()
             except WorkerLost as lost:
-                # A week's run may lose many workers; only losses in quick succession end it.
-                losses = 1 if self.outcome.computed - before > 100 else losses + 1
-                if not self.outcome.interrupted:
-                    self._blame_user_code(lost)
+                losses = 1 if self.outcome.computed - before > _BLOCKS_THAT_FORGIVE else losses + 1
+                if self._state is not None and not self.outcome.interrupted:
+                    calls = self._unfinished_calls()
+                    blame_user_code(self._plan, self._store, self._token, lost, calls)
                 if self.outcome.interrupted or losses > _LOSSES_ALLOWED:
                     raise RunError(self._why_workers_die()) from None
 
-    def _job(self, position: int, estimators: Iterable[int]) -> tuple[Setting, dict[str, str], str]:
-        plan, cell = self.plan, self.plan.cells[position]
-        chosen = {index: plan.estimators[index] for index in estimators}
-        setting = Setting(cell, position, chosen, plan.code, plan.levels)
-        return setting, plan.sources, self.token
+    def _unfinished_calls(self) -> list[worker_position.Position]:
+        return worker_position.unfinished_calls(self._state.positions) if self._state else []
 
-    def _spots(self) -> list[trail.Spot]:
-        return trail.spots(self.surroundings.trail) if self.surroundings else []
-
-    def _whereabouts(self, spot: trail.Spot, what: str) -> str:
-        return whereabouts(self.plan, spot, self.store.folder.parent, what)
-
-    def _blame_user_code(self, lost: WorkerLost) -> None:
-        """Reruns alone what the dead workers were at: one crash takes them all down."""
-        suspects: list[tuple[Job, list[tuple[int, int]]]] = []
-        if isinstance(lost.job, Task) and self.surroundings:
-            suspects.append((lost.job, [(index, rows) for index, rows, _ in lost.job.blocks]))
-        for spot in self._spots():
-            cell = self.plan.cells[spot.cell]
-            goal = goal_of(self.plan, cell, self.store).replications
-            index = spot.replication // cell.block
-            rows = min(cell.block, max(goal, spot.replication + 1) - index * cell.block)
-            estimators = [] if spot.estimator == trail.PROCESS else [spot.estimator]
-            suspects.append((Job(*self._job(spot.cell, estimators)), [(index, rows)]))
-        for job, blocks in suspects:
-            if crash := crash_in(job, blocks):
-                raise RunError(self._whereabouts(crash[0], f"crashed{crash[1]}"))
+    def _whereabouts(self, position: worker_position.Position, what: str) -> str:
+        return whereabouts(self._plan, position, self._store.folder.parent, what)
 
     def _why_workers_die(self) -> str:
-        cause = (
+        message = (
             "workers keep dying: out of memory, or a crash in compiled code; "
             f"try fewer {argument('jobs')}"
         )
-        last = [self._whereabouts(spot, "was running") for spot in self._spots()[:1]]
-        return "; at the last, ".join([cause, *last])
+        positions = self._unfinished_calls()
+        if positions:
+            message += f"; at the last, {self._whereabouts(positions[0], 'was running')}"
+        return message
 
-    def name_what_was_running(self) -> None:
-        for spot in self._spots()[:1]:
-            what = f"had been running for {spot.seconds:.1f} s"
-            say(f"When the run was stopped, {self._whereabouts(spot, what)}")
-
-    def _set_aside_what_changed(self, workers: Callable[[], Executor]) -> None:
-        changed: set[str] = set()
-
-        def probes() -> Iterator[Probe]:
-            for position, cell in enumerate(self.plan.cells):
-                if not self._ours(position).any():
-                    continue
-                witnesses = witnesses_of(self.plan, cell, self.store)
-                if open_ := [found for found in witnesses if not changed & set(found[0].code)]:
-                    yield Probe(*self._job(position, cell.estimators), open_)
-
-        def set_aside(code: Iterable[str], why: str) -> None:
-            say(f"Stored work is not reused: {why}.")
-            for digest in code:
-                self.store.revise(digest)
-            self.outcome.set_aside = True
-
-        remaining = probes()
-        if (first := next(remaining, None)) is not None:
-            with closing(workers()(chain([first], remaining))) as results:
-                for change in (c for found in results for c in found):
-                    if set(change.code) <= changed:
-                        continue
-                    changed.update(change.code)
-                    if change.erratic and self.where.shard:  # shards would undo each other
-                        say(f"warning: {change.why}; the other shards' work cannot be checked.")
-                    else:
-                        set_aside(change.code, change.why)
-        for cell in self.plan.cells:
-            for digest in unwitnessed(self.plan, cell, self.store) - changed:
-                set_aside(
-                    [digest], f"what could vouch for {self.plan.code[digest].name} is damaged"
-                )
-
-    def _ours(self, position: int) -> NDArray[np.bool_]:
-        """Which blocks of a cell are this shard's; it broadcasts to their number."""
-        if self.owners and self.where.shard:
-            return np.asarray(self.owners[position] == self.where.shard[0])
+    def _our_blocks(self, position: int) -> NDArray[np.bool_]:
+        """Return which blocks of a cell are this shard's. It broadcasts to their number."""
+        if self._owners and self._options.shard:
+            return np.asarray(self._owners[position] == self._options.shard[0])
         return np.array([True])
 
-    def _work(self) -> tuple[list[tuple[Gap, Any]], int]:
-        """Each cell's blocks that are ours to compute, and the number of ours in all."""
+    def _remaining_work(self) -> tuple[list[_CellWork], int]:
+        """Return what this run has still to compute, and its number of blocks in all."""
         work, total = [], 0
-        for gap in gaps_of(self.plan, self.store):
-            ours = np.broadcast_to(self._ours(gap.position), gap.blocks.shape)
+        for backlog in backlogs_of(self._plan, self._store):
+            ours = np.broadcast_to(self._our_blocks(backlog.position), backlog.incomplete.shape)
             total += int(ours.sum())
-            wanted = [gap.missing[unit] for unit in self._live_units(gap)]
-            if wanted and (blocks := np.flatnonzero(ours & np.any(wanted, axis=0))).size:
-                work.append((gap, blocks))
+            wanted = np.zeros_like(ours)
+            for unit in self._units_to_compute(backlog):
+                wanted |= ours & backlog.missing[unit]
+            if wanted.any():
+                work.append(_CellWork(backlog, np.flatnonzero(wanted).tolist()))
         return work, total
 
-    def _live_units(self, gap: Gap) -> list[Unit]:
-        stopped = self.outcome.stopped
-        return [
-            u for u in gap.missing if all((gap.position, i) not in stopped for i in u.estimators)
-        ]
+    def _units_to_compute(self, backlog: Backlog) -> list[Unit]:
+        """Return a cell's missing units, but for those of estimators that were given up."""
+        stopped = {index for cell, index in self.outcome.stopped if cell == backlog.position}
+        return [unit for unit in backlog.missing if stopped.isdisjoint(unit.estimators)]
 
-    def _round(self, execute: Executor, work: list[tuple[Gap, Any]]) -> None:
-        cost = sum(self.costs[gap.position] * len(blocks) for gap, blocks in work)
+    def _compute_all(self, execute: Executor) -> None:
+        """Compute in rounds, of which a precision target takes several."""
+        while True:
+            work, _ = self._remaining_work()
+            if not work:
+                return
+            self._compute_round(execute, work)
+
+    def _compute_round(self, execute: Executor, work: list[_CellWork]) -> None:
+        cost = sum(self._costs[cell.backlog.position] * len(cell.blocks) for cell in work)
+        tasks = (task for cell in work for task in self._tasks(cell))
         with (
-            progress_bar(self.plan.name, cost, self.where.progress) as advance,
-            closing(execute(self._tasks(work))) as results,
+            progress_bar(self._plan.name, cost, self._options.progress) as advance,
+            closing(execute(tasks)) as results,
         ):
-            for done in results:
-                self.store.append(done.records, done.environment)
-                self.outcome.computed += done.blocks
-                self.seconds[done.position] = done.seconds_per_block
-                self._watch_failures(done)
-                advance(self.costs[done.position] * done.blocks)
+            for result in results:
+                self._store.append(result.records, result.environment)
+                self.outcome.computed += result.blocks
+                self._seconds_per_block[result.position] = result.seconds_per_block
+                self._stop_hopeless_estimators(result)
+                advance(self._costs[result.position] * result.blocks)
                 if self.outcome.interrupted:
                     raise KeyboardInterrupt
 
-    def _tasks(self, work: list[tuple[Gap, Any]]) -> Iterator[Task]:
-        plan = self.plan
-        for gap, blocks in work:
-            cell, start = plan.cells[gap.position], 0
-            while start < len(blocks) and (units := self._live_units(gap)):
-                # One block at a time until this cell has been timed
-                count = max(1, int(_TASK_SECONDS / self.seconds.get(gap.position, np.inf)))
-                chosen: list[tuple[int, int, list[Unit]]] = []
-                for block in blocks[start : start + count].tolist():
-                    by_rows: dict[int, list[Unit]] = {}
-                    for unit in (unit for unit in units if gap.missing[unit][block]):
-                        rows = min(cell.block, gap.goal.of(unit) - block * cell.block)
-                        by_rows.setdefault(rows, []).append(unit)
-                    chosen += [(block, rows, some) for rows, some in by_rows.items()]
-                start += count
-                estimators = dict.fromkeys(i for unit in units for i in unit.estimators)
-                if chosen:
-                    yield Task(*self._job(gap.position, estimators), chosen)
+    def _tasks(self, work: _CellWork) -> Iterator[Task]:
+        """Yield a cell's tasks. Each is made when a worker is free, from what is known by then."""
+        position, start = work.backlog.position, 0
+        while start < len(work.blocks):
+            units = self._units_to_compute(work.backlog)
+            if not units:
+                return
+            # One block at a time until this cell has been timed
+            count = max(1, int(_TASK_SECONDS / self._seconds_per_block.get(position, np.inf)))
+            requests = []
+            for block in work.blocks[start : start + count]:
+                requests += self._requests(work.backlog, block, units)
+            start += count
+            if requests:
+                estimators = dict.fromkeys(index for unit in units for index in unit.estimators)
+                cell = cell_plan(self._plan, position, estimators)
+                yield Task(cell, self._plan.sources, self._token, requests)
 
-    def _watch_failures(self, done: Done) -> None:
-        """Gives up on an estimator in a cell once it has failed on many series, and only failed."""
-        cell = self.plan.cells[done.position]
+    def _requests(self, backlog: Backlog, block: int, units: list[Unit]) -> list[BlockRequest]:
+        """Return what a block lacks of those units: a request for each number of replications."""
+        size = self._plan.cells[backlog.position].block
+        by_rows: dict[int, list[Unit]] = {}
+        for unit in units:
+            if backlog.missing[unit][block]:
+                rows = min(size, backlog.goal.of(unit) - block * size)
+                by_rows.setdefault(rows, []).append(unit)
+        return [BlockRequest(block, rows, some) for rows, some in by_rows.items()]
+
+    def _stop_hopeless_estimators(self, result: TaskResult) -> None:
+        """Give up on an estimator in a cell once it has failed on many series, and only failed."""
+        cell = self._plan.cells[result.position]
         for index in cell.estimators:
-            identity = done.position, index
-            if self.failing.get(identity) == -np.inf:
+            identity = result.position, index
+            if identity in self._has_succeeded:
                 continue
-            tally, estimator = unit_of(self.plan, cell, "tally", index), self.plan.estimators[index]
-            for record in (record for unit, record in done.records if unit == tally):
-                failed = all_failed(record, len(estimator.outputs))
-                count = self.failing.get(identity, 0) + (record.rows if failed else -np.inf)
-                self.failing[identity] = count
-                if count >= HOPELESS_AFTER:
-                    self.outcome.stopped[identity] = next(iter(record.failures.values()))[1]
+            tally = unit_of(self._plan, cell, "tally", index)
+            for record in [record for unit, record in result.records if unit == tally]:
+                if not all_failed(record, len(self._plan.estimators[index].outputs)):
+                    self._has_succeeded.add(identity)
+                    break
+                self._failed[identity] += record.rows
+                if self._failed[identity] >= HOPELESS_AFTER:
+                    self.outcome.stopped[identity] = next(iter(record.failures.values())).reason

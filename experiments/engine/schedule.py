@@ -1,6 +1,5 @@
 """What a plan still needs, as a function of the plan and the stored blocks alone."""
 
-import heapq
 import math
 from dataclasses import dataclass
 
@@ -8,28 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..plan import Cell, Plan
+from ..statistics import tally
 from ..statistics.definition import Kind
 from ..statistics.statistic import Statistic
-from ..statistics.tally import COUNT
-from ..store.journals import Record, Store
+from ..store.journals import Store
+from ..store.record import Record
 from ..store.totals import read_totals
-from ..store.units import (
-    SAMPLE_ROWS,
-    Unit,
-    unit_of,
-    units_of,
-)
+from ..store.units import SAMPLE_ROWS, Unit, unit_of, units_of
 
 HOPELESS_AFTER = 100
 """An estimator that fails on every one of its first so many series in a cell is stopped there."""
 
-_COST_OF_A_CALL = 100_000  # of a Python function, in values transformed
 # With no event in R replications, a rate of 3/R cannot be ruled out at 95%. Its error is √3/R.
 _UNSEEN_EVENTS = 3
-
-
-def all_failed(record: Record, outputs: int) -> bool:
-    return bool(record.failures) and not record.values.reshape(outputs, -1)[:, COUNT].any()
+_MOST_GROWTH_IN_A_ROUND = 10
 
 
 @dataclass(frozen=True)
@@ -40,50 +31,100 @@ class Goal:
     hopeless: dict[int, int]
     """The estimators that are stopped early, and after how many replications."""
     sample: int
-    """Those that a unit of kind "sample" needs."""
+    """The replications that a unit of kind "sample" needs."""
     imprecise: bool = False
     """The cap came before the precision target."""
 
     def of(self, unit: Unit) -> int:
-        most = min([self.replications, *(self.hopeless.get(i, math.inf) for i in unit.estimators)])
-        return int(min(most, self.sample) if unit.kind == "sample" else most)
+        """Return the replications that a unit is to have."""
+        limits = [self.replications]
+        limits += [self.hopeless[index] for index in unit.estimators if index in self.hopeless]
+        if unit.kind == "sample":
+            limits.append(self.sample)
+        return min(limits)
+
+
+@dataclass(frozen=True)
+class Backlog:
+    """What the cell at that position still lacks. The arrays have an element for each block."""
+
+    position: int
+    goal: Goal
+    missing: dict[Unit, NDArray[np.bool_]]
+    """Only for the units that lack some block."""
+    incomplete: NDArray[np.bool_]
+    """Whether the block lacks any unit."""
+
+
+def backlogs_of(plan: Plan, store: Store) -> list[Backlog]:
+    """Return the backlog of every cell, complete ones included."""
+    backlogs = []
+    for position, cell in enumerate(plan.cells):
+        goal = goal_of(plan, cell, store)
+        incomplete = np.zeros(cell.blocks_for(goal.replications), dtype=bool)
+        missing = {}
+        for unit in units_of(plan, cell):
+            absent = ~store.present(unit, goal.of(unit), cell.block)
+            if absent.any():
+                missing[unit] = np.zeros_like(incomplete)
+                missing[unit][: len(absent)] = absent  # a unit may need only the first blocks
+                incomplete |= missing[unit]
+        backlogs.append(Backlog(position, goal, missing, incomplete))
+    return backlogs
+
+
+def all_failed(record: Record, outputs: int) -> bool:
+    """Return whether no replication succeeded in a block's tally of so many outputs."""
+    return bool(record.failures) and not record.values.reshape(outputs, -1)[:, tally.COUNT].any()
 
 
 def goal_of(plan: Plan, cell: Cell, store: Store) -> Goal:
+    """Return a cell's goal. Under a precision target it grows as each round's blocks come in."""
+    hopeless = _hopeless_estimators(plan, cell, store)
+    replications = plan.replications
+    sample = cell.blocks_for(SAMPLE_ROWS) * cell.block
+    while plan.precision:
+        target, cap = plan.precision["mcse"], plan.precision["max_replications"]
+        error = _largest_error(plan, cell, store, replications, hopeless)
+        if error is None or error <= target:
+            break
+        if replications >= cap:
+            return Goal(replications, hopeless, sample, imprecise=True)
+        # Errors fall as 1/√R. Aim a tenth beyond, so that one more round is usually the last.
+        excess = min(error / target, _MOST_GROWTH_IN_A_ROUND)  # bounded, as its square may overflow
+        aim = replications * min(1.1 * excess**2, _MOST_GROWTH_IN_A_ROUND)
+        replications = min(math.ceil(aim / cell.block) * cell.block, cap)
+    return Goal(replications, hopeless, sample)
+
+
+def _hopeless_estimators(plan: Plan, cell: Cell, store: Store) -> dict[int, int]:
+    """Return the estimators that failed throughout their first blocks, with those replications."""
     trial = min(plan.replications, cell.blocks_for(HOPELESS_AFTER) * cell.block)
     hopeless = {}
     for index in cell.estimators:
-        places = store.locate(unit_of(plan, cell, "tally", index), trial, cell.block)
+        unit = unit_of(plan, cell, "tally", index)
         outputs = len(plan.estimators[index].outputs)
-        if places.min() >= 0 and all(all_failed(r, outputs) for r in store.read_at(places)):
+        if store.present(unit, trial, cell.block).all() and all(
+            all_failed(record, outputs) for record in store.read(unit, trial, cell.block)
+        ):
             hopeless[index] = trial
-    replications, sample = plan.replications, cell.blocks_for(SAMPLE_ROWS) * cell.block
-    while plan.precision:
-        error = _largest_error(plan, cell, store, replications, hopeless)
-        if error is None or error <= plan.precision["mcse"]:
-            break
-        if replications >= plan.precision["max_replications"]:
-            return Goal(replications, hopeless, sample, imprecise=True)
-        # Errors fall as 1/√R. Aim a tenth beyond, so that one more round is usually the last.
-        aim = replications * min(1.1 * min(error / plan.precision["mcse"], 10) ** 2, 10)
-        whole_blocks = math.ceil(aim / cell.block) * cell.block
-        replications = min(whole_blocks, plan.precision["max_replications"])
-    return Goal(replications, hopeless, sample)
+    return hopeless
 
 
 def _largest_error(
     plan: Plan, cell: Cell, store: Store, replications: int, hopeless: dict[int, int]
 ) -> float | None:
-    """The worst error of the precision target's statistic, or None until its blocks are in."""
-    target = plan.precision or {}
-    statistic, worst = Statistic.parse(target["statistic"]), 0.0
+    """Return the worst error of the precision target's statistic; None until its blocks are in."""
+    assert plan.precision is not None
+    statistic, label = Statistic.parse(plan.precision["statistic"]), plan.precision["estimator"]
+    tallies = [unit for unit in units_of(plan, cell) if unit.kind in ("tally", "limits", "mean")]
+    worst = 0.0
     for index in cell.estimators:
-        if index in hopeless or target["estimator"] not in (None, plan.estimators[index].label):
+        if index in hopeless or label not in (None, plan.estimators[index].label):
             continue
-        for unit in units_of(plan, cell):
-            is_needed = unit.kind in ("tally", "limits", "mean") and unit.estimators == (index,)
-            if is_needed and store.locate(unit, replications, cell.block).min() < 0:
-                return None
+        own = [unit for unit in tallies if unit.estimators == (index,)]
+        if not all(store.present(unit, replications, cell.block).all() for unit in own):
+            return None
         totals, _ = read_totals(plan, cell, index, replications, store)
         estimates = statistic.from_totals(totals)
         errors = np.where(estimates.count == 1, np.inf, estimates.mcse)
@@ -91,71 +132,7 @@ def _largest_error(
         if statistic.definition.kind is not Kind.STANDARD_ERROR and plan.version > 1:
             unseen = math.sqrt(_UNSEEN_EVENTS) / np.maximum(estimates.count, 1)
             errors = np.where(errors == 0, unseen, errors)
-        for output in range(len(errors)):
-            if statistic.unmet_need(totals, output):
-                errors[output] = np.nan
-        worst = max(worst, float(np.fmax.reduce(errors, initial=0.0)))
+        for output, error in enumerate(errors.tolist()):
+            if not math.isnan(error) and statistic.unmet_need(totals, output) is None:
+                worst = max(worst, error)
     return worst
-
-
-def block_cost(plan: Plan, cell: Cell) -> float:
-    """A guess, in arbitrary units, that depends on the plan alone, as sharding must."""
-    length = cell.n + (0 if "code" in cell.process else cell.process["options"].get("burn_in", 0))
-    cost = 3.0 * length * math.log2(length)
-    for estimator in (plan.estimators[index] for index in cell.estimators):
-        slow = estimator.code is not None and not estimator.batch
-        cost += len(estimator.variants) * (cell.n + (_COST_OF_A_CALL if slow else 0))
-    return float(cost * cell.block * max(cell.q, 1))
-
-
-def shard_owners(plan: Plan, shards: int) -> list[NDArray[np.int32]]:
-    """Each block's shard, dearest cells first, to whichever shard has least so far.
-
-    A precision target is judged on a whole cell, so there a cell has one owner.
-    """
-    costs = [block_cost(plan, cell) for cell in plan.cells]
-    counts = [cell.blocks_for(plan.replications) for cell in plan.cells]
-    if plan.precision:
-        costs, counts = [c * k for c, k in zip(costs, counts, strict=True)], [1] * len(counts)
-    loads = [(0.0, shard) for shard in range(shards)]
-    owners = [np.arange(count, dtype=np.int32) % shards for count in counts]
-    for position in sorted(range(len(costs)), key=lambda i: -costs[i]):
-        for block in range(counts[position] // shards * shards, counts[position]):
-            load, owners[position][block] = loads[0]
-            heapq.heapreplace(loads, (load + costs[position], loads[0][1]))
-    return owners
-
-
-@dataclass(frozen=True)
-class Gap:
-    """What one cell has and lacks. The arrays have an element for each block."""
-
-    position: int
-    goal: Goal
-    missing: dict[Unit, NDArray[np.bool_]]
-    blocks: NDArray[np.bool_]
-    """Those that lack any unit."""
-
-
-def gaps_of(plan: Plan, store: Store) -> list[Gap]:
-    gaps = []
-    for position, cell in enumerate(plan.cells):
-        goal = goal_of(plan, cell, store)
-        blocks, missing = np.zeros(cell.blocks_for(goal.replications), dtype=bool), {}
-        for unit in units_of(plan, cell):
-            absent = store.locate(unit, goal.of(unit), cell.block)[:, 0] < 0
-            if absent.any():
-                missing[unit] = np.concatenate([absent, np.zeros(len(blocks) - len(absent), bool)])
-                blocks |= missing[unit]
-        gaps.append(Gap(position, goal, missing, blocks))
-    return gaps
-
-
-def shard_progress(plan: Plan, gaps: list[Gap], shards: int) -> list[tuple[int, int]]:
-    """The missing blocks, and all blocks, of each shard."""
-    missing, total = np.zeros((2, shards), dtype=int)
-    for gap, owners in zip(gaps, shard_owners(plan, shards), strict=True):
-        owners = np.broadcast_to(owners, gap.blocks.shape)
-        np.add.at(total, owners, 1)
-        np.add.at(missing, owners[gap.blocks], 1)
-    return list(zip(missing.tolist(), total.tolist(), strict=True))

@@ -1,7 +1,8 @@
 """Whether a cell can be sampled by its Fourier ordinates, and whether that would pay."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from longmc.dgp.contract import why_not_gaussian
@@ -10,11 +11,11 @@ from ..plan import Cell, Estimator, Plan, parts_of
 from .catalog import build_method, build_process
 
 BLOCK = 1000
-"""Replications. It must not depend on m, or a wider band would change the numbers."""
+"""The size of a block. It must not depend on m, or a wider band would change the numbers."""
 
 
-class Obstacle(ValueError):
-    """`label` is that of the estimator in the way, or "" for the process."""
+class NeedsPaths(ValueError):
+    """Spectral sampling is not possible. `label` is the estimator in the way, or "" the process."""
 
     def __init__(self, label: str, reason: str) -> None:
         super().__init__(reason)
@@ -22,66 +23,77 @@ class Obstacle(ValueError):
 
 
 def ordinates_of(estimator: Estimator, n: int, q: int) -> int:
-    """The highest frequency that any of its variants needs."""
-    label, needs = estimator.label, []
+    """Return the highest frequency that any variant needs. Raises NeedsPaths if that is not all."""
+    label, highest = estimator.label, 0
     if estimator.code is not None:
-        raise Obstacle(label, f"{label} is your own function, which takes a series")
+        raise NeedsPaths(label, f"{label} is your own function, which takes a series")
     for variant in estimator.variants:
         if variant.differences:
-            raise Obstacle(label, f"{label} takes differences of the series")
-        needs.append(build_method(estimator.kind, n, q, variant.options).ordinates() or 0)
-        if not needs[-1]:
-            kind = " with ".join(
-                [estimator.kind, *_culprits(estimator.kind, n, q, variant.options)]
-            )
-            raise Obstacle(label, f"{label} ({kind}) needs the series itself")
-    return max(needs)
+            raise NeedsPaths(label, f"{label} takes differences of the series")
+        needed = build_method(estimator.kind, n, q, variant.options).ordinates()
+        if not needed:
+            options = _options_in_the_way(estimator.kind, n, q, variant.options)
+            kind = " with ".join([estimator.kind, *options])
+            raise NeedsPaths(label, f"{label} ({kind}) needs the series itself")
+        highest = max(highest, needed)
+    return highest
 
 
-def _culprits(kind: str, n: int, q: int, options: dict[str, Any]) -> Iterator[str]:
-    """The options without which the ordinates would do."""
+def _options_in_the_way(kind: str, n: int, q: int, options: dict[str, Any]) -> Iterator[str]:
+    """Yield each option without which the ordinates would be enough."""
     for name in options:
+        others = {other: value for other, value in options.items() if other != name}
         with suppress(ValueError):  # the others may not be valid without it
-            if build_method(
-                kind, n, q, {k: v for k, v in options.items() if k != name}
-            ).ordinates():
+            if build_method(kind, n, q, others).ordinates():
                 yield name
 
 
 def check_process(cell: Cell) -> None:
-    for part in (part for part in parts_of(cell.process) if "code" in part):
-        raise Obstacle("", f"{part['kind']} is your own process, whose law is unknown")
-    if reason := why_not_gaussian(build_process(cell.process, {})):
-        raise Obstacle("", reason)
+    """Raise NeedsPaths unless the cell's process is known to be Gaussian."""
+    for part in parts_of(cell.process):
+        if "code" in part:
+            raise NeedsPaths("", f"{part['kind']} is your own process, whose law is unknown")
+    reason = why_not_gaussian(build_process(cell.process, {}))
+    if reason:
+        raise NeedsPaths("", reason)
 
 
 def memory_of_factor(cell: Cell) -> float:
-    """Bytes: the factor while it is made, and a block of ordinates."""
-    width = 2 * cell.ordinates * max(cell.q, 1)
-    return 8.0 * (2.5 * width**2 + 4 * width * cell.block) + 200.0 * cell.n * max(cell.q, 1) ** 2
+    """Return the bytes for making the Cholesky factor, and for a block of ordinates."""
+    series = max(cell.q, 1)
+    width = 2 * cell.ordinates * series
+    return 8.0 * (2.5 * width**2 + 4 * width * cell.block) + 200.0 * cell.n * series**2
 
 
 def would_gain(plan: Plan) -> bool:
-    """Whether spectral sampling is possible, and would at least halve the cost of drawing."""
-    known: dict[tuple[int, int], int] = {}
+    """Return whether spectral sampling is possible, and would halve the cost of drawing."""
+    if any(cell.ordinates for cell in plan.cells):
+        return False
+
+    @cache
+    def needed(index: int, n: int, q: int) -> int:
+        return ordinates_of(plan.estimators[index], n, q)
+
     paths = spectral = 0.0
     try:
         for cell in plan.cells:
             check_process(cell)
-            for index in (i for i in cell.estimators if (i, cell.n) not in known):
-                known[index, cell.n] = ordinates_of(plan.estimators[index], cell.n, cell.q)
-            costs = _nanoseconds(cell, [known[i, cell.n] for i in cell.estimators], plan)
-            paths, spectral = paths + costs[0], spectral + costs[1]
-    except Obstacle:
+            m = max(needed(index, cell.n, cell.q) for index in cell.estimators)
+            replications = cell.block * cell.blocks_for(plan.replications)
+            paths += _nanoseconds_for_paths(cell, replications)
+            spectral += _nanoseconds_for_ordinates(2 * m * max(cell.q, 1), replications)
+    except NeedsPaths:
         return False
-    return not any(cell.ordinates for cell in plan.cells) and 2 * spectral < paths
+    return 2 * spectral < paths
 
 
-def _nanoseconds(cell: Cell, needs: Sequence[int], plan: Plan) -> tuple[float, float]:
-    """Rough costs of drawing a cell's paths, and its ordinates. Only their ratio matters."""
-    q = max(cell.q, 1)
-    values = q * sum(cell.n + part["options"].get("burn_in", 0) for part in parts_of(cell.process))
-    width = 2 * q * max(needs)
+def _nanoseconds_for_paths(cell: Cell, replications: int) -> float:
+    """Return a rough cost of drawing a cell's paths. Only its ratio to the next matters."""
+    lengths = (cell.n + part["options"].get("burn_in", 0) for part in parts_of(cell.process))
+    return float(20 * max(cell.q, 1) * sum(lengths) * replications)
+
+
+def _nanoseconds_for_ordinates(width: int, replications: int) -> float:
+    """Return a rough cost of factoring the covariance of `width` real numbers, and drawing them."""
     set_up = 2e6 + 100 * width**2 + width**3 / 30
-    drawn = cell.block * cell.blocks_for(plan.replications)
-    return 20 * values * drawn, set_up + (4 * width + width**2 / 40) * max(drawn, BLOCK)
+    return set_up + (4 * width + width**2 / 40) * max(replications, BLOCK)

@@ -2,53 +2,51 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from longmc.errors import RunError
 
+from ..plan import Plan
 from ..statistics.tally import tally
-from ..store.journals import Record
-from ..store.provenance import Environment, current_sources, refuse_edited_sources, this_environment
-from ..store.units import (
-    Unit,
+from ..store.provenance import (
+    Environment,
+    current_sources,
+    refuse_edited_sources,
+    this_environment,
 )
-from ..usercode.loading import start_run
-from .block import Block, Setting
+from ..store.record import Record
+from ..store.units import Unit
+from ..usercode.call import start_run
+from .block import Block, CellPlan
 from .records import records_of
 from .resources import one_thread, reuse_memory
-
-
-@dataclass(frozen=True)
-class Done:
-    position: int
-    blocks: int
-    seconds_per_block: float
-    records: list[tuple[Unit, Record]]
-    environment: Environment
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
     """Work on one cell, for any backend."""
 
-    setting: Setting
+    work: CellPlan
     sources: dict[str, str]
+    """The plan's. A worker with others must refuse the job."""
     run: str
     """A token that is new for each run."""
 
     @property
     def runs_user_code(self) -> bool:
-        return bool(self.setting.cell.code) or any(e.code for e in self.setting.estimators.values())
+        return bool(self.work.cell.code) or any(e.code for e in self.work.estimators.values())
 
     @contextmanager
     def started(self) -> Iterator[None]:
-        if others := [
-            name for name, here in current_sources().items() if here != self.sources.get(name)
-        ]:
+        """Prepare this process for the job. Raises a RunError if its software is not the plan's."""
+        here = current_sources()
+        others = [name for name in here if here[name] != self.sources.get(name)]
+        if others:
             raise RunError(
                 f"a worker has another version of longmc, NumPy or SciPy than the one that planned "
                 f"this study ({', '.join(others)}); install the same versions everywhere, and run "
@@ -63,21 +61,50 @@ class Job:
             refuse_edited_sources()
 
 
+class BlockRequest(NamedTuple):
+    """A block to compute: its number in the cell, its replications, and the units that it lacks."""
+
+    block: int
+    rows: int
+    units: list[Unit]
+
+
+@dataclass(frozen=True)
+class TaskResult:
+    """What a task sends back to be stored."""
+
+    position: int
+    """That of its cell."""
+    blocks: int
+    seconds_per_block: float
+    """The least, since the first block may include compiling."""
+    records: list[tuple[Unit, Record]]
+    environment: Environment
+
+
 @dataclass(frozen=True, eq=False)
 class Task(Job):
-    blocks: list[tuple[int, int, list[Unit]]]
-    """Each block's index, its number of replications, and the units that it lacks."""
+    """The job of computing some blocks."""
 
-    def __call__(self) -> Done:
+    blocks: list[BlockRequest]
+
+    def __call__(self) -> TaskResult:
         records, quickest = [], np.inf
         with self.started():
-            for index, rows, units in self.blocks:
+            for request in self.blocks:
                 start = time.perf_counter()
-                records += records_of(Block(self.setting, index, rows), units)
+                records += records_of(Block(self.work, request.block, request.rows), request.units)
                 quickest = min(quickest, time.perf_counter() - start)
-        return Done(self.setting.position, len(self.blocks), quickest, records, this_environment())
+        position = self.work.position
+        return TaskResult(position, len(self.blocks), quickest, records, this_environment())
 
 
 def load_engine() -> None:
-    """Does what a first task would: numba sets itself up when a first kernel is called."""
+    """Call one kernel, so that numba sets itself up before the first task."""
     tally(np.zeros((1, 2)), None, None, np.zeros((1, 1), np.uint8), 0.0, 0.0, [0.95])
+
+
+def cell_plan(plan: Plan, position: int, estimators: Iterable[int]) -> CellPlan:
+    """Return what a worker needs for the cell at that position, with only those estimators."""
+    chosen = {index: plan.estimators[index] for index in estimators}
+    return CellPlan(plan.cells[position], position, chosen, plan.code, plan.levels)

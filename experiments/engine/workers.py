@@ -16,54 +16,53 @@ from typing import Any, Generic, TypeVar
 
 import psutil
 
+from longmc.errors import WorkerLost
 from longmc.memory import collector_paused
-
-from ..usercode import worker_position as trail
 
 T = TypeVar("T")
 _IDLE_SECONDS = 300
-_alone: Any = None
+_isolated_worker: Any = None
 
 
-class WorkerLost(Exception):
-    """A worker died, and took its jobs with it. A new call gets new workers."""
-
-    def __init__(self, cause: BaseException) -> None:
-        super().__init__()
-        status = re.search(r"\{(SIG\w+|\w+\(\d+\))", str(cause))
-        self.how = f" ({status[1]})" if status else ""
-        self.job = getattr(cause, "job", None)
-        """The job that killed it, where the backend knows."""
+def worker_lost(cause: BaseException) -> WorkerLost:
+    """Return our error for the one with which loky or Dask reports a dead worker."""
+    # loky gives the signal only in its text, as {SIGSEGV(-11)}. It is shown, and decides nothing.
+    status = re.search(r"\{(SIG\w+|\w+\(\d+\))", str(cause))
+    return WorkerLost(status[1] if status else "", getattr(cause, "job", None))
 
 
 def parent_lives(parent: psutil.Process) -> bool:
-    """On Windows an orphan keeps its parent's pid, which another process may even take over."""
+    """Return whether the parent still runs.
+
+    On Windows an orphan keeps its parent's pid, which another process may even take over.
+    """
     return os.getppid() == parent.pid and bool(parent.is_running())
 
 
-def serve(parent: int) -> None:
-    """Starts a local worker. loky's would outlive a killed parent."""
+def start_worker(parent_pid: int) -> None:
+    """Make this worker end with its parent, which loky's do not if the parent is killed."""
 
-    def watch() -> None:
+    def exit_with_parent() -> None:
         try:
-            process = psutil.Process(parent)
-            while parent_lives(process):
+            parent = psutil.Process(parent_pid)
+            while parent_lives(parent):
                 time.sleep(0.2)
         finally:
             os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()
     for name in ("SIGINT", "SIGUSR1"):  # the parent decides what these mean
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
 
 
-def serve_blocks(parent: int) -> None:
-    """As `serve`, with the engine loaded more quickly, and a quicker exit.
+def start_block_worker(parent_pid: int) -> None:
+    """Start a worker, and load the engine into it.
 
-    Loading makes many objects that live for ever, so the collector need never look at them.
+    Loading makes many objects that live for ever. Hiding them from the garbage collector speeds up
+    both the start and the exit.
     """
-    serve(parent)
+    start_worker(parent_pid)
     with collector_paused():
         from .task import load_engine
 
@@ -72,71 +71,84 @@ def serve_blocks(parent: int) -> None:
 
 
 @dataclass(frozen=True)
-class Surroundings:
-    """Workers outlive a run, so each job brings what the user's code would see in the caller."""
+class CallerState:
+    """What the user's code would see in the calling process.
 
-    trail: str = ""
+    Workers outlive a run, so each job brings this with it.
+    """
+
+    positions: str = ""
+    """The folder in which workers record their positions, if any."""
     folder: Path = field(default_factory=Path.cwd)
     path: list[str] = field(default_factory=lambda: list(sys.path))
     variables: dict[str, str] = field(default_factory=lambda: dict(os.environ))
 
-    def enter(self) -> None:
+    def adopt(self) -> None:
+        """Give this process the caller's working folder, sys.path and environment variables."""
+        from ..usercode.call import worker_position  # late, so that start_block_worker loads it
+
         os.chdir(self.folder)
         sys.path[:] = self.path
         for name in {*os.environ, *self.variables}:
-            if name.endswith("_THREADS") or os.environ.get(name) == self.variables.get(name):
+            if name.endswith("_THREADS"):  # a worker keeps its limit of one thread
                 continue
-            if name in self.variables:
-                os.environ[name] = self.variables[name]
-            else:
+            if name not in self.variables:
                 del os.environ[name]
-        trail.leave_in(self.trail)
+            elif os.environ.get(name) != self.variables[name]:
+                os.environ[name] = self.variables[name]
+        worker_position.record_in(self.positions)
 
 
 @dataclass(frozen=True)
-class Within(Generic[T]):
-    surroundings: Surroundings
+class WithCallerState(Generic[T]):
+    """A job that first adopts the caller's state."""
+
+    state: CallerState
     job: Callable[[], T]
 
     def __call__(self) -> T:
-        self.surroundings.enter()
+        self.state.adopt()
         try:
             return self.job()
         finally:
             sys.stdout.flush()  # what the user's code printed
 
 
-def apart(job: Callable[[], T], surroundings: Surroundings | None = None) -> T:
-    """The job's result, from a process of its own. Raises WorkerLost if that crashes."""
-    global _alone
-    if multiprocessing.current_process().daemon:  # it may have no children
+def run_isolated(job: Callable[[], T], state: CallerState | None = None) -> T:
+    """Return the job's result, from a process of its own. Raises WorkerLost if that crashes."""
+    global _isolated_worker
+    if multiprocessing.current_process().daemon:  # such a process may have no children
         return job()
     from joblib.externals import loky
 
-    if _alone is None:
-        threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
-        _alone = loky.ProcessPoolExecutor(
-            1, timeout=_IDLE_SECONDS, initializer=serve, initargs=(os.getpid(),), env=threads
+    if _isolated_worker is None:
+        _isolated_worker = loky.ProcessPoolExecutor(
+            max_workers=1,
+            timeout=_IDLE_SECONDS,
+            initializer=start_worker,
+            initargs=(os.getpid(),),
+            env=dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1"),
         )
     future = None
     try:
-        future = _alone.submit(Within(surroundings or Surroundings(), job))
+        future = _isolated_worker.submit(WithCallerState(state or CallerState(), job))
         result: T = future.result()
     except loky.BrokenProcessPool as error:
-        _dismiss()
+        _end_isolated_worker()
         if future is None:  # it died while idle, through no fault of this job
-            return apart(job, surroundings)
-        raise WorkerLost(error) from None
+            return run_isolated(job, state)
+        raise worker_lost(error) from None
     except BaseException as error:
-        if not isinstance(error, Exception) or future is None or not future.done():
-            _dismiss()
+        job_raised = isinstance(error, Exception) and future is not None and future.done()
+        if not job_raised:  # after Ctrl-C, say, it may still be running
+            _end_isolated_worker()
         raise
     return result
 
 
 @atexit.register
-def _dismiss() -> None:
-    global _alone
-    worker, _alone = _alone, None
+def _end_isolated_worker() -> None:
+    global _isolated_worker
+    worker, _isolated_worker = _isolated_worker, None
     if worker is not None:
         worker.shutdown(wait=True, kill_workers=True)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from longmc.labels import token
 from longmc.validation import Array
 
-from ..engine.schedule import Gap
+from ..engine.schedule import Backlog
 from ..plan import Estimator, Plan
 from ..statistics import tally
 from ..statistics.definition import Need
@@ -29,11 +29,11 @@ class DrawsBlock(NamedTuple):
     """The standard errors; or for a test, the p-values."""
 
 
-def stored_draws(plan: Plan, gap: Gap, index: int, store: Store) -> Iterator[DrawsBlock]:
+def stored_draws(plan: Plan, backlog: Backlog, index: int, store: Store) -> Iterator[DrawsBlock]:
     """Yield the draws of the estimator at that position in the plan, block by block."""
-    cell = plan.cells[gap.position]
+    cell = plan.cells[backlog.position]
     unit = unit_of(plan, cell, "draws", index)
-    for record in store.read(unit, gap.goal.of(unit), cell.block):
+    for record in store.read(unit, backlog.goal.of(unit), cell.block):
         replications = record.block * cell.block + np.arange(record.rows)
         estimates, beside = record.values.reshape(-1, 2, record.rows).swapaxes(0, 1)
         yield DrawsBlock(replications, estimates, beside)
@@ -42,20 +42,22 @@ def stored_draws(plan: Plan, gap: Gap, index: int, store: Store) -> Iterator[Dra
 class StoredEstimator:
     """One estimator in one cell: its totals, and its draws, which are read when first needed."""
 
-    def __init__(self, plan: Plan, gaps: list[Gap], position: int, index: int, store: Store):
+    def __init__(
+        self, plan: Plan, backlogs: list[Backlog], position: int, index: int, store: Store
+    ):
         self.plan, self.store = plan, store
-        self.gap, self.index = gaps[position], index
+        self.backlog, self.index = backlogs[position], index
         self.cell, self.estimator = plan.cells[position], plan.estimators[index]
-        wanted = self.gap.goal.of(unit_of(plan, self.cell, "tally", index))
+        wanted = self.backlog.goal.of(unit_of(plan, self.cell, "tally", index))
         self.totals, self.history = read_totals(plan, self.cell, index, wanted, store)
-        self._gaps = gaps
+        self._backlogs = backlogs
         self._draws: tuple[Array, Array] | None = None
         self._null: StoredEstimator | None = None
 
     def draws(self) -> tuple[Array, Array]:
         """Return the estimates and what is beside them, each as (outputs, replications)."""
         if self._draws is None:
-            blocks = list(stored_draws(self.plan, self.gap, self.index, self.store))
+            blocks = list(stored_draws(self.plan, self.backlog, self.index, self.store))
             empty = np.empty((len(self.estimator.outputs), 0))
             estimates = np.hstack([empty, *(block.estimates for block in blocks)])
             self._draws = estimates, np.hstack([empty, *(block.beside for block in blocks)])
@@ -73,12 +75,14 @@ class StoredEstimator:
         Without `null_at`, each cell is its own null cell.
         """
         position = self.cell.null_cell
-        if position is None or position == self.gap.position:
+        if position is None or position == self.backlog.position:
             return self
         if self._null is None:
             for index in self.plan.cells[position].estimators:
                 if self.plan.estimators[index].label == self.estimator.label:
-                    self._null = StoredEstimator(self.plan, self._gaps, position, index, self.store)
+                    self._null = StoredEstimator(
+                        self.plan, self._backlogs, position, index, self.store
+                    )
         return self._null
 
 

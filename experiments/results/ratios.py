@@ -73,7 +73,7 @@ def _estimates(
     for name in ratio["statistics"]:
         unit = pair_unit(stored.plan, stored.cell, ratio, name)
         assert unit is not None
-        records = stored.store.read(unit, stored.gap.goal.of(unit), stored.cell.block)
+        records = stored.store.read(unit, stored.backlog.goal.of(unit), stored.cell.block)
         total = merged(records, pairs, merge_pairs)
         if total is not None:
             columns[name] = Statistic.parse(name).from_pairs(total), _replications(stored, unit)
@@ -82,7 +82,7 @@ def _estimates(
 
 def _replications(stored: StoredEstimator, unit: Unit) -> int:
     """Return the number of replications that are stored of a unit."""
-    wanted, size = stored.gap.goal.of(unit), stored.cell.block
+    wanted, size = stored.backlog.goal.of(unit), stored.cell.block
     present = np.flatnonzero(stored.store.present(unit, wanted, size))
     return int(np.minimum(size, wanted - size * present).sum())
 

@@ -33,7 +33,7 @@ class Reader:
         self.absent: set[Absence] = set()
         self.notes = {f"{self.estimator.label} {remark}." for remark in stored.history.remarks}
         self.subjects: list[Subject] = [
-            subject_of(stored.cell, self.estimator, output, stored.gap.position, tails)
+            subject_of(stored.cell, self.estimator, output, stored.backlog.position, tails)
             for output, tails in zip(self.estimator.outputs, self._tails(), strict=True)
         ]
 
@@ -52,26 +52,26 @@ class Reader:
 
     def failures(self) -> Iterator[Failure]:
         """Yield a record for each output that failed in some replications."""
-        history, gap = self.stored.history, self.stored.gap
+        history, backlog = self.stored.history, self.stored.backlog
         for position, output in enumerate(self.estimator.outputs):
             count = history.replications - int(self.stored.totals.count[position])
             first = history.first_failures.get(output.variant)
             if count and first is not None:
                 yield Failure(
-                    position=gap.position,
+                    position=backlog.position,
                     keys=self.subjects[position].keys,
                     replications=history.replications,
                     count=count,
                     first=first.row,
                     reason=first.reason,
-                    stopped=self.stored.index in gap.goal.hopeless,
+                    stopped=self.stored.index in backlog.goal.hopeless,
                 )
 
     def first_errors(self) -> Array | None:
         """Return the first estimates' errors, as (outputs, replications), if any are kept."""
         stored = self.stored
         unit = unit_of(stored.plan, stored.cell, "sample", stored.index)
-        records = stored.store.read(unit, stored.gap.goal.of(unit), stored.cell.block)
+        records = stored.store.read(unit, stored.backlog.goal.of(unit), stored.cell.block)
         parts = [record.values.reshape(len(self.estimator.outputs), -1) for record in records]
         if not parts:
             return None

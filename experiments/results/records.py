@@ -9,10 +9,10 @@ import numpy as np
 from longmc.errors import InputError
 from longmc.labels import label
 
-from ..plan import Plan
+from ..plan import Cell, Estimator, Plan
 from ..store.journals import Store
 from ..store.units import keeps_draws
-from .draws import stored_draws
+from .draws import DrawsBlock, stored_draws
 from .rows import subject_of
 from .stored import StoredRun
 from .summary import Summary
@@ -25,87 +25,112 @@ Records = Iterator[list[Any]]
 
 
 def summary_records(plan: Plan, summary: Summary) -> Records:
+    """Yield the lines of summary.csv."""
     yield [*plan.columns, "value", "mcse", "replications", "failures"]
-    names = plan.columns[:-1]
+    names = _subject_columns(plan)
     for row in summary.rows:
         keys = map(row.subject.keys.get, names)
         yield [*keys, row.statistic, row.value, row.mcse, row.replications, row.failures]
 
 
 def failure_records(plan: Plan, summary: Summary) -> Records:
-    yield ["cell", *plan.columns[:-1], "replications", "failures", "first", "reason"]
+    """Yield the lines of failures.csv."""
+    names = _subject_columns(plan)
+    yield ["cell", *names, "replications", "failures", "first", "reason"]
     for failure in summary.failures:
-        keys = [failure.keys.get(name) for name in plan.columns[:-1]]
+        keys = map(failure.keys.get, names)
         counts = [failure.replications, failure.count, failure.first]
         yield [failure.position, *keys, *counts, failure.reason]
 
 
-def draw_columns(plan: Plan) -> list[str]:
-    # A swept option called se would clash with the draws' own column.
-    own = [
-        "method",
-        "replication",
-        "estimate",
-        "se",
-        "true",
-        *(["p_value"] if _has_tests(plan) else []),
-    ]
-    return [*(f"{name}_option" if name in own else name for name in plan.columns[:-1]), *own]
-
-
-def _has_tests(plan: Plan) -> bool:
-    return any(estimator.is_test for estimator in plan.estimators)
-
-
-def draw_chunks(plan: Plan, summary: Summary, store: Store) -> Iterator[list[Any]]:
-    """For each block of each output, a value or an array for every one of `draw_columns`."""
-    width = len(draw_columns(plan))
-    for cell, gap in zip(plan.cells, summary.gaps, strict=True):
-        for index in cell.estimators:
-            estimator = plan.estimators[index]
-            for numbers, *values in stored_draws(plan, gap, index, store):
-                for output, (estimates, errors) in zip(
-                    estimator.outputs, zip(*values, strict=True), strict=True
-                ):
-                    keys = subject_of(cell, estimator, output).keys
-                    written = estimator.variants[output[0]].written
-                    method = " ".join([estimator.label, *(f"{k}={v}" for k, v in written.items())])
-                    labels = [keys.get(name) for name in plan.columns[:-1]]
-                    labels = [label(v) if isinstance(v, list) else v for v in labels]
-                    none, truth = np.full(len(numbers), np.nan), cell.truth_of(output[1])
-                    se, p_values = (none, errors) if estimator.is_test else (errors, none)
-                    yield [*labels, method, numbers, estimates, se, truth, p_values][:width]
-
-
 def draw_records(plan: Plan, summary: Summary, store: Store) -> Records:
-    yield draw_columns(plan)
-    for chunk in draw_chunks(plan, summary, store):
+    """Yield the lines of draws.csv."""
+    yield _draw_columns(plan)
+    for chunk in _draw_chunks(plan, summary, store):
         columns = [
-            part.tolist() if isinstance(part, np.ndarray) else repeat(part) for part in chunk
+            part.tolist() if isinstance(part, np.ndarray) else repeat(part)
+            for part in chunk.values()
         ]
         yield from map(list, zip(*columns, strict=False))
 
 
 def frame_of(records: Records) -> "pd.DataFrame":
+    """Return records as a DataFrame."""
     import pandas as pd
 
     header = next(records)
-    rows = [[label(v) if isinstance(v, list) else v for v in record] for record in records]
-    return pd.DataFrame(rows, columns=header)
+    return pd.DataFrame([list(map(_in_one_cell, record)) for record in records], columns=header)
 
 
 def draws_frame(run: StoredRun) -> "pd.DataFrame":
+    """Return draws.csv as a DataFrame. Raises an InputError if the study kept no draws."""
     import pandas as pd
 
     if not keeps_draws(run.plan):
         raise InputError("this study kept no draws; add draws: true, and run it again")
-    names = draw_columns(run.plan)
-    chunks = list(draw_chunks(run.plan, run.summary, run.store))
-    sizes = [len(chunk[names.index("replication")]) for chunk in chunks]
-    columns: dict[str, Any] = {
-        name: np.concatenate(parts)
-        if isinstance(parts[0], np.ndarray)
-        else pd.Series(parts).repeat(sizes).to_numpy()
-        for name, parts in zip(names, zip(*chunks, strict=True), strict=False)
+    names = _draw_columns(run.plan)
+    chunks = list(_draw_chunks(run.plan, run.summary, run.store))
+    if not chunks:
+        return pd.DataFrame(columns=names)
+    sizes = [len(chunk["replication"]) for chunk in chunks]
+    columns: dict[str, Any] = {}
+    for name in names:
+        parts = [chunk[name] for chunk in chunks]
+        if isinstance(parts[0], np.ndarray):
+            columns[name] = np.concatenate(parts)
+        else:
+            columns[name] = pd.Series(parts).repeat(sizes).to_numpy()
+    return pd.DataFrame(columns)
+
+
+def _subject_columns(plan: Plan) -> list[str]:
+    """Return the columns that identify a cell, a variant and a parameter."""
+    return [name for name in plan.columns if name != "statistic"]
+
+
+def _in_one_cell(value: Any) -> Any:
+    return label(value) if isinstance(value, list) else value
+
+
+def _own_draw_columns(plan: Plan) -> list[str]:
+    columns = ["method", "replication", "estimate", "se", "true"]
+    if any(estimator.is_test for estimator in plan.estimators):
+        columns.append("p_value")
+    return columns
+
+
+def _draw_columns(plan: Plan) -> list[str]:
+    """Return the header of draws.csv. A swept option called se, say, becomes se_option."""
+    own = _own_draw_columns(plan)
+    return [f"{name}_option" if name in own else name for name in _subject_columns(plan)] + own
+
+
+def _draw_chunks(plan: Plan, summary: Summary, store: Store) -> Iterator[dict[str, Any]]:
+    """Yield, for each block of each output, a value or an array for every column of draws.csv."""
+    header, own_columns = _draw_columns(plan), _own_draw_columns(plan)
+    for cell, backlog in zip(plan.cells, summary.backlogs, strict=True):
+        for index in cell.estimators:
+            estimator = plan.estimators[index]
+            for block in stored_draws(plan, backlog, index, store):
+                for position, output in enumerate(estimator.outputs):
+                    keys = subject_of(cell, estimator, output).keys
+                    own = _own_draw_values(cell, estimator, position, block)
+                    values = [_in_one_cell(keys.get(name)) for name in _subject_columns(plan)]
+                    values += [own[name] for name in own_columns]
+                    yield dict(zip(header, values, strict=True))
+
+
+def _own_draw_values(
+    cell: Cell, estimator: Estimator, position: int, block: DrawsBlock
+) -> dict[str, Any]:
+    output = estimator.outputs[position]
+    swept = [f"{k}={v}" for k, v in estimator.variants[output.variant].written.items()]
+    absent = np.full(len(block.replications), np.nan)
+    return {
+        "method": " ".join([estimator.label, *swept]),
+        "replication": block.replications,
+        "estimate": block.estimates[position],
+        "se": absent if estimator.is_test else block.beside[position],
+        "true": cell.truth_of(output.parameter),
+        "p_value": block.beside[position] if estimator.is_test else absent,
     }
-    return pd.DataFrame(columns, columns=names)

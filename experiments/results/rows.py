@@ -4,19 +4,20 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..plan import Cell, Estimator
+from ..plan import Cell, Estimator, Output
 from ..statistics.quantiles import Quantile
 from ..statistics.row_names import is_a
 
 
 @dataclass(frozen=True, slots=True)
 class Tails:
-    """How far a few draws carry an output's moments."""
+    """How heavy the tails of an output's draws are."""
 
     kurtosis: float = 3.0
     farthest: float = math.nan
+    """The draw that is farthest from the mean."""
     replication: float = math.nan
-    """That of the farthest draw."""
+    """The number of its replication."""
     at_bound: float = 0.0
     """The share of draws at a bound of the search."""
 
@@ -26,23 +27,30 @@ class Subject:
     """What some statistics are about: a cell, an estimator's variant and a parameter."""
 
     keys: dict[str, Any]
+    """Its values in the columns of summary.csv."""
     written: dict[str, str] = field(default_factory=dict)
+    """Those of the axes and the sweep, as the study writes them."""
     settings: dict[str, str] = field(default_factory=dict)
+    """Every option in force."""
     position: int = -1
-    """That of its cell."""
+    """The position of its cell in the plan."""
     tails: Tails = Tails()
     chosen: bool = False
     """It rests on the choice of a best variant, and its errors allow for that."""
     over: str | None = None
     """For the best of a sweep: the option chosen. The fields below go with it."""
     by: str = ""
+    """The criterion."""
     candidates: dict[str, dict[str, "Row"]] = field(default_factory=dict)
+    """The rows of each value of the option, by statistic."""
     selection: float = 1.0
     """The factor by which being the least widens the criterion's error."""
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
+    """One number of the results."""
+
     subject: Subject
     statistic: str
     value: float
@@ -61,27 +69,37 @@ class Row:
 
 @dataclass(frozen=True)
 class Failure:
+    """The failed replications of one output, in the cell at that position."""
+
     position: int
     keys: dict[str, Any]
     replications: int
     count: int
     first: int
+    """The number of the first that failed."""
     reason: str
     stopped: bool
+    """The estimator was given up in this cell."""
 
 
 def subject_of(
     cell: Cell,
     estimator: Estimator,
-    output: tuple[int, str],
+    output: Output,
     position: int = -1,
     tails: Tails = Tails(),
 ) -> Subject:
-    variant = estimator.variants[output[0]]
-    keys = {**cell.values, "estimator": estimator.label, **variant.swept, "parameter": output[1]}
+    """Return the subject of an output in a cell."""
+    variant = estimator.variants[output.variant]
+    keys = {
+        **cell.values,
+        "estimator": estimator.label,
+        **variant.swept,
+        "parameter": output.parameter,
+    }
     return Subject(keys, cell.written | variant.written, variant.settings, position, tails)
 
 
 def mixes_size_and_power(rows: list[Row]) -> bool:
-    """Whether some of the rejection rates are sizes by construction, and others are not."""
+    """Return whether some rejection rates are sizes by construction, and others are not."""
     return len({row.always_size for row in rows if is_a(row.statistic, "rejection")}) > 1

@@ -13,14 +13,16 @@ from ..store.folder import Folder
 from ..store.journals import Store
 from ..store.provenance import Environment, differences
 from ..store.units import units_of
-from .rows import mixes_size_and_power
+from .rows import Failure, mixes_size_and_power
 from .summary import Summary, absence_notes, summarise
 
-_LISTED = 5
+_FAILURES_LISTED = 5
 
 
 @dataclass
 class StoredRun:
+    """A run's folder, plan and blocks, and what follows from them."""
+
     folder: Folder
     plan: Plan
     store: Store
@@ -31,6 +33,7 @@ class StoredRun:
 
     @classmethod
     def open(cls, path: Path) -> Self:
+        """Return the run in that folder. Raises an InputError if there is none."""
         folder = Folder(path)
         manifest = folder.manifest()
         return cls(folder, manifest.plan, folder.store(), manifest.provenance)
@@ -41,66 +44,77 @@ class StoredRun:
 
     @property
     def complete(self) -> bool:
-        """Every replication is there, and no estimator had to be stopped."""
+        """Whether every replication is there, and no estimator had to be stopped."""
         return self.summary.finished and not any(f.stopped for f in self.summary.failures)
 
     @cached_property
     def environments(self) -> list[Environment]:
-        """Every one that computed a block of these results."""
-        files: set[int] = set()
-        for gap, cell in zip(self.summary.gaps, self.plan.cells, strict=True):
+        """Every environment that computed a block of these results."""
+        journals: set[int] = set()
+        for backlog, cell in zip(self.summary.backlogs, self.plan.cells, strict=True):
             for unit in units_of(self.plan, cell):
-                files.update(self.store.locate(unit, gap.goal.of(unit), cell.block)[:, 0].tolist())
-        found = (
-            self.store.environment(number) or self.first_environment for number in files - {-1}
-        )
-        distinct = {digest_of(environment): environment for environment in found}
-        return [distinct[key] for key in sorted(distinct)] or [self.first_environment]
+                journals |= self.store.files_behind(unit, backlog.goal.of(unit), cell.block)
+        distinct = {}
+        for number in journals:
+            environment = self.store.environment(number) or self.first_environment
+            distinct[digest_of(environment)] = environment
+        return [distinct[digest] for digest in sorted(distinct)] or [self.first_environment]
 
     @property
     def first_environment(self) -> Environment:
-        return {
-            k: self.origin[k] for k in ("platform", "processor", "versions") if k in self.origin
-        }
+        """The environment in which the run was started."""
+        facts = "platform", "processor", "versions"
+        return {name: self.origin[name] for name in facts if name in self.origin}
 
     @property
     def provenance(self) -> dict[str, Any]:
+        """All that is known of how the results came about. A fact that varies lists its values."""
+        varying = {k: " and ".join(v) for k, v in differences(self.environments).items()}
         first = self.environments[0]
-        several = {k: " and ".join(v) for k, v in differences(self.environments).items()}
-        together: dict[str, Any] = {name: several.get(name, value) for name, value in first.items()}
-        together["versions"] = {k: several.get(k, v) for k, v in first["versions"].items()}
-        rest = {"environments": self.environments, "seed": self.plan.seed}
-        return {**self.origin, **together, **rest, "config": self.plan.config}
+        return {
+            **self.origin,
+            **{name: varying.get(name, value) for name, value in first.items()},
+            "versions": {name: varying.get(name, v) for name, v in first["versions"].items()},
+            "environments": self.environments,
+            "seed": self.plan.seed,
+            "config": self.plan.config,
+        }
 
     def notes(self) -> list[str]:
-        """All that a reader of the tables must be told."""
+        """Return all that a reader of the tables must be told."""
         summary, notes = self.summary, []
         if not summary.finished:
             notes.append(f"These results are {summary.partial_note}.")
-        failures = sorted(summary.failures, key=lambda failure: not failure.stopped)
-        for failure in failures[:_LISTED]:
-            what = "Stopped early: all" if failure.stopped else f"{failure.count:,} of"
-            notes.append(
-                f"{what} {failure.replications:,} replications failed for "
-                f"{describe(failure.keys)}. The first: {failure.reason}"
-            )
-        if len(failures) > _LISTED:
-            notes.append(f"failures.csv lists {len(failures) - _LISTED:,} more.")
-        if capped := sum(gap.goal.imprecise for gap in summary.gaps):
+        notes += _failure_notes(summary.failures)
+        capped = sum(backlog.goal.imprecise for backlog in summary.backlogs)
+        if capped:
             notes.append(f"The cap came before the precision target in {capped} of the cells.")
         notes += [*self.plan.notes, *sorted(summary.notes), *absence_notes(self.plan, summary)]
         if mixes_size_and_power(summary.rows):
-            sized = dict.fromkeys(
-                r.subject.keys["estimator"] for r in summary.rows if r.always_size
-            )
+            labels = [row.subject.keys["estimator"] for row in summary.rows if row.always_size]
             notes.append(
-                f"The rejection rates of {', '.join(sized)} are sizes in every cell, since the "
-                "null is the true value there; for power, give null_at or null_d."
+                f"The rejection rates of {', '.join(dict.fromkeys(labels))} are sizes in every "
+                "cell, since the null is the true value there; for power, give null_at or null_d."
             )
-        if several := differences(self.environments):
-            facts = "; ".join(f"{name} {' and '.join(found)}" for name, found in several.items())
+        varying = differences(self.environments)
+        if varying:
+            facts = "; ".join(f"{name} {' and '.join(values)}" for name, values in varying.items())
             notes.append(
                 f"The blocks come from {len(self.environments)} environments ({facts}), so one "
                 "run in any of them may differ in the last digits."
             )
         return notes
+
+
+def _failure_notes(failures: list[Failure]) -> list[str]:
+    """Return a sentence on each of the first few failures, with any early stops first."""
+    notes = []
+    for failure in sorted(failures, key=lambda failure: not failure.stopped)[:_FAILURES_LISTED]:
+        how_many = "Stopped early: all" if failure.stopped else f"{failure.count:,} of"
+        notes.append(
+            f"{how_many} {failure.replications:,} replications failed for "
+            f"{describe(failure.keys)}. The first: {failure.reason}"
+        )
+    if len(failures) > _FAILURES_LISTED:
+        notes.append(f"failures.csv lists {len(failures) - _FAILURES_LISTED:,} more.")
+    return notes

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..engine.schedule import Gap, gaps_of
+from ..engine.schedule import Backlog, backlogs_of
 from ..plan import Plan
 from ..statistics.definition import Need
 from ..statistics.statistic import Statistic
@@ -24,7 +24,7 @@ class Summary:
     exact: list[Row]
     """The results of formulas and of data examples."""
     failures: list[Failure]
-    gaps: list[Gap]
+    backlogs: list[Backlog]
     done: int = 0
     """The replications that every estimator of their cell has, summed over the cells."""
     wanted: int = 0
@@ -33,7 +33,7 @@ class Summary:
 
     @property
     def finished(self) -> bool:
-        return not any(gap.missing for gap in self.gaps)
+        return not any(backlog.missing for backlog in self.backlogs)
 
     @property
     def partial_note(self) -> str:
@@ -51,22 +51,22 @@ def exact_rows(plan: Plan) -> list[Row]:
 
 def summarise(plan: Plan, store: Store) -> Summary:
     """Return the results that the store has of the plan, however few."""
-    summary = Summary([], exact_rows(plan), [], gaps_of(plan, store))
-    for gap, cell in zip(summary.gaps, plan.cells, strict=True):
-        _add_cell(summary, plan, gap, store)
-        wanted = gap.goal.replications
-        missing = np.minimum(cell.block, wanted - cell.block * np.flatnonzero(gap.blocks))
+    summary = Summary([], exact_rows(plan), [], backlogs_of(plan, store))
+    for backlog, cell in zip(summary.backlogs, plan.cells, strict=True):
+        _add_cell(summary, plan, backlog, store)
+        wanted = backlog.goal.replications
+        missing = np.minimum(cell.block, wanted - cell.block * np.flatnonzero(backlog.incomplete))
         summary.wanted += wanted
         summary.done += wanted - int(missing.sum())
     return summary
 
 
-def _add_cell(summary: Summary, plan: Plan, gap: Gap, store: Store) -> None:
+def _add_cell(summary: Summary, plan: Plan, backlog: Backlog, store: Store) -> None:
     """Add one cell's rows: those of its estimators, then of its best variants, then its ratios."""
     readers: dict[str, Reader] = {}
     rows: dict[str, list[dict[str, Row]]] = {}
-    for index in plan.cells[gap.position].estimators:
-        reader = Reader(StoredEstimator(plan, summary.gaps, gap.position, index, store))
+    for index in plan.cells[backlog.position].estimators:
+        reader = Reader(StoredEstimator(plan, summary.backlogs, backlog.position, index, store))
         label = reader.estimator.label
         readers[label], rows[label] = reader, reader.rows()
         summary.rows += [row for by_name in rows[label] for row in by_name.values()]

@@ -10,8 +10,8 @@ from longmc.errors import RunError
 
 
 @contextlib.contextmanager
-def held_open(path: Path) -> Iterator[None]:
-    """Windows lets nobody replace or remove a file that Excel has open."""
+def explaining_locks(path: Path) -> Iterator[None]:
+    """Turn a PermissionError into advice: Windows cannot replace a file that Excel has open."""
     try:
         yield
     except PermissionError:
@@ -23,13 +23,13 @@ def held_open(path: Path) -> Iterator[None]:
 
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that appears whole, or not at all."""
+    """Open a file to write, which appears under that name whole, or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
     try:
         with temporary.open("wb") as file:
             yield file
-        with held_open(path):
+        with explaining_locks(path):
             temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)

@@ -13,51 +13,57 @@ from longmc.caller import argument
 from longmc.errors import InputError
 
 from ..plan import BIT_GENERATOR, FORMAT, Plan, digest_of
-from .files import held_open, replacing
+from .files import explaining_locks, replacing
 from .journals import Store
 from .provenance import this_environment
 
 MANIFEST = "run.json"
 _STORE = "longmc-store"
-_LEDGER = "outputs.txt"
+_LIST_OF_OUTPUTS = "outputs.txt"
 _CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".gitignore", "lost+found")
 
 
 class DamagedManifest(InputError):
-    pass
+    """run.json does not verify. The blocks beside it may still be good."""
 
 
 @dataclass(frozen=True)
 class Manifest:
+    """The contents of run.json."""
+
     plan: Plan
     shards: int | None
     provenance: dict[str, Any]
 
 
 def new_provenance(study: str = "") -> dict[str, Any]:
-    """`study` is the path of the study's file, from the folder."""
+    """Return the provenance of a run that starts now. `study` is its file, from the folder."""
     started = datetime.now(UTC).isoformat(timespec="seconds")
     facts = {"started": started, "bit_generator": BIT_GENERATOR.__name__, **this_environment()}
     return facts | ({"study": study} if study else {})
 
 
 def manifest_bytes(manifest: Manifest) -> bytes:
+    """Return run.json, in this release's format."""
     stored = manifest.plan.to_json()
     head = {"longmc_format": FORMAT, "provenance": manifest.provenance, "shards": manifest.shards}
     return json.dumps(head | {"checksum": digest_of(stored), "plan": stored}).encode()
 
 
 class Folder:
+    """The folder of one run, which need not exist yet."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.private = path / _STORE
         self.provenance: dict[str, Any] = {}
-        """That of the plan which has claimed the folder."""
+        """The provenance of the plan that has claimed the folder."""
 
     def store(self, writer: str = "run") -> Store:
         return Store(self.private, writer)
 
     def manifest(self) -> Manifest:
+        """Return the run that is here. Raises an InputError if there is none that can be read."""
         file = self.path / MANIFEST
         if not file.is_file():
             papers = sorted(found.parent.name for found in self.path.glob(f"*/{MANIFEST}"))
@@ -81,7 +87,7 @@ class Folder:
             ) from None
 
     def check_claimable(self) -> Manifest | None:
-        """The run that is here, if any. Refuses a folder that is someone else's."""
+        """Return the run that is here, if any. Raises an InputError for someone else's folder."""
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{self.path} is a file; {argument('out')} must be a folder")
         names = sorted(p.name for p in self.path.iterdir()) if self.path.exists() else []
@@ -99,21 +105,25 @@ class Folder:
     def claim(
         self, plan: Plan, shards: int | None = None, provenance: dict[str, Any] | None = None
     ) -> Manifest | None:
-        """Makes this the folder of the plan, and gives what was here before."""
+        """Make this the folder of the plan, and return the run that was here before."""
         previous = self.check_claimable()
         try:
             self.private.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot create {self.path}: {error.strerror}") from None
-        same = previous is not None and previous.plan.identity == plan.identity
         provenance = provenance or new_provenance()
-        study = {key: provenance[key] for key in ("study",) if key in provenance}
-        self.provenance = previous.provenance | study if previous and same else provenance
+        if previous is None or previous.plan.identity != plan.identity:
+            self.provenance = provenance
+        else:  # a resumed run keeps its start, though its file may have moved
+            self.provenance = dict(previous.provenance)
+            if "study" in provenance:
+                self.provenance["study"] = provenance["study"]
         with self.locked():
             self.adopt(plan, shards, previous)
         return previous
 
     def adopt(self, plan: Plan, shards: int | None, previous: Manifest | None) -> None:
+        """Write the plan's run.json. If another plan was here, remove its derived files."""
         if previous is not None and previous.plan.identity == plan.identity:
             shards = shards or previous.shards
             if previous == Manifest(plan, shards, self.provenance):
@@ -127,7 +137,7 @@ class Folder:
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
-        """Keeps two runs from mixing their tables. The blocks are safe without it."""
+        """Lock the folder, so that two runs do not mix their tables. Blocks need no lock."""
         with contextlib.ExitStack() as stack:
             with contextlib.suppress(ImportError, OSError):  # Windows; some network disks
                 import fcntl
@@ -137,26 +147,29 @@ class Folder:
 
     @contextlib.contextmanager
     def output(self, name: str) -> Iterator[IO[bytes]]:
-        """A derived file. It is listed, so that it goes when the study changes."""
+        """Open a derived file to write. It is listed, so that it goes when the study changes."""
         self.private.mkdir(exist_ok=True)
         if name not in self.outputs():
-            with (self.private / _LEDGER).open("a", encoding="utf-8") as ledger:
-                ledger.write(f"\n{name}")
+            with (self.private / _LIST_OF_OUTPUTS).open("a", encoding="utf-8") as listing:
+                listing.write(f"\n{name}")
         with replacing(self.path / name) as file:
             yield file
 
     def write(self, name: str, text: str) -> None:
+        """Write a derived file of text."""
         with self.output(name) as file:
             file.write(text.encode())
 
     def outputs(self) -> list[str]:
-        ledger = self.private / _LEDGER
-        return ledger.read_text("utf-8", "replace").split() if ledger.exists() else []
+        """Return the names of the derived files."""
+        listing = self.private / _LIST_OF_OUTPUTS
+        return listing.read_text("utf-8", "replace").split() if listing.exists() else []
 
     def remove_outputs(self) -> None:
+        """Remove the derived files, and nothing outside the folder, whatever the list says."""
         for name in self.outputs():
             path = self.path / name
             if path.resolve().is_relative_to(self.path.resolve()) and path.is_file():
-                with held_open(path):
+                with explaining_locks(path):
                     path.unlink(missing_ok=True)
-        (self.private / _LEDGER).unlink(missing_ok=True)
+        (self.private / _LIST_OF_OUTPUTS).unlink(missing_ok=True)

@@ -1,7 +1,7 @@
 """Finished blocks, in append-only journals of checksummed records.
 
-Each writer has a file of its own, so runs can share a folder on any file system with no lock,
-and a record counts only if it reads back whole. docs/architecture.md gives the format.
+Each writer has a file of its own, so runs can share a folder on any file system with no lock. A
+record counts only if it reads back whole, and damage costs only the records that it touches.
 """
 
 import contextlib
@@ -9,219 +9,201 @@ import hashlib
 import json
 import os
 import secrets
-import struct
 import time
-import zlib
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import groupby
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from longmc.errors import RunError
-from longmc.validation import Array
 
 from ..plan import digest_of
 from .files import replacing
 from .provenance import Environment
+from .record import Record, next_possible_record, read_record
 from .units import Unit
 
-_MAGIC = b"\x89LMC"
-# magic, checksum of the rest; key, block, rows, length of the notes, length of the values
-_HEADER = struct.Struct("<4sI16sQIIQ")
 _SYNC_SECONDS = 10
-_TAG = 10
+_MOST_OPEN_FILES = 64
+_TAG_LENGTH = 10
+"""A journal's name holds so many characters of the digest of its environment."""
 
-
-class FirstFailure(NamedTuple):
-    """The first replication in which a variant failed."""
-
-    row: int
-    reason: str
-
-
-@dataclass
-class Record:
-    block: int
-    rows: int
-    values: Array
-    """Flat, once stored."""
-    failures: dict[int, FirstFailure] = field(default_factory=dict)
-    """By variant."""
-    remarks: list[str] = field(default_factory=list)
-
-    def encode(self, key: bytes) -> bytes:
-        said: dict[Any, Any] = {
-            **self.failures,
-            **({"remarks": self.remarks} if self.remarks else {}),
-        }
-        notes = json.dumps(said).encode() if said else b""
-        data = np.ascontiguousarray(self.values, "<f8").tobytes()
-        header = _HEADER.pack(_MAGIC, 0, key, self.block, self.rows, len(notes), len(data))
-        body = header[8:] + notes + data
-        return _MAGIC + struct.pack("<I", zlib.crc32(body)) + body
-
-
-def _read_record(file: BinaryIO, room: float) -> tuple[bytes, Record] | None:
-    header = file.read(_HEADER.size)
-    if len(header) < _HEADER.size:
-        return None
-    magic, checksum, key, block, rows, notes, length = _HEADER.unpack(header)
-    if magic != _MAGIC or _HEADER.size + notes + length > room:
-        return None
-    body = file.read(notes + length)
-    if zlib.crc32(body, zlib.crc32(header[8:])) != checksum:
-        return None
-    said = json.loads(body[:notes]) if notes else {}
-    remarks = said.pop("remarks", [])
-    failures = {int(variant): FirstFailure(*failure) for variant, failure in said.items()}
-    return key, Record(block, rows, np.frombuffer(body, "<f8", offset=notes), failures, remarks)
-
-
-def _next_record(file: BinaryIO, start: int, end: int) -> int:
-    """Where a record may begin, from `start` on: damage costs only the records that it touches."""
-    for offset in range(start, end, 1 << 16):
-        file.seek(offset)
-        if (found := file.read((1 << 16) + len(_MAGIC)).find(_MAGIC)) >= 0:
-            return offset + found
-    return end
+_BLOCK, _ROWS, _FILE, _OFFSET = range(4)
+Entries = NDArray[np.int64]
+"""A row for each of some records, with those four columns. Files are numbered as they are met."""
 
 
 class Store:
-    """The valid records of a folder. Only their positions are held in memory."""
+    """The valid records of a folder. Only their places are held in memory.
+
+    `writer` begins the name of any journal that this object writes.
+    """
 
     def __init__(self, folder: Path, writer: str = "run") -> None:
         self.folder, self._writer = folder, writer
         self.damaged: list[str] = []
+        """The names of the journals in which some bytes are no valid record."""
         self._files: list[Path] = []
-        self._index: dict[bytes, array[int]] = {}
-        self._journals: dict[str, tuple[int, BinaryIO]] = {}
-        self._synced = time.monotonic()
+        self._entries_by_key: dict[bytes, array[int]] = {}
+        self._open_journals: dict[str, tuple[int, BinaryIO]] = {}
+        self._synced_at = time.monotonic()
         self._revisions = Counter(mark.name.partition(".")[0] for mark in folder.glob("*.revised"))
         for path in sorted(folder.glob("*.blocks"), key=lambda p: (p.stat().st_mtime_ns, p)):
-            self._files.append(path)
             self._scan(path)
 
+    def has(self, unit: Unit) -> bool:
+        """Return whether any block of the unit is stored."""
+        return self._key(unit) in self._entries_by_key
+
+    def present(self, unit: Unit, replications: int, size: int) -> NDArray[np.bool_]:
+        """Return, for each block of that size among the replications, whether it is stored."""
+        present = np.zeros((replications + size - 1) // size, dtype=bool)
+        present[self._fitting(unit, replications, size)[:, _BLOCK]] = True
+        return present
+
+    def read(self, unit: Unit, replications: int, size: int) -> Iterator[Record]:
+        """Yield the stored blocks among the replications, in their order."""
+        if not self.has(unit):  # the usual case for some kinds, and quick to see
+            return iter(())
+        return self._read(self._in_order(unit, replications, size))
+
+    def files_behind(self, unit: Unit, replications: int, size: int) -> set[int]:
+        """Return the numbers of the journals that `read` would read from."""
+        return set(self._in_order(unit, replications, size)[:, _FILE].tolist())
+
+    def all_records(self, unit: Unit) -> Iterator[Record]:
+        """Yield every record of the unit, oldest first, whatever its number of replications."""
+        return self._read(self._entries(unit))
+
+    def first_and_last(self, unit: Unit) -> Iterator[Record]:
+        """Yield the oldest record, and the newest if a later run or another shard wrote it."""
+        entries = self._entries(unit)
+        if len(entries) and entries[0, _FILE] != entries[-1, _FILE]:
+            return self._read(entries[[0, -1]])
+        return self._read(entries[:1])
+
+    def environment(self, number: int) -> Environment | None:
+        """Return where the blocks of that journal were computed. Format 1 did not record it."""
+        tag = self._files[number].stem.rpartition("-")[2][:_TAG_LENGTH]
+        with contextlib.suppress(OSError, ValueError):
+            found: Environment = json.loads((self.folder / f"environment-{tag}.json").read_bytes())
+            return found
+        return None
+
+    def append(self, records: Iterable[tuple[Unit, Record]], environment: Environment) -> None:
+        """Store records that were computed in that environment."""
+        number, journal = self._journal_for(environment)
+        for unit, record in records:
+            key, offset = self._key(unit), journal.tell()
+            unwritten = memoryview(record.encode(key))
+            while unwritten:
+                unwritten = unwritten[journal.write(unwritten) :]
+            self._index(key, record, number, offset)
+        if time.monotonic() - self._synced_at > _SYNC_SECONDS:
+            os.fsync(journal.fileno())
+            self._synced_at = time.monotonic()
+
+    def copy_from(self, other: "Store", unit: Unit, fallback: Environment) -> None:
+        """Append the other store's records of the unit, except those already here.
+
+        `fallback` is the environment of any journal that records none.
+        """
+        here = {(block, rows) for block, rows, _, _ in self._entries(unit).tolist()}
+        theirs = other._entries(unit)  # noqa: SLF001
+        newest = {(block, rows): i for i, (block, rows, _, _) in enumerate(theirs.tolist())}
+        wanted = theirs[sorted(i for block, i in newest.items() if block not in here)]
+        for number in np.unique(wanted[:, _FILE]).tolist():
+            records = other._read(wanted[wanted[:, _FILE] == number])  # noqa: SLF001
+            self.append(((unit, r) for r in records), other.environment(number) or fallback)
+
+    def revise(self, code: str) -> None:
+        """Set aside all that the user's code with that digest has computed so far."""
+        self._revisions[code] += 1
+        (self.folder / f"{code}.{self._revisions[code]}.revised").touch()
+
+    def close(self) -> None:
+        """Write the journals through to the disk, and close them. Reading still works."""
+        while self._open_journals:
+            _, (_, journal) = self._open_journals.popitem()
+            with journal:
+                os.fsync(journal.fileno())
+
     def _scan(self, path: Path) -> None:
+        """Index the valid records of a journal."""
+        number = len(self._files)
+        self._files.append(path)
         with path.open("rb") as file:
             offset, end = 0, os.fstat(file.fileno()).st_size
             while offset < end:
-                if (found := _read_record(file, end - offset)) is not None:
-                    self._note(*found, len(self._files) - 1, offset)
+                found = read_record(file, end - offset)
+                if found is not None:
+                    self._index(*found, number, offset)
                     offset = file.tell()
                     continue
                 if path.name not in self.damaged:
                     self.damaged.append(path.name)
-                offset = file.seek(_next_record(file, offset + 1, end))
+                offset = file.seek(next_possible_record(file, offset + 1, end))
 
-    def _note(self, key: bytes, record: Record, number: int, offset: int) -> None:
-        self._index.setdefault(key, array("q")).extend((record.block, record.rows, number, offset))
-
-    def revise(self, code: str) -> None:
-        """Sets aside all that this code of the user's has computed so far."""
-        self._revisions[code] += 1
-        (self.folder / f"{code}.{self._revisions[code]}.revised").touch()
+    def _index(self, key: bytes, record: Record, number: int, offset: int) -> None:
+        entries = self._entries_by_key.setdefault(key, array("q"))
+        entries.extend((record.block, record.rows, number, offset))
 
     def _key(self, unit: Unit) -> bytes:
+        """Return the unit's key, which changes each time that its code's work is set aside."""
         revisions = [self._revisions[code] for code in unit.code]
         if not any(revisions):
             return unit.key
         return hashlib.sha256(unit.key + repr(revisions).encode()).digest()[:16]
 
-    def entries(self, unit: Unit) -> NDArray[np.int64]:
-        """Block, rows, file and offset of each of its records, oldest first."""
-        return np.array(self._index.get(self._key(unit), ()), dtype=np.int64).reshape(-1, 4)
+    def _entries(self, unit: Unit) -> Entries:
+        """Return the entries of all the unit's records, oldest first."""
+        flat = self._entries_by_key.get(self._key(unit), ())
+        return np.array(flat, dtype=np.int64).reshape(-1, 4)
 
-    def has(self, unit: Unit) -> bool:
-        return self._key(unit) in self._index
+    def _fitting(self, unit: Unit, replications: int, size: int) -> Entries:
+        """Return the entries that have just the rows which so many replications give them."""
+        entries = self._entries(unit)
+        rows = np.minimum(size, replications - entries[:, _BLOCK] * size)
+        return np.asarray(entries[entries[:, _ROWS] == rows])
 
-    def locate(self, unit: Unit, replications: int, size: int) -> NDArray[np.int64]:
-        """File and offset of each block that makes up the replications; -1 where it is missing."""
-        entries = self.entries(unit)
-        places = np.full((-(-replications // size), 2), -1)
-        fitting = entries[entries[:, 1] == np.minimum(size, replications - entries[:, 0] * size)]
-        places[fitting[:, 0]] = fitting[:, 2:]
-        return places
+    def _in_order(self, unit: Unit, replications: int, size: int) -> Entries:
+        """Return the newest fitting entry of each block, in the order of the blocks."""
+        newest_first = self._fitting(unit, replications, size)[::-1]
+        _, first_of_each = np.unique(newest_first[:, _BLOCK], return_index=True)
+        return newest_first[first_of_each]
 
-    def present(self, unit: Unit, replications: int, size: int) -> NDArray[np.bool_]:
-        """Return, for each block that makes up the replications, whether it is stored."""
-        return np.asarray(self.locate(unit, replications, size)[:, 0] >= 0)
-
-    def read(self, unit: Unit, replications: int, size: int) -> Iterator[Record]:
-        """The blocks that are present, in order."""
-        return self.read_at(self.locate(unit, replications, size)) if self.has(unit) else iter(())
-
-    def first_and_last(self, unit: Unit) -> Iterator[Record]:
-        """The oldest record, and the newest if a later run or another shard wrote it."""
-        places = self.entries(unit)[:, 2:]
-        several = len(places) and places[0, 0] != places[-1, 0]
-        return self.read_at(places[[0, -1]] if several else places[:1])
-
-    def read_at(self, places: NDArray[np.int64]) -> Iterator[Record]:
+    def _read(self, entries: Entries) -> Iterator[Record]:
+        """Yield the records of those entries. Raises a RunError if one is no longer there."""
         files: dict[int, BinaryIO] = {}
         try:
-            for number, offset in places[places[:, 0] >= 0]:
+            for _, _, number, offset in entries:
                 if number not in files:
-                    if len(files) >= 64:
-                        files.popitem()[1].close()
+                    if len(files) >= _MOST_OPEN_FILES:
+                        _, latest = files.popitem()
+                        latest.close()
                     files[number] = self._files[number].open("rb")
-                files[number].seek(offset)
-                found = _read_record(files[number], os.fstat(files[number].fileno()).st_size)
+                file = files[number]
+                file.seek(offset)
+                found = read_record(file, os.fstat(file.fileno()).st_size)
                 if found is None:
                     raise RunError(f"{self._files[number]} changed while in use; run again")
-                yield found[1]
+                _, record = found
+                yield record
         finally:
             for file in files.values():
                 file.close()
 
-    def environment(self, number: int) -> Environment | None:
-        """Where the blocks of that file were computed. Format 1 did not record it."""
-        name = self._files[number].stem.rpartition("-")[2][:_TAG]
-        with contextlib.suppress(OSError, ValueError):
-            found: Environment = json.loads((self.folder / f"environment-{name}.json").read_bytes())
-            return found
-        return None
-
-    def copy_from(self, other: "Store", unit: Unit, origin: Environment) -> None:
-        """Appends the other store's records of the unit, except those already here."""
-        have = {(block, rows) for block, rows, _, _ in self.entries(unit).tolist()}
-        new = {
-            (block, rows): place
-            for block, rows, *place in other.entries(unit).tolist()
-            if (block, rows) not in have
-        }
-        for number, places in groupby(sorted(new.values()), key=lambda place: place[0]):
-            records = other.read_at(np.array(list(places)))
-            self.append(((unit, record) for record in records), other.environment(number) or origin)
-
-    def append(self, records: Iterable[tuple[Unit, Record]], environment: Environment) -> None:
-        number, journal = self._journal_for(environment)
-        for unit, record in records:
-            key = self._key(unit)
-            offset, data = journal.tell(), memoryview(record.encode(key))
-            while data:
-                data = data[journal.write(data) :]
-            self._note(key, record, number, offset)
-        if time.monotonic() - self._synced > _SYNC_SECONDS:
-            os.fsync(journal.fileno())
-            self._synced = time.monotonic()
-
     def _journal_for(self, environment: Environment) -> tuple[int, BinaryIO]:
-        tag = digest_of(environment)[:_TAG]
-        if tag not in self._journals:
+        """Return the number and the file of this writer's journal for that environment."""
+        tag = digest_of(environment)[:_TAG_LENGTH]
+        if tag not in self._open_journals:
             with replacing(self.folder / f"environment-{tag}.json") as file:
                 file.write(json.dumps(environment).encode())
             path = self.folder / f"{self._writer}-{tag}{secrets.token_hex(4)}.blocks"
-            self._journals[tag] = len(self._files), path.open("xb", buffering=0)
+            self._open_journals[tag] = len(self._files), path.open("xb", buffering=0)
             self._files.append(path)
-        return self._journals[tag]
-
-    def close(self) -> None:
-        while self._journals:
-            with self._journals.popitem()[1][1] as journal:
-                os.fsync(journal.fileno())
+        return self._open_journals[tag]

@@ -15,7 +15,7 @@ _PACKAGES = ("longmc", "numpy", "scipy", "numba", "joblib")
 
 
 def version_of(package: str) -> str:
-    """The version that is running. A live notebook can outlast an upgrade; then both are given."""
+    """Return the version that is running; if a notebook has outlasted an upgrade, both."""
     installed = importlib.metadata.version(package)
     running = getattr(sys.modules.get(package), "__version__", installed)
     return installed if running == installed else f"{running} (installed: {installed})"
@@ -23,6 +23,7 @@ def version_of(package: str) -> str:
 
 @cache
 def this_environment() -> Environment:
+    """Return this process's platform, processor and versions."""
     from llvmlite import binding as llvm
 
     return {
@@ -36,7 +37,7 @@ def this_environment() -> Environment:
 
 
 def differences(environments: list[Environment]) -> dict[str, list[str]]:
-    """The facts on which some of them differ, each with its values."""
+    """Return the facts on which some environments differ, each with its values."""
     values: dict[str, set[str]] = {}
     for environment in environments:
         for name, value in (environment | environment["versions"]).items():

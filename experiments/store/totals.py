@@ -11,7 +11,8 @@ from longmc.validation import Array
 from ..plan import Cell, Plan
 from ..statistics import limits, means, tally
 from ..statistics.totals import Totals
-from .journals import FirstFailure, Record, Store
+from .journals import Store
+from .record import FirstFailure, Record
 from .units import UnitKind, own_tallies, unit_of
 
 _MERGED_AT_ONCE = 32

@@ -14,8 +14,13 @@ from longmc.labels import token
 from ..plan import Cell, Estimator, Output, Plan, parts_of
 from ..statistics.statistic import Statistic
 
-UnitKind = Literal["tally", "mean", "draws", "pair", "limits", "sample", "witness", "paths"]
-"""docs/architecture.md says what each holds. The names enter the keys, so they cannot change."""
+UnitKind = Literal[
+    "tally", "mean", "limits", "pair", "draws", "sample", "result_check", "path_check"
+]
+"""docs/architecture.md says what each holds."""
+
+# A kind enters its key by its name, which for these two must stay as format 2 spelt it.
+_SPELLING_IN_KEYS = {"result_check": "witness", "path_check": "paths"}
 
 SAMPLE_ROWS = 100
 """The estimates kept of each variant that `best` chooses among, to learn their correlations."""
@@ -61,7 +66,7 @@ def unit_of(
 ) -> Unit:
     """Return the unit of that kind, for the estimators at those positions in the plan."""
     methods = [plan.estimators[index] for index in estimators]
-    parts = [cell.key, kind, *(method.key for method in methods)]
+    parts = [cell.key, _SPELLING_IN_KEYS.get(kind, kind), *(method.key for method in methods)]
     if plan.version > 1:
         parts += [*_software(plan, cell, methods), *chosen_options]
     if statistic:
@@ -113,8 +118,8 @@ def units_of(plan: Plan, cell: Cell) -> list[Unit]:
         users = [index for index in cell.estimators if plan.estimators[index].code]
         # Spot checks come first, so that whatever is stored after one can be checked by it.
         if cell.code:
-            units.append(unit_of(plan, cell, "paths"))
-        units += [unit_of(plan, cell, "witness", index) for index in users]
+            units.append(unit_of(plan, cell, "path_check"))
+        units += [unit_of(plan, cell, "result_check", index) for index in users]
         for index in users:
             if not plan.estimators[index].is_test:
                 units.append(unit_of(plan, cell, "limits", index))

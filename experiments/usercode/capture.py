@@ -1,101 +1,117 @@
-"""Freezing the user's own code: its text for the workers, and a digest that changes with it.
+"""Capturing the functions that one study names, and learning how to call them."""
 
-No digest can see a data file. `engine.probe` therefore has the last word on reuse.
-"""
-
-import base64
-import hashlib
-import importlib.util
-import re
 import secrets
-import traceback
+from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from longmc.errors import summary_of
+from longmc.dgp import Process
+from longmc.errors import RunError, WorkerLost, summary_of
+from longmc.labels import describe
+from longmc.options import Signature, signature_of
+from longmc.progress import say
 
 from ..plan import Code, digest_of
-from .imports import Imports
-from .loading import LIVE, imported_by, is_own_file, loaded, start_run
-from .pickling import fingerprint, pickled
+from .freezing import freeze_named, freeze_object
+from .loading import LIVE, loaded, start_run
+from .processes import Simulation, Trial, UserProcess
+
+Isolate = Callable[[Callable[[], Any]], Any]
+"""Runs a job in a process of its own. Raises WorkerLost if that crashes."""
+
+_SETTINGS_TRIED_FOR_SEEDS = 3
 
 
-def capture(kind: str | Callable[..., Any], folder: Path) -> tuple[Code, str]:
-    """The code, and why it cannot leave this process, if it cannot."""
-    start_run(secrets.token_hex(8))
-    if isinstance(kind, str):
-        return _capture_named(kind, folder), ""
-    name = str(getattr(kind, "__name__", type(kind).__name__))
-    try:
-        return _capture_object(name, kind), ""
-    except Exception as error:  # a lock, a connection, a compiled handle
-        code = Code(name, secrets.token_hex(16))
-        LIVE[code.digest] = kind
-        return code, summary_of(error)
+class Captures:
+    """The user's code in one study. `folder` is where its files are looked for."""
 
+    def __init__(self, folder: Path, isolate: Isolate, notes: list[str]) -> None:
+        self.code: dict[str, Code] = {}
+        """By digest."""
+        self._folder, self._isolate, self._notes = folder, isolate, notes
+        self._digests: dict[str | int, str] = {}
+        self._signatures: dict[tuple[str, tuple[str, ...]], Signature] = {}
+        self._simulations: dict[int, Simulation] = {}
+        self._trials: dict[str, Trial] = {}
+        self._settings_tried = Counter[str]()
+        self._run = secrets.token_hex(8)
 
-def _capture_object(name: str, function: Callable[..., Any]) -> Code:
-    imports = Imports([])
-    data, payload = pickled(function, imports)
-    digest = digest_of([fingerprint(payload), imports.contents()])
-    code = Code(name, digest, modules=imports.modules, pickle=base64.b64encode(data).decode())
-    _load(code)
-    return code
+    def capture(self, kind: str | Callable[..., Any]) -> Code:
+        """Freeze a function, or the one that a text names. Raises a ValueError if that fails."""
+        identity = kind if isinstance(kind, str) else id(kind)
+        if identity not in self._digests:
+            start_run(secrets.token_hex(8))
+            code = freeze_named(kind, self._folder) if isinstance(kind, str) else self._object(kind)
+            self.code[code.digest] = code
+            self._digests[identity] = code.digest
+        return self.code[self._digests[identity]]
 
+    def _object(self, function: Callable[..., Any]) -> Code:
+        """Freeze a Python object; or if it cannot be pickled, keep it for this process alone."""
+        name = str(getattr(function, "__name__", type(function).__name__))
+        try:
+            code = freeze_object(name, function)
+        except Exception as error:  # a lock, a connection, a compiled handle
+            code = Code(name, secrets.token_hex(16))
+            LIVE[code.digest] = function
+            self._notes.append(
+                f"{name} cannot be sent to workers ({summary_of(error)}), so the study runs in "
+                "this process alone, and its stored work is never reused."
+            )
+        while code.digest in self.code:  # two objects never share results, however alike they look
+            code = replace(code, digest=digest_of(code.digest))
+        return code
 
-def _capture_named(name: str, folder: Path) -> Code:
-    """Twice, if loading it shows modules that were found in ways which reading it did not."""
-    code = _read_named(name, folder, [], {})
-    _load(code)
-    found = imported_by(code)
-    files = {key: getattr(module, "__file__", None) for key, module in found.modules.items()}
-    unseen = {k: Path(str(f)) for k, f in files.items() if k not in code.modules and is_own_file(f)}
-    if unseen or found.paths:
-        code = _read_named(name, folder, [Path(entry) for entry in found.paths], unseen)
-        _load(code)
-    return code
+    def as_function(self, process: Process) -> Callable[..., Any]:
+        """Return an instance of the user's subclass of `Process` as a function of a batch."""
+        return self._simulations.setdefault(id(process), Simulation(process))
 
+    def signature(self, digest: str, supplied: tuple[str, ...]) -> Signature:
+        """Return the options of a captured function, less those that longmc supplies."""
+        if (digest, supplied) not in self._signatures:
+            with loaded(self.code[digest]) as function:
+                self._signatures[digest, supplied] = signature_of(function, supplied)
+        return self._signatures[digest, supplied]
 
-def _read_named(name: str, folder: Path, roots: list[Path], more: dict[str, Path]) -> Code:
-    target, _, attribute = name.rpartition(":")
-    installed = ""
-    if target.endswith(".py"):
-        path = folder / Path(target).expanduser()
-        imports = Imports([*roots, path.parent])
-        # Under a name of its own, the file cannot shadow a module that something else needs.
-        module = "_longmc_user_" + re.sub(r"\W", "_", path.stem)
-        imports.add_file(module, path)
-    elif all(part.isidentifier() for part in target.split(".")):
-        module, imports = target, Imports([*roots, folder, Path.cwd()])
-        imports.add(module)
-        if module not in imports.modules:
-            installed = _installed_text(module)
-    else:
-        raise ValueError(f"'{name}' must be file.py:name or package.module:name")
-    for other, file in sorted(more.items()):
-        imports.add_file(other, file, package=file.stem == "__init__")
-    digest = digest_of([attribute, module, installed, imports.contents()])
-    return Code(name, digest, module, attribute, imports.modules)
+    def count_series(self, process: UserProcess, cell: dict[str, Any]) -> int:
+        """Return the number of series in a path of the user's process, or 0 for a plain one.
 
+        It is learnt from a trial path. A process that misuses its seed gets a note.
+        """
+        code = process.code
+        setting = digest_of([code.digest, process.options, process.batch, cell["n"]])
+        if setting not in self._trials:
+            self._settings_tried[code.digest] += 1
+            try_seeds = self._settings_tried[code.digest] <= _SETTINGS_TRIED_FOR_SEEDS
+            self._trials[setting] = self._run_trial(process, cell, try_seeds)
+            self._note_misuse_of_seed(code.name, self._trials[setting])
+        return self._trials[setting].series
 
-def _installed_text(module: str) -> str:
-    try:
-        spec = importlib.util.find_spec(module)
-        return hashlib.sha256(Path(spec.origin or "").read_bytes()).hexdigest() if spec else ""
-    except Exception:  # loading it will give the reason
-        return ""
+    def _run_trial(self, process: UserProcess, cell: dict[str, Any], try_seeds: bool) -> Trial:
+        name = process.code.name
+        job = partial(process.trial, cell["n"], self._run, try_seeds)
+        where = f"on a trial path for the cell {describe(cell)}"
+        try:
+            trial: Trial = job() if process.code.is_live else self._isolate(job)
+        except WorkerLost as lost:
+            raise RunError(f"the process {name} crashed{lost.how} {where}") from None
+        except KeyboardInterrupt:
+            say(f"When the run was stopped, the process {name} was running {where}.")
+            raise
+        return trial
 
-
-def _load(code: Code) -> None:
-    try:
-        with loaded(code) as function:
-            if not callable(function):
-                raise TypeError("it is not a function")
-    except (Exception, SystemExit) as error:
-        files = {module["path"] for module in code.modules.values()}
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in files]
-        where = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}: " if frames else ""
-        raise ValueError(
-            f"cannot load {code.name}: {where}{type(error).__name__}: {error}"
-        ) from None
+    def _note_misuse_of_seed(self, name: str, trial: Trial) -> None:
+        if trial.ignores_seed:
+            self._notes.append(
+                f"The process {name} gives the same path in every replication, whatever the seed. "
+                "If it is meant to be random, it must draw from its argument rng, and not seed a "
+                "generator of its own."
+            )
+        elif trial.irreproducible:
+            self._notes.append(
+                f"The process {name} gives different paths for the same seed, so its results "
+                "cannot be reproduced. It must draw from its argument rng."
+            )

@@ -1,6 +1,7 @@
 """The user's own estimator or test, on the series of one block."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,9 +10,21 @@ from longmc.estimators.contract import TEST, Fits, quietly
 from longmc.validation import Array
 
 from ..plan import Code, Estimator
-from .caller import Caller, Errors, kept
 from .loading import loaded
-from .results import Misuse, Returned
+from .results import ResultColumns, UnusableResult
+from .seeding import Errors, SeededCaller, with_user_frames
+
+_FEWEST_TO_JUDGE_TAIL = 20
+
+
+@dataclass(frozen=True)
+class UserFits:
+    """What one variant of the user's function made of a block."""
+
+    fits: Fits
+    errors: Errors
+    remarks: set[str]
+    """On what it returned. Each continues a sentence that begins with the estimator's label."""
 
 
 def fit_user(
@@ -22,63 +35,80 @@ def fit_user(
     seed: int,
     rows: Sequence[int],
     levels: Sequence[float],
-) -> tuple[Fits, Errors, set[str]]:
-    """One variant on the given rows: its fits, what it raised, and remarks on what it returned."""
-    parameters = [name for position, name in estimator.outputs if position == variant]
+) -> UserFits:
+    """Call one variant on those rows of the series.
+
+    An exception fails only its replication. Raises an InputError for a result that no other series
+    would put right.
+    """
+    parameters = [output.parameter for output in estimator.outputs if output.variant == variant]
     q = series.shape[2] if series.ndim == 3 else 0
-    returned = Returned(parameters, q, len(series), levels, estimator.is_test)
-    errors: Errors = {}
+    columns = ResultColumns(parameters, q, len(series), levels, estimator.is_test)
     try:
         with loaded(code) as function, quietly():
-            call = Caller(function, estimator.variants[variant].options, seed)
-            _call_on_rows(call, estimator.batch, series, list(rows), returned, errors)
-        fits = returned.fits()
-    except Misuse as misuse:
-        raise InputError(f"{estimator.label}: {code.name} {misuse}") from None
-    if estimator.tail and TEST in fits.p_values:
-        returned.remarks |= _doubts_on_tail(estimator.tail, fits)
-    return fits, errors, returned.remarks
+            call = SeededCaller(function, estimator.variants[variant].options, seed)
+            fill = _fill_as_batch if estimator.batch else _fill_one_by_one
+            errors = fill(columns, call, series, list(rows))
+        fits = columns.fits()
+    except UnusableResult as unusable:
+        raise InputError(f"{estimator.label}: {code.name} {unusable}") from None
+    remarks = set(columns.remarks)
+    if estimator.is_test and TEST in fits.p_values:
+        tail = _tail_by_p_values(fits.values[TEST][0], fits.p_values[TEST][0])
+        if tail is not None and estimator.tail not in (tail, "both"):
+            remarks.add(f"has tail: {estimator.tail}, but its p-values say tail: {tail}")
+    return UserFits(fits, errors, remarks)
 
 
-def _call_on_rows(
-    call: Caller, batch: bool, series: Array, rows: list[int], returned: Returned, errors: Errors
-) -> None:
-    def attempt(chosen: list[int]) -> bool:
+def _fill_one_by_one(
+    columns: ResultColumns, call: SeededCaller, series: Array, rows: list[int]
+) -> Errors:
+    errors: Errors = {}
+    for row in rows:
         try:
-            if batch:
-                returned.store(
-                    chosen,
-                    call(chosen[0], series if len(chosen) == len(series) else series[chosen]),
-                )
-            else:
-                returned.store(chosen[0], call(chosen[0], series[chosen[0]]))
-        except Misuse:
+            columns.store(row, call(row, series[row]))
+        except UnusableResult:
             raise
         except (Exception, SystemExit) as error:
-            errors.update(dict.fromkeys(chosen, kept(error)))
-            return False
-        return True
+            errors[row] = with_user_frames(error)
+    return errors
 
-    # Where a batch raises, its series are tried one by one, so that only the bad ones fail.
-    if not (batch and rows and attempt(rows)):
-        errors.clear()
+
+def _fill_as_batch(
+    columns: ResultColumns, call: SeededCaller, series: Array, rows: list[int]
+) -> Errors:
+    """Call on all rows at once. If that raises, call on each alone, so that only bad ones fail."""
+
+    def error_on(some: list[int]) -> BaseException | None:
+        try:
+            columns.store(some, call(some[0], series if len(some) == len(series) else series[some]))
+        except UnusableResult:
+            raise
+        except (Exception, SystemExit) as error:
+            return with_user_frames(error)
+        return None
+
+    errors: Errors = {}
+    if rows and error_on(rows) is not None:
         for row in rows:
-            attempt([row])
+            error = error_on([row])
+            if error is not None:
+                errors[row] = error
+    return errors
 
 
-def _doubts_on_tail(tail: str, fits: Fits) -> set[str]:
-    """The statistic with the least p-value must lie in the tail that the study names."""
-    x, p = np.broadcast_arrays(fits.values[TEST][0], fits.p_values[TEST][0])
-    usable = np.isfinite(x) & np.isfinite(p)
-    x, p = x[usable], p[usable]
-    if len(x) < 20:
-        return set()
-    order = np.argsort(x)
-    low, high = (float(p[end].mean()) for end in (order[:3], order[-3:]))
-    middle = float(np.sort(p)[-len(p) // 4])  # a p-value that no rejecting tail reaches
-    found = {(True, False): "lower", (False, True): "upper", (True, True): "both"}.get(
-        (low < middle / 4, high < middle / 4)
-    )
-    if found is None or tail in (found, "both"):
-        return set()
-    return {f"has tail: {tail}, but its p-values say tail: {found}"}
+def _tail_by_p_values(statistics: Array, p_values: Array) -> str | None:
+    """Return the tail of the statistics in which the p-values are small, or None if unclear."""
+    statistics, p_values = np.broadcast_arrays(statistics, p_values)
+    usable = np.isfinite(statistics) & np.isfinite(p_values)
+    in_order = p_values[usable][np.argsort(statistics[usable])]
+    if len(in_order) < _FEWEST_TO_JUDGE_TAIL:
+        return None
+    upper_quartile = np.sort(in_order)[-len(in_order) // 4]
+    rejects_below = in_order[:3].mean() < upper_quartile / 4
+    rejects_above = in_order[-3:].mean() < upper_quartile / 4
+    if rejects_below and rejects_above:
+        return "both"
+    if rejects_below:
+        return "lower"
+    return "upper" if rejects_above else None

@@ -14,15 +14,15 @@ from ..plan import digest_of
 from ..store.provenance import current_sources
 from .loading import is_installed
 
+_distributions = functools.cache(importlib.metadata.packages_distributions)
+
 
 def _version(package: str) -> str:
+    """Return the version of what installs an imported name, as scikit-learn does sklearn."""
     try:
         return importlib.metadata.version(package)
     except (importlib.metadata.PackageNotFoundError, ValueError):
         return ",".join(map(importlib.metadata.version, _distributions().get(package, [])))
-
-
-_distributions = functools.cache(importlib.metadata.packages_distributions)
 
 
 class Imports:
@@ -34,6 +34,10 @@ class Imports:
         self.versions: dict[str, str] = {}
 
     def add_file(self, name: str, path: Path, package: bool = False) -> None:
+        """Add a file as the module of that name, with all that it imports.
+
+        Raises a ValueError if it cannot be read or parsed.
+        """
         try:
             source = ""  # a package may be a bare folder
             if not package or path.exists():
@@ -43,9 +47,8 @@ class Imports:
         except OSError as error:
             raise ValueError(f"cannot read {path}: {error.strerror}") from None
         except (SyntaxError, ValueError) as error:
-            line = (
-                f", line {error.lineno}" if isinstance(error, SyntaxError) and error.lineno else ""
-            )
+            number = error.lineno if isinstance(error, SyntaxError) else None
+            line = f", line {number}" if number else ""
             raise ValueError(
                 f"{path.name}{line}: {type(error).__name__}: {error.args[0]}"
             ) from None
@@ -54,6 +57,7 @@ class Imports:
             self.add(target)
 
     def add(self, name: str) -> None:
+        """Add an imported name: the user's modules along it, or the version of its package."""
         top, *rest = name.split(".")
         if not top or top in sys.stdlib_module_names or top in self.versions:
             return
@@ -74,7 +78,7 @@ class Imports:
                 self.add_file(dotted, path / "__init__.py", package=True)
 
     def _locate(self, top: str) -> Path | None:
-        """Where a top-level module of the user's is, without its suffix."""
+        """Return the path of a top-level module of the user's, less its suffix; else None."""
         for root in self.roots:
             if (root / f"{top}.py").is_file() or (root / top / "__init__.py").is_file():
                 return root / top
@@ -82,20 +86,25 @@ class Imports:
             spec = importlib.util.find_spec(top)
         except (ImportError, ValueError):
             return None
-        if spec is None:
-            return next((root / top for root in self.roots if (root / top).is_dir()), None)
+        if spec is None:  # a bare folder is a package too
+            folders = [root / top for root in self.roots if (root / top).is_dir()]
+            return folders[0] if folders else None
         path = next(iter(spec.submodule_search_locations or []), spec.origin)
         return None if path is None or is_installed(path) else Path(path).with_suffix("")
 
     def contents(self) -> Any:
+        """Return all that identifies the code: the texts without paths, and the versions."""
         return {name: module["source"] for name, module in self.modules.items()}, self.versions
 
 
 def _imported_names(tree: ast.AST, package: str) -> Iterator[str]:
+    """Yield every name that a module of that package imports, at any depth, made absolute."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            parents = package.rsplit(".", node.level - 1)[:1] if node.level else []
-            base = ".".join([*parents, *filter(None, [node.module])])
+            parts = [node.module] if node.module else []
+            if node.level:  # each dot after the first goes up one package
+                parts.insert(0, package.rsplit(".", node.level - 1)[0])
+            base = ".".join(parts)
             yield from (f"{base}.{alias.name}" for alias in node.names)

@@ -25,7 +25,7 @@ from longmc.errors import InputError
 from longmc.validation import suggestion
 
 from ..plan import Code
-from .caller import seed_globals
+from .seeding import seed_globals
 
 LIVE: dict[str, Callable[..., Any]] = {}
 """By digest, the functions that cannot be pickled, and so run only in this process."""
@@ -51,7 +51,7 @@ _run = ""
 
 
 def start_run(token: str) -> None:
-    """A new run imports afresh: what a module read from disk last time may have changed."""
+    """Forget the user's modules if the run is new: what they read may have changed since."""
     global _run
     with _LOCK:
         if token != _run:
@@ -61,10 +61,12 @@ def start_run(token: str) -> None:
 
 
 def imported_by(code: Code) -> Imported:
+    """Return what that code has imported in this run."""
     return _imported.setdefault(code.digest, Imported())
 
 
 def is_installed(path: str | None) -> bool:
+    """Return whether a module's file is part of Python or of an installed package."""
     if not path or path in ("built-in", "frozen"):
         return True
     parts = Path(path).parts
@@ -73,11 +75,12 @@ def is_installed(path: str | None) -> bool:
 
 
 def is_own_file(path: object) -> bool:
+    """Return whether a module's __file__ is Python text of the user's."""
     return isinstance(path, str) and path.endswith(".py") and not is_installed(path)
 
 
 def is_own(module: str) -> bool:
-    """Whether an imported module is Python text of the user's."""
+    """Return whether an imported module is Python text of the user's."""
     top = module.partition(".")[0]
     if top == "longmc" or top in sys.stdlib_module_names:
         return False
@@ -85,6 +88,8 @@ def is_own(module: str) -> bool:
 
 
 class _Importer(MetaPathFinder, Loader):
+    """Imports the user's modules from their captured text, and not from the disk."""
+
     def __init__(self, code: Code) -> None:
         self.modules = code.modules
 
@@ -105,35 +110,41 @@ class _Importer(MetaPathFinder, Loader):
 
 @contextmanager
 def loaded(code: Code) -> Iterator[Callable[..., Any]]:
-    """The function. Afterwards the caller's modules and global random state are as they were."""
+    """Provide the function. Afterwards the modules and global generators are as they were."""
     with _LOCK, np.errstate(), _own_imports(code):
-        states = np.random.get_state(), random.getstate()  # noqa: NPY002
+        numpy_state, python_state = np.random.get_state(), random.getstate()  # noqa: NPY002
         try:
             seed_globals(0)  # for whatever it draws on import
             yield _function(code)
         finally:
-            np.random.set_state(states[0])  # noqa: NPY002
-            random.setstate(states[1])
+            np.random.set_state(numpy_state)  # noqa: NPY002
+            random.setstate(python_state)
 
 
-def _extent() -> tuple[int, str]:
-    """It changes with any import, and is quicker to compare than thousands of names."""
+def _stamp_of_modules() -> tuple[int, str]:
+    """Return a value that changes with any import, and is quicker to compare than all the names."""
     return len(sys.modules), next(reversed(sys.modules))
 
 
 @functools.lru_cache(maxsize=1)
-def _module_names(extent: tuple[int, str]) -> frozenset[str]:
+def _module_names(stamp: tuple[int, str]) -> frozenset[str]:
+    """Return the names in sys.modules. They are copied again only when the stamp has changed."""
     return frozenset(sys.modules)
 
 
 @contextmanager
 def _own_imports(code: Code) -> Iterator[None]:
+    """Let the code see its own modules and sys.path while inside, and take them away afterwards.
+
+    Two functions may each import a helper.py of their own, and the caller may have a third.
+    """
     own, importer = imported_by(code), _Importer(code)
-    names = {*code.modules, *own.modules}
-    displaced = {name: sys.modules.pop(name) for name in names if name in sys.modules}
-    others, path, bytecode = _module_names(_extent()), list(sys.path), sys.dont_write_bytecode
+    own_names = {*code.modules, *own.modules}
+    displaced = {name: sys.modules.pop(name) for name in own_names if name in sys.modules}
+    callers_names = _module_names(_stamp_of_modules())
+    callers_path, callers_bytecode = list(sys.path), sys.dont_write_bytecode
     sys.modules.update(own.modules)
-    before = _extent()
+    stamp = _stamp_of_modules()
     sys.path[:0] = own.paths
     sys.meta_path.insert(0, importer)
     sys.dont_write_bytecode = True  # Python's cache misses an edit within the same second
@@ -141,11 +152,13 @@ def _own_imports(code: Code) -> Iterator[None]:
         yield
     finally:
         sys.meta_path.remove(importer)
-        own.paths = [entry for entry in sys.path if entry not in path]
-        sys.path[:], sys.dont_write_bytecode = path, bytecode
-        added = list(own.modules) if _extent() == before else sys.modules.keys() - others
-        for name in [n for n in added if n in names or is_own(n)]:
-            own.modules[name] = sys.modules.pop(name)
+        own.paths = [entry for entry in sys.path if entry not in callers_path]
+        sys.path[:] = callers_path
+        sys.dont_write_bytecode = callers_bytecode
+        imported_more = _stamp_of_modules() != stamp
+        for name in sys.modules.keys() - callers_names if imported_more else list(own.modules):
+            if name in own_names or is_own(name):
+                own.modules[name] = sys.modules.pop(name)
         sys.modules.update(displaced)
 
 
@@ -157,6 +170,7 @@ class _Unpickler(pickle.Unpickler):
 
 
 def _function(code: Code) -> Any:
+    """Return the function itself, importing or unpickling it."""
     if code.pickle:
         return _Unpickler(io.BytesIO(base64.b64decode(code.pickle))).load()
     if code.is_live:
@@ -174,11 +188,11 @@ def _function(code: Code) -> Any:
 
 
 def with_modules(function: Callable[..., Any], modules: dict[str, ModuleType]) -> Any:
-    """Unpickles a function together with the modules that it imports only when it is called."""
+    """Unpickle a function together with the modules that it imports only when it is called."""
     sys.modules.update(modules)
     return function
 
 
 def with_cache(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    """Unpickles a function under `functools.cache`, with an empty cache."""
+    """Unpickle a function under `functools.cache`, with an empty cache."""
     return functools.lru_cache(**options)(function)

@@ -23,7 +23,7 @@ from .imports import Imports
 from .loading import is_own, with_cache, with_modules
 
 _CACHED = type(functools.cache(id))
-_INCIDENTAL = ("__firstlineno__", "__slotnames__")
+_INCIDENTAL_CLASS_ATTRIBUTES = ("__firstlineno__", "__slotnames__")
 _RANDOM_ID = re.compile(r"[0-9a-f]{32}")
 
 
@@ -35,7 +35,9 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         super().__init__(self._file)
         self._registered: list[ModuleType] = []
         self.packages: set[str] = set()
+        """The installed packages that the pickle refers to."""
         self.late_imports: set[str] = set()
+        """The modules that its functions import when they are called."""
 
     def bytes_of(self, value: Any) -> bytes:
         try:
@@ -47,7 +49,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, ModuleType | FunctionType | type):
-            self._meet(value.__name__ if isinstance(value, ModuleType) else value.__module__)
+            self._note_module(value.__name__ if isinstance(value, ModuleType) else value.__module__)
         elif isinstance(value, CodeType):
             steps = dis.get_instructions(value)
             self.late_imports |= {step.argval for step in steps if step.opname == "IMPORT_NAME"}
@@ -60,13 +62,14 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         reduced = super().reducer_override(value)
         if isinstance(value, type) and isinstance(reduced, tuple):
             # With its id, unpickling a class would overwrite the user's own instead of copying it.
-            arguments = (
-                None if isinstance(a, str) and _RANDOM_ID.fullmatch(a) else a for a in reduced[1]
-            )
-            return reduced[0], tuple(arguments), *reduced[2:]
+            constructor, arguments, *rest = reduced
+            is_id = [isinstance(a, str) and _RANDOM_ID.fullmatch(a) for a in arguments]
+            kept = tuple(None if drop else a for a, drop in zip(arguments, is_id, strict=True))
+            return constructor, kept, *rest
         return reduced
 
-    def _meet(self, name: str | None) -> None:
+    def _note_module(self, name: str | None) -> None:
+        """Record an installed package, or have a module of the user's pickled by value."""
         if not name or name == "__main__" or name not in sys.modules:
             return
         if not is_own(name):
@@ -77,6 +80,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 class _Fingerprinter(_Pickler):
+    """Leaves out what differs between two starts of a notebook. Its bytes cannot be unpickled."""
+
     def persistent_id(self, value: Any) -> Any:
         if type(value) is str:
             return bytearray(value.encode(errors="surrogatepass"))
@@ -93,16 +98,20 @@ class _Fingerprinter(_Pickler):
             return tuple, ((value.py_func, getattr(value, "targetoptions", None)),)
         reduced = super().reducer_override(value)
         if isinstance(value, type) and isinstance(reduced, tuple) and len(reduced) > 2:
-            members = {k: v for k, v in reduced[2][0].items() if k not in _INCIDENTAL}
-            return *reduced[:2], (members, *reduced[2][1:]), *reduced[3:]
+            constructor, arguments, (members, *other_state), *rest = reduced
+            members = {k: v for k, v in members.items() if k not in _INCIDENTAL_CLASS_ATTRIBUTES}
+            return constructor, arguments, (members, *other_state), *rest
         return reduced
 
 
 def fingerprint(value: Any) -> str:
+    """Return a hash of the object that is the same after a restart."""
     return hashlib.sha256(_Fingerprinter().bytes_of(value)).hexdigest()
 
 
 class _WithModules:
+    """Pickles as a function that brings some modules with it."""
+
     def __init__(self, function: Callable[..., Any], modules: dict[str, ModuleType]) -> None:
         self._parts = function, modules
 
@@ -111,7 +120,7 @@ class _WithModules:
 
 
 def pickled(function: Callable[..., Any], imports: Imports) -> tuple[bytes, Any]:
-    """Its pickle, and the object that was pickled. `imports` learns what that needs."""
+    """Return a function's pickle and the object that was pickled; add its needs to `imports`."""
     modules: dict[str, ModuleType] = {}
     while True:
         payload = _WithModules(function, copy.copy(modules)) if modules else function

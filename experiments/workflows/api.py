@@ -18,9 +18,9 @@ from ..checking.errata import read_errata
 from ..checking.judgement import Judgement
 from ..checking.records import ERRATA
 from ..checking.reference import read_reference
-from ..checking.verdicts import Standard
+from ..checking.verdicts import CheckSettings
 from ..config.planner import Overrides, make_plan
-from ..engine.runner import Where
+from ..engine.runner import ExecutionOptions
 from ..results.stored import StoredRun
 from ..store.folder import Folder
 from .judging import Check, judge_run
@@ -102,9 +102,9 @@ def run(
     if out is None:
         weakref.finalize(folder, shutil.rmtree, folder.path, ignore_errors=True)
     watched = sys.stderr.isatty() or "ipykernel" in sys.modules
-    where = Where(jobs, scheduler, None, watched if progress is None else progress)
+    execution = ExecutionOptions(jobs, scheduler, None, watched if progress is None else progress)
     file = path_from(folder, source) if isinstance(source, Path) and out is not None else ""
-    results = execute(plan, folder, where, file)
+    results = execute(plan, folder, execution, file)
     if results.outcome.interrupted:
         raise KeyboardInterrupt
     if notes := results.notes():
@@ -221,17 +221,19 @@ def judgement_of(
     exact: bool,
 ) -> Judgement:
     reference = read_reference(Path(against))
-    standard = Standard(reference, (), published_replications, alpha, exact=exact)
-    where = None
+    settings = CheckSettings(reference, (), published_replications, alpha, exact=exact)
+    execution = None
     if not isinstance(results, Results):
         stored = not isinstance(results, Mapping) and Path(results).is_dir()
-        results, where = (load(str(results)), None) if stored else (run(results), Where())
+        results, execution = (
+            (load(str(results)), None) if stored else (run(results), ExecutionOptions())
+        )
     if errata is None and not reference.is_summary:
         usual = (Path(against).with_name("errata.yaml"), results.path / ERRATA)
         errata = next((path for path in usual if path.exists()), None)
     if errata is not None:
-        standard = replace(standard, errata=read_errata(Path(errata)))
-    return judge_run(stored_run(results), standard, where)
+        settings = replace(settings, errata=read_errata(Path(errata)))
+    return judge_run(stored_run(results), settings, execution)
 
 
 def assert_matches(

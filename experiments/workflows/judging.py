@@ -9,9 +9,9 @@ from longmc.caller import worded
 from longmc.progress import say
 
 from ..checking.judgement import Judged, Judgement
-from ..checking.verdicts import Standard, judge
-from ..engine.runner import Where, compute
-from ..engine.schedule import gaps_of
+from ..checking.verdicts import CheckSettings, judge
+from ..engine.runner import ExecutionOptions, compute
+from ..engine.schedule import backlogs_of
 from ..results.stored import StoredRun
 from ..results.summary import summarise
 from .lifecycle import feasible
@@ -22,26 +22,28 @@ if TYPE_CHECKING:
 RERUN_FACTOR = 10
 
 
-def judge_run(run: StoredRun, standard: Standard, where: Where | None = None) -> Judgement:
+def judge_run(
+    run: StoredRun, settings: CheckSettings, execution: ExecutionOptions | None = None
+) -> Judgement:
     """Narrow failures are judged again, on ten times the replications of their cells.
 
     A true disagreement then grows, and a false one fades. The replications are computed only if
     `where` is given; otherwise they are used if the folder has them.
     """
-    first = judge(run.plan, run.summary, standard)
+    first = judge(run.plan, run.summary, settings)
     cells = {row.rerun_cell for row in first.rows if row.rerun_cell is not None}
     if not cells or not first.complete:
         return first
-    count = RERUN_FACTOR * max(run.summary.gaps[cell].goal.replications for cell in cells)
+    count = RERUN_FACTOR * max(run.summary.backlogs[cell].goal.replications for cell in cells)
     plan = replace(run.plan.restricted(cells), replications=count, precision=None)
-    if where is not None:
-        if where.progress:
+    if execution is not None:
+        if execution.progress:
             say(f"{plan.name}: rerunning {len(cells)} of the cells with {count:,} replications")
         with closing(run.folder.store("rerun")) as store:
-            if compute(plan, store, feasible(plan, where)).interrupted:
+            if compute(plan, store, feasible(plan, execution)).interrupted:
                 raise KeyboardInterrupt
     store = run.folder.store()
-    if any(gap.missing for gap in gaps_of(plan, store)):
+    if any(backlog.missing for backlog in backlogs_of(plan, store)):
         advice = "more replications might settle some of these: " + worded(
             command="`longmc reproduce`, and `check` on a study, rerun them by themselves; "
             f"or run with --reps {count}",
@@ -51,7 +53,7 @@ def judge_run(run: StoredRun, standard: Standard, where: Where | None = None) ->
     rerun = [cell.values for cell in plan.cells]
     others = [r for r in run.summary.rows if run.plan.cells[r.subject.position].values not in rerun]
     again = summarise(plan, store).rows
-    second = judge(run.plan, replace(run.summary, rows=others + again), standard)
+    second = judge(run.plan, replace(run.summary, rows=others + again), settings)
     rows = [_after_rerun(*pair, count) for pair in zip(first.rows, second.rows, strict=True)]
     doubted = [new for old, new in zip(first.rows, rows, strict=True) if old.rerun_cell is not None]
     passed = sum(row.verdict == "pass" for row in doubted)

@@ -7,31 +7,30 @@ from pathlib import Path
 
 from longmc.errors import InputError, RunError
 from longmc.progress import say
-from longmc.validation import Array
 
 from ..engine.backends import active_client, local_workers
 from ..engine.footprint import workers_that_fit
-from ..engine.runner import Where, compute
-from ..engine.schedule import gaps_of
-from ..engine.witness import agree
+from ..engine.runner import ExecutionOptions, compute
+from ..engine.schedule import backlogs_of
 from ..output.files import write_results
 from ..output.views import check_figures
 from ..plan import Plan
 from ..results.stored import StoredRun
 from ..store.folder import Folder, new_provenance
 from ..store.units import units_of
+from ..usercode.reuse import refuse_disagreement
 from .reuse import reasons_against_reuse
 
 _PRECIOUS = ("report.html", "draws.csv", "check.csv")
 
 
-def execute(plan: Plan, folder: Folder, where: Where, study: str = "") -> StoredRun:
+def execute(plan: Plan, folder: Folder, execution: ExecutionOptions, study: str = "") -> StoredRun:
     """Computes what is missing, and writes the tables; a shard does that only if it is the last.
 
     `study` is the path of the study's file from the folder, if it has a file.
     """
-    where = feasible(plan, where)
-    index, shards = where.shard or (None, None)
+    execution = feasible(plan, execution)
+    index, shards = execution.shard or (None, None)
     try:
         previous = folder.check_claimable()
         replaced = [name for name in folder.outputs() if name.startswith(_PRECIOUS)]
@@ -39,11 +38,11 @@ def execute(plan: Plan, folder: Folder, where: Where, study: str = "") -> Stored
         store = folder.store("run" if index is None else f"shard-{index}-of-{shards}")
         for reason in reasons_against_reuse(previous.plan, plan, store) if previous else ():
             say(reason)
-        outcome = compute(plan, store, where)
-        if outcome.interrupted or where.shard:  # what is on disk, other shards' work included
+        outcome = compute(plan, store, execution)
+        if outcome.interrupted or execution.shard:  # what is on disk, other shards' work included
             store = folder.store()
         results = StoredRun(folder, plan, store, folder.provenance, outcome)
-        if not where.shard or not any(gap.missing for gap in gaps_of(plan, store)):
+        if not execution.shard or not any(backlog.missing for backlog in backlogs_of(plan, store)):
             publish(results, changed=outcome.computed > 0 or outcome.set_aside, shards=shards)
             _check_precision(results)
         elif outcome.set_aside:
@@ -58,19 +57,19 @@ def execute(plan: Plan, folder: Folder, where: Where, study: str = "") -> Stored
     return results
 
 
-def feasible(plan: Plan, where: Where) -> Where:
+def feasible(plan: Plan, execution: ExecutionOptions) -> ExecutionOptions:
     """Where the plan can run. Whatever cannot be done is refused here, before any work."""
     check_figures(plan)
     if live := [code.name for code in plan.code.values() if code.is_live]:
-        if where.scheduler is not None:
+        if execution.scheduler is not None:
             raise InputError(f"{live[0]} cannot be pickled, so it cannot be sent to Dask")
-        where = replace(where, jobs=1)
-    if where.scheduler is not None or (where.jobs is None and active_client() is not None):
-        return where  # only the workers know their memory
-    if (most := workers_that_fit(plan)) < local_workers(where.jobs):
-        say(f"There is memory for {most} of the {local_workers(where.jobs)} workers.")
-        return replace(where, jobs=most)
-    return where
+        execution = replace(execution, jobs=1)
+    if execution.scheduler is not None or (execution.jobs is None and active_client() is not None):
+        return execution  # only the workers know their memory
+    if (most := workers_that_fit(plan)) < local_workers(execution.jobs):
+        say(f"There is memory for {most} of the {local_workers(execution.jobs)} workers.")
+        return replace(execution, jobs=most)
+    return execution
 
 
 def _check_precision(results: StoredRun) -> None:
@@ -113,7 +112,8 @@ def merge(sources: Sequence[Path], out: Path) -> StoredRun:
             )
             raise InputError(f"{path} and {sources[0]} cannot be merged: one is of {what}")
     runs = [StoredRun.open(path) for path in sources]
-    _check_agreement(runs + ([StoredRun.open(out)] if present else []))
+    everything = runs + ([StoredRun.open(out)] if present else [])
+    refuse_disagreement(plan, {run.folder.path: run.store for run in everything})
     folder.claim(plan, manifests[0].shards, manifests[0].provenance)
     units = dict.fromkeys(unit for cell in plan.cells for unit in units_of(plan, cell))
     with closing(folder.store("merged")) as store:
@@ -123,22 +123,3 @@ def merge(sources: Sequence[Path], out: Path) -> StoredRun:
     results = StoredRun(folder, plan, store, folder.provenance)
     publish(results, changed=True)
     return results
-
-
-def _check_agreement(runs: list[StoredRun]) -> None:
-    """Where two folders have the same block of the user's code, it must be the same."""
-    plan = runs[0].plan
-    for unit in (
-        u for cell in plan.cells for u in units_of(plan, cell) if u.kind in ("witness", "paths")
-    ):
-        seen: dict[tuple[int, int], tuple[Path, Array]] = {}
-        for run in runs:
-            for record in run.store.read_at(run.store.entries(unit)[:, 2:]):
-                path, values = seen.setdefault(
-                    (record.block, record.rows), (run.folder.path, record.values)
-                )
-                if path != run.folder.path and not agree(values, record.values):
-                    raise InputError(
-                        f"{path} and {run.folder.path} cannot be merged: "
-                        f"{plan.code[unit.code[-1]].name} gave other numbers on the same series"
-                    )

@@ -12,16 +12,16 @@ from ..checking.errata import read_errata
 from ..checking.judgement import Judgement
 from ..checking.records import ERRATA, Claim, reproduced, save_check, save_claims
 from ..checking.reference import Published, Reference, read_reference
-from ..checking.verdicts import Standard
+from ..checking.verdicts import CheckSettings
 from ..config.document import read_document
 from ..config.planner import Overrides, make_plan
 from ..config.schema import Erratum
-from ..engine.runner import Where
+from ..engine.runner import ExecutionOptions
 from ..plan import Cell, Plan
 from ..results.records import frame_of, summary_records
 from ..results.stored import StoredRun
 from ..store.folder import Folder
-from ..usercode.loading import loaded
+from ..usercode.call import items_of
 from .judging import judge_run
 from .lifecycle import execute
 
@@ -121,14 +121,14 @@ def _concerns(row: Published, cell: Cell) -> bool:
 
 
 def reproduce(
-    paper: Paper, out: Path, where: Where, alpha: float, comparisons: int
+    paper: Paper, out: Path, execution: ExecutionOptions, alpha: float, comparisons: int
 ) -> Reproduction:
     folder = Folder(out / paper.name)
-    results = execute(paper.plan, folder, where)
+    results = execute(paper.plan, folder, execution)
     check, claims = None, []
     if results.summary.finished and paper.reference is not None:
-        standard = Standard(paper.reference, paper.errata, None, alpha, comparisons)
-        check = judge_run(results, standard, where)
+        settings = CheckSettings(paper.reference, paper.errata, None, alpha, comparisons)
+        check = judge_run(results, settings, execution)
         save_check(folder, check)
         with folder.output(ERRATA) as file:  # so that `longmc check` gives the same verdicts
             file.write(paper.errata_file.read_bytes() if paper.errata else b"")
@@ -141,10 +141,7 @@ def reproduce(
 def _claims(results: StoredRun, digest: str) -> list[Claim]:
     code = results.plan.code[digest]
     try:
-        with loaded(code) as function:
-            found = function(frame_of(summary_records(results.plan, results.summary)))
-            return [
-                Claim(str(claim), bool(holds), str(evidence)) for claim, holds, evidence in found
-            ]
+        found = items_of(code, frame_of(summary_records(results.plan, results.summary)))
+        return [Claim(str(claim), bool(holds), str(evidence)) for claim, holds, evidence in found]
     except Exception as error:
         raise InputError(f"claims: {code.name} raised {type(error).__name__}: {error}") from None

@@ -9,25 +9,25 @@ from typing import TypeVar
 
 import numpy as np
 
-from longmc.errors import InputError, RunError
+from longmc.errors import InputError, RunError, WorkerLost
 from longmc.labels import describe
 from longmc.progress import say
 from longmc.validation import Array, suggestion
 
-from ..engine.block import Block, Setting
+from ..engine.block import Block, CellPlan
 from ..engine.resources import one_thread
-from ..engine.workers import WorkerLost, apart
+from ..engine.workers import run_isolated
 from ..results.rows import subject_of
 from ..results.stored import StoredRun
 from ..store.provenance import current_sources
-from ..usercode.loading import start_run
+from ..usercode.call import start_run
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Replay:
-    setting: Setting
+    setting: CellPlan
     replication: int
     replications: int
 
@@ -41,7 +41,7 @@ class Replay:
 
     def _safely(self, job: Callable[[], T], who: str) -> T:
         try:
-            return apart(job) if self.setting.code else job()
+            return run_isolated(job) if self.setting.code else job()
         except WorkerLost as lost:
             raise RunError(f"{who} crashed{lost.how} on this replication") from None
 
@@ -93,7 +93,7 @@ def find_replay(
     cell = 0 if cell is None and len(plan.cells) == 1 else cell
     if cell is None or not 0 <= cell < len(plan.cells):
         raise InputError(f"--cell must be from 0 to {len(plan.cells) - 1}")
-    total = run.summary.gaps[cell].goal.replications
+    total = run.summary.backlogs[cell].goal.replications
     if not 0 <= replication < total:
         raise InputError(f"--replication must be from 0 to {total - 1}")
     if plan.sources != current_sources():
@@ -108,5 +108,5 @@ def find_replay(
     )
     chosen = {index: plan.estimators[index] for index in positions}
     return Replay(
-        Setting(plan.cells[cell], cell, chosen, plan.code, plan.levels), replication, total
+        CellPlan(plan.cells[cell], cell, chosen, plan.code, plan.levels), replication, total
     )

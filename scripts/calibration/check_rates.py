@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from longmc import check, run
 from longmc.experiments.config.planner import Overrides
-from longmc.experiments.engine.runner import Where
+from longmc.experiments.engine.runner import ExecutionOptions
 from longmc.experiments.workflows import papers
 
 Array = NDArray[np.float64]
@@ -49,7 +49,9 @@ def seeds() -> Iterator[Line]:
         paper = papers.load_paper(folder, Overrides(seed=seed), [])
         assert paper.reference is not None
         with tempfile.TemporaryDirectory() as out:
-            done = papers.reproduce(paper, Path(out), Where(1), 0.001, len(paper.reference.rows))
+            done = papers.reproduce(
+                paper, Path(out), ExecutionOptions(1), 0.001, len(paper.reference.rows)
+            )
         failed += not done.passed
         rerun += done.check is not None and any("were rerun" in note for note in done.check.notes)
     yield f"Hurvich and Brodsky: {failed} of {SEEDS} seeds fail; {rerun} needed a rerun", not failed

@@ -3,7 +3,7 @@ import pytest
 
 from longmc.experiments import load, run
 from longmc.experiments.config.planner import make_plan
-from longmc.experiments.engine.schedule import block_cost, shard_owners
+from longmc.experiments.engine.shards import block_cost, shard_owners
 from support import cli, journals, saved, study, summary_bytes
 
 STUDY = study(replications=3200, grid={"n": [32, 128], "d": [0.0, 0.3]})

@@ -8,7 +8,7 @@ from scipy import stats
 from longmc import estimators
 from longmc.dgp import ARFIMA
 from longmc.experiments import load, run
-from longmc.experiments.engine.block import Block, Setting
+from longmc.experiments.engine.block import Block, CellPlan
 from longmc.experiments.workflows.results import stored_run
 from support import Z, study, value
 
@@ -133,7 +133,7 @@ def test_the_batch_path_is_the_public_function(kind, sweep):
         draws=True,
     )
     results = run(config, jobs=1)
-    series = Block(Setting(stored_run(results).plan.cells[0], 0, {}, {}, []), 0, 6).series
+    series = Block(CellPlan(stored_run(results).plan.cells[0], 0, {}, {}, []), 0, 6).series
     fits = [
         getattr(estimators, kind)(x, **variant.options)
         for variant in stored_run(results).plan.estimators[0].variants

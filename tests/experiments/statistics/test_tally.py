@@ -6,7 +6,7 @@ from scipy import stats
 
 from longmc.estimators.contract import AT_BOUND, SUSPECT
 from longmc.experiments.statistics.tally import M2, M4, MEAN, merge_tallies, tally
-from longmc.experiments.store.journals import Record
+from longmc.experiments.store.record import Record
 from longmc.experiments.store.totals import merged
 
 LEVELS = [0.8, 0.95]

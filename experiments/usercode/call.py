@@ -1,0 +1,27 @@
+"""Calling the user's code: as an estimator or a test, as a process, or plainly."""
+
+from typing import Any
+
+from ..plan import Code
+from . import worker_position
+from .estimators import UserFits, fit_user
+from .loading import loaded, start_run
+from .processes import UserProcess, draw_paths
+from .seeding import Errors
+
+__all__ = [
+    "Errors",
+    "UserFits",
+    "UserProcess",
+    "draw_paths",
+    "fit_user",
+    "items_of",
+    "start_run",
+    "worker_position",
+]
+
+
+def items_of(code: Code, *arguments: Any) -> list[Any]:
+    """Call a function that returns or yields items, such as a paper's formulas, and list them."""
+    with loaded(code) as function:
+        return list(function(*arguments))

@@ -1,0 +1,100 @@
+"""One call of a function of the user's: its random numbers, its arguments and its errors."""
+
+import copy
+import inspect
+import random
+import traceback
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from . import worker_position
+
+Errors = dict[int, BaseException]
+"""What the user's code raised, by row of the block."""
+
+
+def _as_32_bit_words(seed: int) -> list[int]:
+    return [(seed >> shift) & 0xFFFFFFFF for shift in (0, 32, 64, 96)]
+
+
+def seed_globals(seed: int) -> None:
+    """Seed the global generators of NumPy and of Python."""
+    np.random.seed(_as_32_bit_words(seed))  # noqa: NPY002
+    random.seed(seed)
+
+
+class _GlobalRngMonitor:
+    """Tells whether anything has drawn from the global generators since `seed_globals(seed)`."""
+
+    def __init__(self, seed: int) -> None:
+        self._numpy = np.random.RandomState(_as_32_bit_words(seed))
+        self._python = random.Random(seed)
+
+    def untouched(self) -> bool:
+        """Draw once from each generator and from a copy of it, and return whether they agree."""
+        same_numpy = np.random.random() == self._numpy.random()  # noqa: NPY002
+        return same_numpy and random.random() == self._python.random()
+
+
+class SeededCaller:
+    """Calls a function with seeded generators, its own copy of the arguments, and any `rng`.
+
+    The seed of a call is `seed` plus its row. Seeding the global generators takes longer than many
+    an estimator, so after the first call it is left out for as long as the function draws from
+    neither. The call in which it first does is made again, seeded.
+    """
+
+    def __init__(self, function: Callable[..., Any], options: Mapping[str, Any], seed: int) -> None:
+        self._function, self._options, self._seed = function, options, seed
+        self._takes_rng = _takes_rng(function)
+        self._has_mutable_options = any(isinstance(v, list | dict) for v in options.values())
+        self._first_seed: int | None = None
+        self._monitor: _GlobalRngMonitor | None = None
+        self._uses_globals = False
+
+    def __call__(self, row: int, first: Any, **more: Any) -> Any:
+        """Return the function's result for a row. `first` is the series, or n."""
+        if self._first_seed is None:
+            self._first_seed = self._seed + row
+        elif self._monitor is None:  # made late, as a batch is one call and has no use for it
+            self._monitor = _GlobalRngMonitor(self._first_seed)
+            self._uses_globals = not self._monitor.untouched()
+        if self._monitor is not None and not self._uses_globals:
+            try:
+                result = self._call(row, first, more)
+                if self._monitor.untouched():
+                    return result
+            except Exception:
+                if self._monitor.untouched():
+                    raise
+            self._uses_globals = True
+        seed_globals(self._seed + row)
+        return self._call(row, first, more)
+
+    def _call(self, row: int, first: Any, more: dict[str, Any]) -> Any:
+        if self._takes_rng:
+            more["rng"] = np.random.Generator(np.random.SFC64(self._seed + row))
+        options = copy.deepcopy(self._options) if self._has_mutable_options else self._options
+        worker_position.enter_call(row)
+        try:
+            return self._function(copy.copy(first), **options, **more)
+        finally:
+            worker_position.leave_call()
+
+
+def _takes_rng(function: Callable[..., Any]) -> bool:
+    try:
+        return "rng" in inspect.signature(function).parameters
+    except (TypeError, ValueError):  # a compiled function may have no signature
+        return False
+
+
+def with_user_frames(error: BaseException) -> BaseException:
+    """Return the error with only the user's frames, less their arrays, which could fill memory."""
+    traceback.clear_frames(error.__traceback__)
+    frames = error.__traceback__
+    while frames is not None and frames.tb_frame.f_globals.get("__package__") == __package__:
+        frames = frames.tb_next
+    return error.with_traceback(frames)
