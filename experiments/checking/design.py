@@ -1,5 +1,6 @@
 """What was reproduced: whether the design that ran is the one that the paper prints."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from longmc.caller import worded
@@ -7,40 +8,64 @@ from longmc.caller import worded
 from ..plan import Plan
 
 
-def _at(config: Any, key: str) -> Any:
+@dataclass(frozen=True)
+class Caveats:
+    """The ways in which a check is not simply of the paper as it is printed."""
+
+    inferred_change: str = ""
+    """How the design differs from the printed one."""
+    overrides: tuple[str, ...] = ()
+    second_hand: str = ""
+    """Where the numbers come from, if not from the paper."""
+
+    def sentences(self) -> list[str]:
+        """Return what belongs beside every verdict."""
+        sentences = []
+        if self.inferred_change:
+            sentences.append(
+                "The design is changed from the printed one; the change is inferred from the "
+                f"numbers, and is not confirmed. {self.inferred_change}"
+            )
+        if self.overrides:
+            how = worded(
+                command="--set " + " --set ".join(self.overrides),
+                python="setting " + " and ".join(self.overrides),
+            )
+            sentences.append(f"The study was changed by {how}")
+        if self.second_hand:
+            sentences.append(f"The numbers and the design are second-hand: {self.second_hand}")
+        return sentences
+
+
+def caveats_of(plan: Plan) -> Caveats:
+    """Return the caveats of a check of this plan against published numbers."""
+    second_hand = (plan.config.get("second_hand") or "").strip()
+    return Caveats(_inferred_change(plan.config), tuple(plan.overrides), second_hand)
+
+
+def _inferred_change(config: dict[str, Any]) -> str:
+    """Return how the design that ran differs from the printed one, or "" if it does not."""
+    as_printed = config.get("as_printed") or {}
+    printed = {key: value for key, value in as_printed.items() if not key.endswith("title")}
+    changed = [key for key, value in printed.items() if _value_at(config, key) != value]
+    if printed and not changed:  # it was run as printed
+        return ""
+    inferred = config.get("inferred") or []
+    described = " ".join(map(str, inferred if isinstance(inferred, list) else [inferred])).strip()
+    if changed and not described:
+        return f"It differs in {', '.join(changed)}."
+    return described
+
+
+def _value_at(config: Any, key: str) -> Any:
+    """Return the value of an axis or of a dotted key, or None if the study has none."""
     if isinstance(config.get("grid"), dict) and key in config["grid"]:
         return config["grid"][key]
     for part in key.split("."):
         if isinstance(config, list) and part.isdigit() and int(part) < len(config):
             config = config[int(part)]
+        elif isinstance(config, dict):
+            config = config.get(part)
         else:
-            config = config.get(part) if isinstance(config, dict) else None
+            return None
     return config
-
-
-def caveats_of(plan: Plan) -> list[str]:
-    """Sentences that belong beside every verdict on this plan."""
-    config, caveats = plan.config, []
-    printed = {k: v for k, v in (config.get("as_printed") or {}).items() if not k.endswith("title")}
-    changed = [key for key, value in printed.items() if _at(config, key) != value]
-    inferred = config.get("inferred") or []
-    inferred = inferred if isinstance(inferred, list) else [inferred]
-    if changed or (inferred and not printed):
-        what = " ".join(map(str, inferred)) or f"It differs in {', '.join(changed)}."
-        caveats.append(
-            "The design is changed from the printed one; the change is inferred from the "
-            f"numbers, and is not confirmed. {what.strip()}"
-        )
-    if plan.overrides:
-        caveats.append(
-            "The study was changed by "
-            + worded(
-                command="--set " + " --set ".join(plan.overrides),
-                python="setting " + " and ".join(plan.overrides),
-            )
-        )
-    if config.get("second_hand"):
-        caveats.append(
-            f"The numbers and the design are second-hand: {config['second_hand'].strip()}"
-        )
-    return caveats

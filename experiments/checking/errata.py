@@ -10,6 +10,7 @@ from .reference import Published, Reference
 
 
 def applies(erratum: Erratum, row: Published) -> bool:
+    """Return whether a published number meets every condition of an erratum."""
     return all(
         name in row.cells and is_among(row.cells[name], wanted)
         for name, wanted in erratum.where.items()
@@ -17,6 +18,7 @@ def applies(erratum: Erratum, row: Published) -> bool:
 
 
 def read_errata(path: Path, must_match: Reference | None = None) -> list[Erratum]:
+    """Read errata.yaml. With `must_match`, an entry that fits none of its rows is refused."""
     document = read_document(path)
     if not isinstance(document.data, list | None):
         raise document.error((), "errata are a list of entries with verdict, reason and where")

@@ -19,37 +19,46 @@ _LISTED = 10
 
 @dataclass(frozen=True)
 class Judged:
+    """One number of the reference, beside ours."""
+
     cells: dict[str, str]
     """The reference's row."""
     keys: dict[str, Any]
-    """Those of our result."""
+    """What identifies our result."""
     verdict: str
     value: float = math.nan
     mcse: float = math.nan
     z: float = math.nan
     reason: str = ""
     tolerance: float = math.nan
-    by_rule: str = ""
-    """Under an erratum, what the rule says."""
+    rule_verdict: str = ""
+    """Under an erratum, the verdict that the rule gave."""
+    rule_reason: str = ""
     rerun_cell: int | None = None
     """The cell in which more replications might overturn the verdict."""
 
     def __str__(self) -> str:
         table = f"table {self.cells['table']}, " if self.cells.get("table") else ""
-        z = "" if math.isnan(self.z) else f", z = {self.z:.1f}"
-        ours = f"{self.value:.5g}" if z or "printed_mcse" not in self.cells else repr(self.value)
-        return f"{table}{describe(self.keys)}: {self.cells['printed']}, ours {ours}{z}"
+        if not math.isnan(self.z):
+            ours = f"{self.value:.5g}, z = {self.z:.1f}"
+        elif "printed_mcse" in self.cells:  # an exact check may turn on the last digits
+            ours = repr(self.value)
+        else:
+            ours = f"{self.value:.5g}"
+        return f"{table}{describe(self.keys)}: {self.cells['printed']}, ours {ours}"
 
     @property
     def explanation(self) -> str:
-        return " ".join(
-            filter(None, [self.reason, self.by_rule and f"By the rule: {self.by_rule}."])
-        )
+        """The reason for the verdict; under an erratum, with what the rule would have said."""
+        if not self.rule_verdict:
+            return self.reason
+        because = f", as {self.rule_reason}" if self.rule_reason else ""
+        return f"{self.reason} By the rule: {self.rule_verdict}{because}.".strip()
 
 
 @dataclass(frozen=True)
 class Sharpness:
-    """Of one table. A correct run has a mean z near 0, and a root mean square of 1 or less."""
+    """The z scores of one table. A correct run has a mean near 0, and an RMS of 1 or less."""
 
     table: str
     count: int
@@ -58,14 +67,18 @@ class Sharpness:
 
 
 def headline(counts: Mapping[str, int]) -> str:
+    """Return the counts of the verdicts in words. Passes and failures are always given."""
     shown = (v for v in VERDICTS if counts.get(v) or v in ("pass", "fail"))
     return ", ".join(f"{counts.get(verdict, 0)} {verdict}" for verdict in shown)
 
 
 @dataclass(frozen=True, repr=False)
 class Judgement:
+    """The verdicts on all the numbers of a reference."""
+
     rows: list[Judged]
     threshold: float
+    """The largest |z| that passes."""
     alpha: float
     notes: list[str] = field(default_factory=list)
     complete: bool = True
@@ -84,6 +97,7 @@ class Judgement:
         return self.complete and counts["fail"] == counts["inconclusive"] == 0 < counts["pass"]
 
     def records(self) -> list[dict[str, Any]]:
+        """Return the rows of check.csv. An axis that is called tolerance gets another name."""
         return [
             {"tolerance_axis" if k == "tolerance" else k: cell for k, cell in row.cells.items()}
             | {"value": row.value, "mcse": row.mcse, "z": row.z, "verdict": row.verdict}
@@ -95,6 +109,7 @@ class Judgement:
         return headline(self.counts)
 
     def sharpness(self) -> list[Sharpness]:
+        """Return the z scores of each table in brief, without the excused numbers."""
         scores: dict[str, list[float]] = {}
         for row in self.rows:
             if row.verdict not in EXCUSED and math.isfinite(row.z):

@@ -66,7 +66,7 @@ def _entry(folder: Folder) -> dict[str, Any] | None:
         "title": plan.title,
         "about": plan.config.get("about"),
         "passed": reproduced(check, claims),
-        "verdict": verdict_of(check, claims),
+        "verdict": verdict_of(plan, check, claims),
         "reproduced": " ".join(said),
         "caveats": [] if check is None else check.caveats,
         "lacking": lacking,

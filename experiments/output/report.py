@@ -12,8 +12,10 @@ import yaml
 
 from longmc.labels import describe, file_stem
 
+from ..checking.design import Caveats, caveats_of
 from ..checking.judgement import EXCUSED, Judged, Judgement
 from ..checking.records import Claim, reproduced, stored_check, stored_claims
+from ..plan import Plan
 from ..results.stored import StoredRun
 from .formats import as_markdown, markdown_grid, markdown_text
 from .tables import comparison_tables, result_tables, spans, tolerance_tables
@@ -36,26 +38,28 @@ def templates() -> jinja2.Environment:
     return environment
 
 
-def verdict_of(check: Judgement | None, claims: list[Claim]) -> str:
+def verdict_of(plan: Plan, check: Judgement | None, claims: list[Claim]) -> str:
+    """Return the verdict on a paper in a few words, with whatever qualifies it."""
     if not reproduced(check, claims):
         failed = check is None or check.counts["fail"] or not check.counts["inconclusive"]
         return "Not reproduced" if failed else "Not reproduced: inconclusive"
-    qualifiers = []
-    if check is not None and any("changed" in caveat for caveat in check.caveats):
-        inferred = any("inferred" in caveat for caveat in check.caveats)
-        qualifiers.append(
-            "with an inferred change of design" if inferred else "with a changed study"
-        )
-    if check is not None and any("second-hand" in caveat for caveat in check.caveats):
-        qualifiers.append("from second-hand numbers")
-    if check is not None and (count := check.counts["disagrees"]):
-        qualifiers.append(f"but {count} of the numbers disagree")
-    return ", ".join(["Reproduced", *qualifiers])
+    words = ["Reproduced"]
+    # A check against an earlier run has no caveats, whatever the study says.
+    caveats = caveats_of(plan) if check is not None and check.caveats else Caveats()
+    if caveats.inferred_change:
+        words.append("with an inferred change of design")
+    elif caveats.overrides:
+        words.append("with a changed study")
+    if caveats.second_hand:
+        words.append("from second-hand numbers")
+    if check is not None and check.counts["disagrees"]:
+        words.append(f"but {check.counts['disagrees']} of the numbers disagree")
+    return ", ".join(words)
 
 
 def by_the_rule(rows: list[Judged]) -> str:
-    """What would have become of some numbers without their erratum."""
-    counts = Counter(row.by_rule.partition(",")[0] for row in rows if row.by_rule)
+    """Return a sentence on what would have become of some numbers without their erratum."""
+    counts = Counter(row.rule_verdict for row in rows if row.rule_verdict)
     return f"By the rule: {', '.join(f'{n} {v}' for v, n in counts.items())}." if counts else ""
 
 
@@ -103,7 +107,7 @@ def write_report(results: StoredRun) -> Path:
         "check": check,
         "claims": claims,
         "passed": reproduced(check, claims),
-        "verdict": verdict_of(check, claims),
+        "verdict": verdict_of(plan, check, claims),
         "excused": excused,
         "doubted": [] if check is None else [r for r in check.rows if r.verdict == "inconclusive"],
         "tolerances": [] if check is None else tolerance_tables(plan, check),

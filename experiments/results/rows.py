@@ -63,6 +63,11 @@ class Row:
     """A rejection rate of a test of the true value: a size, in whatever cell."""
 
     @property
+    def succeeded(self) -> int:
+        """The replications that the value rests on."""
+        return self.replications - self.failures
+
+    @property
     def keys(self) -> dict[str, Any]:
         return {**self.subject.keys, "statistic": self.statistic}
 

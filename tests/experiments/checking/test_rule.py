@@ -9,7 +9,8 @@ from longmc import check, run
 from longmc.estimators import gph
 from longmc.experiments import InputError, assert_matches
 from longmc.experiments.checking.counts import shortfall_z
-from longmc.experiments.checking.rule import Printed, rule, threshold_for
+from longmc.experiments.checking.rule import rule, threshold_for
+from longmc.experiments.checking.scores import Printed
 from longmc.experiments.results.rows import Row, Subject
 from support import Z, cli, notes_of, saved, study, value
 
