@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
@@ -10,8 +11,9 @@ from longmc.labels import guard_formula, label
 
 
 def csv_field(value: Any) -> str:
+    """Return a value as the text of a field: floats in full, and nothing for NaN or None."""
     if isinstance(value, float):
-        return repr(value) if value == value else ""
+        return "" if math.isnan(value) else repr(value)
     if value is None:
         return ""
     return _guarded(value if isinstance(value, str | int) else label(value))
@@ -23,6 +25,7 @@ def _guarded(value: str | int) -> str:
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    """Return rows as the text of a CSV file."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(csv_field, row) for row in rows)
     return text.getvalue()

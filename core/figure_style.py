@@ -41,17 +41,22 @@ _NO_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}
 
 
 def wrapped(text: str, width: int) -> str:
-    """matplotlib's own wrapping measures text with two $ as mathematics, and can fail on it."""
+    """Return the text in lines of about that width, with no break inside mathematics.
+
+    matplotlib's own wrapping takes any text with two $ for mathematics, and can fail on it.
+    """
     whole = MATHEMATICS.sub(lambda found: found[0].replace(" ", "\0"), text)
     lines = textwrap.fill(whole, width, break_long_words=False, break_on_hyphens=False)
     return lines.replace("\0", " ")
 
 
 def typeset(figure: Figure) -> list[str]:
-    """Makes $...$ mathematics. Gives the texts that matplotlib cannot set, which stay literal."""
+    """Set $...$ as mathematics. Return the texts that cannot be set, which stay literal."""
     refused = []
-    for text in (text for text in figure.findobj(Text) if MATHEMATICS.search(text.get_text())):
-        parts = MATHEMATICS.split(text.get_text())
+    for text in figure.findobj(Text):
+        if not MATHEMATICS.search(text.get_text()):
+            continue
+        parts = MATHEMATICS.split(text.get_text())  # the odd ones are mathematics
         escaped = "".join(p if i % 2 else p.replace("$", r"\$") for i, p in enumerate(parts))
         try:
             for line in escaped.split("\n"):
@@ -64,6 +69,7 @@ def typeset(figure: Figure) -> list[str]:
 
 
 def line_style(index: int) -> dict[str, Any]:
+    """Return the colour, marker and dashes of the line with that index."""
     return {
         "color": COLOURS[index % len(COLOURS)],
         "marker": _MARKERS[index % len(_MARKERS)],
@@ -74,6 +80,7 @@ def line_style(index: int) -> dict[str, Any]:
 
 @contextmanager
 def styled() -> Iterator[None]:
+    """Draw in longmc's style while inside, whatever the user's own settings are."""
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout|Data has no positive")
         yield
@@ -81,11 +88,12 @@ def styled() -> Iterator[None]:
 
 class _ShownFigure(Figure):
     def _repr_png_(self) -> bytes:
-        """A notebook shows a plain Figure as text until pyplot has been used."""
+        """Return the figure as a PNG. Until pyplot is used, a notebook would show it as text."""
         return render(self, "png")
 
 
 def panels(count: int, columns: int | None = None, title: str = "") -> tuple[Figure, list[Axes]]:
+    """Return a new figure with so many panels, and the panels."""
     columns = columns or (2 if count == 4 else min(count, 3))
     rows = math.ceil(count / columns)
     figure = _ShownFigure((max(3.3 * columns, 6.0), 2.7 * rows + 0.8), layout="constrained")
@@ -95,6 +103,7 @@ def panels(count: int, columns: int | None = None, title: str = "") -> tuple[Fig
 
 
 def add_legend(figure: Figure, handles: dict[str, Any]) -> None:
+    """Add one legend below all the panels, and make the figure taller for it."""
     if handles:
         longest = max(map(len, handles))
         columns = max(1, min(len(handles), int(figure.get_figwidth() * 13 / (longest + 8))))
@@ -105,6 +114,7 @@ def add_legend(figure: Figure, handles: dict[str, Any]) -> None:
 
 
 def render(figure: Figure, suffix: str) -> bytes:
+    """Return a figure as a png, pdf or svg file, with the same bytes each time."""
     data = io.BytesIO()
     with styled():
         if (layout := figure.get_layout_engine()) is not None:

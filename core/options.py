@@ -4,7 +4,7 @@ import dataclasses
 import inspect
 import json
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Sequence
 from difflib import get_close_matches
 from functools import cache
 from typing import Any, Literal
@@ -26,32 +26,37 @@ class Signature:
     defaults: dict[str, Any]
     required: tuple[str, ...]
     hints: dict[str, Any]
-    """Empty for the user's own functions."""
-    open: bool
-    """It takes any keyword."""
+    """The type of each option of a built-in kind. It is empty for the user's own functions."""
+    takes_any_keyword: bool
     offered_by: dict[tuple[str, str], list[str]] = dataclasses.field(default_factory=dict)
     """For an option and a word, such as m and auto, the kinds that offer that word."""
 
+    def names(self, name: str) -> bool:
+        """Return whether the function has a parameter of that very name."""
+        return name in self.defaults or name in self.required
+
     def accepts(self, name: str) -> bool:
-        return self.open or name in self.defaults or name in self.required
+        return self.takes_any_keyword or self.names(name)
 
     def takes_list(self, name: str) -> bool:
-        return any(kind in str(self.hints.get(name)) for kind in ("tuple", "Sequence"))
+        return _allows_sequence(self.hints.get(name))
 
-    def check_name(self, name: str, others: tuple[str, ...]) -> None:
+    def check_name(self, name: str, other_keys: tuple[str, ...]) -> None:
+        """Raise an OptionError for an unknown option. `other_keys` may be suggested too."""
         if not self.accepts(name):
-            valid = [*self.required, *self.defaults, *others]
+            valid = [*self.required, *self.defaults, *other_keys]
             raise OptionError(name, f"unknown option '{name}': {suggestion(name, valid)}")
 
-    def check_complete(self, options: Mapping[str, Any]) -> None:
+    def check_complete(self, given: Collection[str]) -> None:
+        """Raise a ValueError if a required option is not among those given."""
         for name in self.required:
-            if name not in options:
+            if name not in given:
                 raise ValueError(f"the option '{name}' is missing")
 
     def value(self, name: str, given: Any, scope: Scope) -> Any:
-        """An option's value in one cell."""
+        """Return an option's value in one cell. Raises an OptionError if it has none."""
         try:
-            value = floor_bandwidth(name, self._value(name, given, scope))
+            value = floor_bandwidth(name, self._resolved(name, given, scope))
             json.dumps(value)
         except TypeError:
             raise OptionError(name, "an option must be a number, a text or a list") from None
@@ -59,91 +64,112 @@ class Signature:
             raise OptionError(name, str(error)) from None
         return value
 
-    def _value(self, name: str, given: Any, scope: Scope) -> Any:
+    def _resolved(self, name: str, given: Any, scope: Scope) -> Any:
+        """Return a value with its switches and expressions, at any depth, resolved."""
         given, _ = switched(given, (), scope)
         if isinstance(given, list):
-            return [self._value(name, item, scope) for item in given]
+            return [self._resolved(name, item, scope) for item in given]
         if isinstance(given, dict) and not self.hints:
-            return {key: self._value(key, item, scope) for key, item in given.items()}
+            return {key: self._resolved(key, item, scope) for key, item in given.items()}
         if not isinstance(given, str):
             return given
-        if not self.hints:
-            formula = name == "m" and not given.isidentifier()
-            return evaluate(given, scope) if formula or is_expression(given, scope) else given
+        if self.hints:
+            return self._text_for_built_in(name, given, scope)
+        must_be_a_number = name == "m" and not given.isidentifier()
+        return evaluate(given, scope) if must_be_a_number or is_expression(given, scope) else given
+
+    def _text_for_built_in(self, name: str, text: str, scope: Scope) -> Any:
+        """Return what a text means as an option of ours: a word, a flag, None or an expression."""
         hint = self.hints[name]
         words = words_of(hint)
-        elsewhere = self.offered_by.get((name, given), [])
-        numeric = name == "m" and not get_close_matches(given, words)
-        if given in words or (
-            words and given.isidentifier() and given not in scope and not (elsewhere or numeric)
-        ):
-            return given  # the kind itself names the nearest valid word
-        if given not in scope and hint is bool and given.lower() in _YES_NO:
-            return _YES_NO[given.lower()]
-        if given not in scope and given.lower() == "none":
+        if text in words:
+            return text
+        if text in scope:
+            return evaluate(text, scope)
+        other_kinds = self.offered_by.get((name, text), [])
+        # For m, a name that resembles none of its words is likelier a misspelt axis.
+        may_be_a_word = name != "m" or get_close_matches(text, words)
+        if words and text.isidentifier() and may_be_a_word and not other_kinds:
+            return text  # the kind itself refuses it, and names the nearest word
+        if hint is bool and text.lower() in _YES_NO:
+            return _YES_NO[text.lower()]
+        if text.lower() == "none":
             return None
-        if given not in scope and elsewhere:
+        if other_kinds:
             here = f"; this kind has {', '.join(words)}" if words else ""
-            raise ValueError(f"{name}: {given} is offered only by {' and '.join(elsewhere)}{here}")
-        return evaluate(given, scope)
+            raise ValueError(f"{name}: {text} is offered only by {' and '.join(other_kinds)}{here}")
+        return evaluate(text, scope)
 
 
-ANY_OPTIONS = Signature({}, (), {}, True)
+ANY_OPTIONS = Signature({}, (), {}, takes_any_keyword=True)
 
 
 def floor_bandwidth(name: str, value: Any) -> Any:
-    """Whatever is called m is a number of frequencies."""
+    """Return the value, floored if it is called m, and so is a number of frequencies."""
     return floor_with_care(real(name, value)) if name == "m" and type(value) is float else value
 
 
 @cache
 def words_of(hint: Any) -> list[str]:
+    """Return the texts that a type allows as literals."""
     if typing.get_origin(hint) is Literal:
         return list(typing.get_args(hint))
     return [word for part in typing.get_args(hint) for word in words_of(part)]
 
 
-def signature_of(
-    function: Callable[..., Any], supplied: tuple[str, ...] = (), typed: bool = False
-) -> Signature:
-    """The first parameter of a function is the series, or n; `supplied` ones are ours to fill."""
+def _allows_sequence(hint: Any) -> bool:
+    if typing.get_origin(hint) in (tuple, Sequence):
+        return True
+    return any(map(_allows_sequence, typing.get_args(hint)))
+
+
+def signature_of(function: Callable[..., Any], supplied: tuple[str, ...]) -> Signature:
+    """Return the options of the user's function: all but the first, and those that we supply."""
     try:
         parameters = list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):
+    except (TypeError, ValueError):  # a compiled function may have no signature
         return ANY_OPTIONS
-    if not isinstance(function, type) or not typed:
-        if not parameters:
-            raise ValueError("the function takes no argument; it needs one for the series, or n")
-        parameters = parameters[1:]
+    if not parameters:
+        raise ValueError("the function takes no argument; it needs one for the series, or n")
+    return dataclasses.replace(_signature(parameters[1:], supplied), hints={})
+
+
+@cache
+def builtin_signature(kind: Callable[..., Any]) -> Signature:
+    """Return the options of a process's class, or of a method's function less the series."""
+    parameters = list(inspect.signature(kind).parameters.values())
+    return _signature(parameters if isinstance(kind, type) else parameters[1:], ("axis",))
+
+
+def _signature(parameters: list[inspect.Parameter], supplied: tuple[str, ...]) -> Signature:
     named = [
         p
         for p in parameters
         if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD) and p.name not in supplied
     ]
     return Signature(
-        {p.name: p.default for p in named if p.default is not p.empty},
-        tuple(p.name for p in named if p.default is p.empty),
-        {p.name: p.annotation for p in named} if typed else {},
-        any(p.kind == p.VAR_KEYWORD for p in parameters),
+        defaults={p.name: p.default for p in named if p.default is not p.empty},
+        required=tuple(p.name for p in named if p.default is p.empty),
+        hints={p.name: p.annotation for p in named},
+        takes_any_keyword=any(p.kind == p.VAR_KEYWORD for p in parameters),
     )
 
 
-@cache
-def builtin_signature(function: Callable[..., Any]) -> Signature:
-    return signature_of(function, ("axis",), typed=True)
-
-
 def switched(given: Any, place: Place, scope: Scope) -> tuple[Any, Place]:
-    """{switch: name, cases: {...}, default: ...} stands for the case that the cell selects."""
+    """Return the case that a cell selects, and its place in the study.
+
+    A switch is {switch: name, cases: {...}, default: ...}. Any other value is returned as it is.
+    """
     while isinstance(given, dict) and "switch" in given:
-        for key in given.keys() - {"switch", "cases", "default"}:
-            raise ValueError(f"unknown key '{key}': {suggestion(key, ['cases', 'default'])}")
+        for key in given:
+            if key not in ("switch", "cases", "default"):
+                raise ValueError(f"unknown key '{key}': {suggestion(key, ['cases', 'default'])}")
         if not isinstance(given.get("cases"), dict):
             raise ValueError("a switch needs cases: a mapping from each value to what it selects")
         value = token(evaluate(str(given["switch"]), scope))
-        key = next((key for key in given["cases"] if token(key) == value), None)
-        if key is not None:
-            given, place = given["cases"][key], (*place, "cases", key)
+        matches = [key for key in given["cases"] if token(key) == value]
+        if matches:
+            given, place = given["cases"][matches[0]], (*place, "cases", matches[0])
         elif "default" in given:
             given, place = given["default"], (*place, "default")
         else:

@@ -20,10 +20,15 @@ from . import limits
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _WORDS_FOR_INFINITY = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf}
 _MINUS = re.compile(f"[{MINUS_SIGNS}]")
+_HARD_SPACE = re.compile("[\u00a0\u202f]")
+# A whole value in curly quotes, as in kind: “gph”
+_CURLY_QUOTED = re.compile(r"(?<=[ \[{,])[“‘]([^\n\"“”‘’]*)[”’](?= *($|[,\]}#]))", flags=re.M)
 
 
 @dataclass
 class Document:
+    """A study's data, with the file and line, or the override, from which each part came."""
+
     name: str
     data: Any
     folder: Path = field(default_factory=Path.cwd)
@@ -31,73 +36,89 @@ class Document:
     origins: dict[Place, str] = field(default_factory=dict)
 
     def error(self, place: Place, message: str) -> InputError:
-        known = next((place[:k] for k in range(len(place), 0, -1) if place[:k] in self.origins), ())
+        """Return an error that begins with the origin and the dotted name of that place."""
+        known = place
+        while known and known not in self.origins:
+            known = known[:-1]
         dotted = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
         where = f" ({dotted.lstrip('.')})" if place else ""
         return InputError(f"{self.origins.get(known, self.name)}{where}: {message}")
 
     def override(self, key: str, value: Any, origin: str) -> None:
-        """Sets a dotted key. A name of the grid may be given bare."""
+        """Set a dotted key, making any mappings that it needs. An axis may be named bare."""
         grid = self.data.get("grid")
         parts = ["grid", key] if isinstance(grid, dict) and key in grid else key.split(".")
         node = self.data
-        place: list[str | int] = []
-        for depth, part in enumerate(parts, start=1):
-            step: Any = part
+        place: Place = ()
+        for depth, part in enumerate(parts):
+            step: str | int = part
             if isinstance(node, list) and part.isdigit() and int(part) < len(node):
                 step = int(part)
             elif not isinstance(node, dict):
-                raise InputError(f"{origin}: {'.'.join(parts[: depth - 1])} has no part '{part}'")
+                raise InputError(f"{origin}: {'.'.join(parts[:depth])} has no part '{part}'")
             elif part not in node:
                 node[part] = {}
                 self.origins[(*place, part)] = origin
-            place.append(step)
-            if depth == len(parts):
-                node[step] = _plain(value, origin)
-            node = node[step]
-        self.origins = {k: v for k, v in self.origins.items() if list(k[: len(place)]) != place}
-        self.origins[tuple(place)] = origin
+            place = (*place, step)
+            parent: Any = node
+            node = parent[step]
+        parent[step] = _plain_copy(value, origin)
+        # What was inside the old value has gone.
+        self.origins = {k: v for k, v in self.origins.items() if k[: len(place)] != place}
+        self.origins[place] = origin
 
 
 def read_document(path: Path) -> Document:
+    """Return the YAML in a file of any encoding."""
     document = parse_document(decode(read_bytes(path, limits.FILE_BYTES), str(path)), str(path))
     document.folder = path.absolute().parent
     return document
 
 
 def from_mapping(study: Mapping[str, Any]) -> Document:
-    return Document("the study", _plain(study, "the study"))
+    """Return a copy of a study that was given in Python."""
+    return Document("the study", _plain_copy(study, "the study"))
 
 
 def parse_document(text: str, name: str) -> Document:
-    document = Document(name, None)
-    # Text pasted from a word processor has hard spaces and curly quotes.
-    text = re.sub("[\u00a0\u202f]", " ", text)
-    text = re.sub(r"(?<=[ \[{,])[“‘]([^\n\"“”‘’]*)[”’](?= *($|[,\]}#]))", r'"\1"', text, flags=re.M)
+    """Return the YAML in a text. Raises an InputError that begins with `name` if invalid."""
+    # Text that is pasted from a word processor has hard spaces and curly quotes.
+    text = _CURLY_QUOTED.sub(r'"\1"', _HARD_SPACE.sub(" ", text))
     loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     try:
-        depth = 0
-        for event in yaml.parse(text, loader):  # composing is recursive, so measure first
-            depth += isinstance(event, yaml.CollectionStartEvent)
-            depth -= isinstance(event, yaml.CollectionEndEvent)
-            if depth > limits.NESTING and event.start_mark:
-                raise _too_deep(f"{name}, line {event.start_mark.line + 1}")
+        _check_nesting(text, name, loader)
         root = yaml.compose(text, loader)
     except yaml.MarkedYAMLError as error:
-        if "nesting depth" in str(error.problem):  # libyaml's own limit, met while it looks ahead
-            raise _too_deep(name) from None
-        line = min(error.problem_mark.line if error.problem_mark else 0, text.count("\n"))
-        hint = " (indent with spaces, not tabs)" if "\t" in text.split("\n")[line] else ""
-        start = (
-            f", {error.context} on line {error.context_mark.line + 1}" if error.context_mark else ""
-        )
-        raise InputError(
-            f"{name}, line {line + 1}: not valid YAML: {error.problem}{start}{hint}"
-        ) from None
+        raise _syntax_error(error, text, name) from None
     except yaml.YAMLError as error:
         raise InputError(f"{name}: not valid YAML: {' '.join(str(error).split())}") from None
-    document.data = None if root is None else _Builder(document).build(root, ())
+    document = Document(name, None)
+    if root is not None:
+        document.data = _Builder(document).build(root, ())
     return document
+
+
+def _check_nesting(text: str, name: str, loader: Any) -> None:
+    """Raise an InputError for nesting so deep that the recursive composer might crash."""
+    depth = 0
+    for event in yaml.parse(text, loader):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        if depth > limits.NESTING and event.start_mark:
+            raise _too_deep(f"{name}, line {event.start_mark.line + 1}")
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, name: str) -> InputError:
+    # libyaml may meet its own limit while it looks ahead. Only its text tells that error apart.
+    if "nesting depth" in str(error.problem):
+        return _too_deep(name)
+    line = min(error.problem_mark.line if error.problem_mark else 0, text.count("\n"))
+    message = f"{name}, line {line + 1}: not valid YAML: {error.problem}"
+    if error.context_mark:
+        message += f", {error.context} on line {error.context_mark.line + 1}"
+    if "\t" in text.split("\n")[line]:
+        message += " (indent with spaces, not tabs)"
+    return InputError(message)
 
 
 def _too_deep(where: str) -> InputError:
@@ -109,6 +130,8 @@ def _too_many(where: str) -> InputError:
 
 
 class _Builder:
+    """Turns YAML's nodes into plain data, and records in the document where each part stands."""
+
     def __init__(self, document: Document) -> None:
         self.document = document
         self.count = 0
@@ -152,7 +175,8 @@ class _Builder:
                 self.document.origins[(*place, key.value)] = self.where(key)
                 result[key.value] = self.build(value, (*place, key.value), depth + 1)
                 continue
-            for part in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+            parts = value.value if isinstance(value, yaml.SequenceNode) else [value]
+            for part in parts:
                 merged = self.build(part, place, depth + 1)
                 if not isinstance(merged, dict):
                     raise InputError(f"{self.where(key)}: only mappings can be merged with <<")
@@ -161,7 +185,10 @@ class _Builder:
 
 
 def scalar(text: str) -> Any:
-    """Unlike YAML 1.1: 1e4 and -.5 are numbers, 010 is ten, and no and 1:20 are text."""
+    """Return the value of an unquoted text.
+
+    Unlike in YAML 1.1, 1e4 and -.5 are numbers, 010 is ten, and no and 1:20 are text.
+    """
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     digits = re.sub(r"(?<=\d)_(?=\d)", "", _MINUS.sub("-", text))
@@ -170,8 +197,8 @@ def scalar(text: str) -> Any:
     return _WORDS_FOR_INFINITY.get(text.lower(), text)
 
 
-def _plain(value: Any, where: str) -> Any:
-    """A copy of a Python study, with arrays and tuples as lists, under the limits of a file."""
+def _plain_copy(value: Any, where: str) -> Any:
+    """Return a copy of Python data, with lists for arrays and tuples, under a file's limits."""
     count = 0
 
     def copy(node: Any, depth: int) -> Any:

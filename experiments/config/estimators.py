@@ -1,7 +1,7 @@
-"""Resolving an estimator, with its sweep, for one cell."""
+"""Resolving an estimator or a test, with its sweep, for one cell."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from longmc.estimators.contract import METHODS, TEST, method_signature, numbered
 from longmc.expressions import Scope, holds, is_expression
@@ -12,148 +12,200 @@ from longmc.validation import OptionError, choice, flag, integer, suggestion
 from ..engine.catalog import build_method
 from ..plan import Estimator, Output, Variant
 from . import limits
-from .grid import axis_names, cross, located
+from .grid import Point, axis_names, cross, located
 from .kinds import Kinds
 from .usage import names_mentioned
 
-_OWN_KEYS = ("kind", "sweep", "where", "parameters", "batch", "differences")
+_OUR_KEYS = ("kind", "sweep", "where", "parameters", "batch", "differences")
 _TAILS = ("upper", "lower", "both")
 _MOST_DIFFERENCES = 5
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """An entry under estimators or tests, with its keys checked."""
+
+    label: str
+    given: dict[str, Any]
+    is_test: bool
+    digest: str | None
+    """That of the user's function; None for a built-in method."""
+    signature: Signature
+    our_keys: list[str]
+    """The keys that longmc reads, and does not pass on as options."""
+
+    @property
+    def fixed(self) -> dict[str, Any]:
+        """The options that are not swept."""
+        return {name: value for name, value in self.given.items() if name not in self.our_keys}
+
+    @property
+    def sweep(self) -> Any:
+        return self.given.get("sweep") or {}
+
+
+class _Resolved(NamedTuple):
+    """A variant, with the parameters that it can report, and those that it reports by default."""
+
+    variant: Variant
+    offered: list[str]
+    usual: list[str]
 
 
 def resolve_estimator(
     kinds: Kinds, label: str, given: Any, place: Place, scope: Scope, q: int
 ) -> Estimator | None:
-    """An estimator or a test; None if its `where` leaves this cell out. q is 0 for one series."""
+    """Return an estimator or a test for a cell of q series; None if `where` excludes it."""
     document, is_test = kinds.document, place[0] == "tests"
-    entry, place = kinds.entry(given, place, scope)
+    given, place = kinds.entry(given, place, scope)
     with located(document, (*place, "where"), scope):
-        if not holds(entry.get("where", True), scope):
+        if not holds(given.get("where", True), scope):
             return None
-    sweep = entry.get("sweep") or {}
     with located(document, place):
-        digest = kinds.user_code(entry["kind"], METHODS)
-        batch = flag("batch", entry.get("batch", False))
-        if digest is None:
-            signature = method_signature(entry["kind"])
-        else:
-            signature = kinds.captures.signature(digest, ("rng",))
-        own_keys = [*_OWN_KEYS, *(["tail"] if is_test else [])]
-        if digest is not None and signature.accepts("differences"):  # the function's own option
-            own_keys.remove("differences")
-            _note_differences(kinds, label, signature, entry)
-        fixed = {name: value for name, value in entry.items() if name not in own_keys}
-        swept = _check_names(signature, fixed, sweep, own_keys)
-        tail = _tail(entry, digest is None, is_test)
+        digest = kinds.user_code(given["kind"], METHODS)
+        batch = flag("batch", given.get("batch", False))
+        entry = _entry(kinds, label, given, is_test, digest)
+        _check_option_names(entry)
+        tail = _tail(entry)
     if batch and digest is None:
         kinds.notes.append(f"{label} has batch: true, which only a function of your own needs.")
 
     def convert(name: str, value: Any, known: Scope) -> Any:
-        return (signature if signature.accepts(name) else ANY_OPTIONS).value(name, value, known)
+        signature = entry.signature if entry.signature.accepts(name) else ANY_OPTIONS
+        return signature.value(name, value, known)
 
-    points = cross(document, (*place, "sweep"), sweep, scope, convert, limits.VARIANTS)
-    variants, outputs, offered = [], [], dict[str, None]()
+    points = cross(document, (*place, "sweep"), entry.sweep, scope, convert, limits.VARIANTS)
     with located(document, place, scope):
         if len(points) * scope["n"] > limits.VARIANTS_TIMES_N:
             raise ValueError(f"variants x n is above the limit of {limits.VARIANTS_TIMES_N:,}")
-        for point in points:
-            known = {**scope, **point.values}
-            options = {name: signature.value(name, value, known) for name, value in fixed.items()}
-            options |= {name: point.values[name] for name in swept if signature.accepts(name)}
-            differences = (
-                _differences(entry | point.values, known) if "differences" in own_keys else 0
-            )
-            settings = options
-            if digest is None:
-                method = build_method(entry["kind"], scope["n"] - differences, q, options)
-                usual = method.targets(q)
-                names = [*usual, *(method.extras if method.multivariate or not q else ())]
-                settings = {**signature.defaults, **options}
-                if settings.get("m", 0) is None:
-                    settings["m"] = method.m
-                kinds.notes += [f"{label} ignores {what}." for what in method.ignored(options)]
-            else:
-                usual = [TEST] if is_test else numbered("d", q)
-                wanted = [] if is_test else _listed(entry.get("parameters", []))
-                names = [*usual, *(name for name in wanted if name != "d")]
-            offered |= dict.fromkeys(names)
-            outputs.append(_chosen(_listed(entry.get("parameters", usual)), names))
-            settings = _plain({"differences": differences, **settings})
-            variants.append(Variant(options, point.values, point.written, settings, differences))
-        for name in _listed(entry.get("parameters", usual)) or [""]:
-            if not _chosen([name], list(offered)):
-                hint = suggestion(name, offered)
-                raise OptionError("parameters", f"unknown parameter '{name}': {hint}")
+        resolved = [_resolve_variant(entry, point, scope, q, kinds.notes) for point in points]
+        outputs = _outputs(entry, resolved)
     return Estimator(
         label=label,
-        kind=entry["kind"] if digest is None else kinds.code[digest].name,
+        kind=given["kind"] if digest is None else kinds.code[digest].name,
         code=digest,
         batch=batch,
-        variants=variants,
-        outputs=[Output(index, name) for index, names in enumerate(outputs) for name in names],
+        variants=[each.variant for each in resolved],
+        outputs=outputs,
         tail=tail,
     )
 
 
-def _tail(entry: dict[str, Any], ours: bool, is_test: bool) -> str:
-    usual = METHODS[entry["kind"]].tail if ours else "upper"
-    if ours and bool(usual) != is_test:
-        what, home = ("a test", "tests") if usual else ("an estimator", "estimators")
-        raise OptionError("kind", f"{entry['kind']} is {what}; list it under {home}")
-    if ours and is_test and entry.get("tail", usual) != usual:
-        raise OptionError("tail", f"{entry['kind']} and its p-value have tail: {usual}")
-    return str(choice("tail", entry.get("tail", usual), _TAILS)) if is_test else ""
+def _entry(
+    kinds: Kinds, label: str, given: dict[str, Any], is_test: bool, digest: str | None
+) -> _Entry:
+    """Return an entry with its signature, having settled which keys are ours."""
+    our_keys = [*_OUR_KEYS, "tail"] if is_test else list(_OUR_KEYS)
+    if digest is None:
+        return _Entry(label, given, is_test, None, method_signature(given["kind"]), our_keys)
+    signature = kinds.captures.signature(digest, ("rng",))
+    if signature.accepts("differences"):  # the function's own option
+        our_keys.remove("differences")
+        if "differences" in given and not signature.names("differences"):
+            kinds.notes.append(
+                f"{label} takes any keyword, so differences is passed to it, and longmc does not "
+                "difference the series."
+            )
+    return _Entry(label, given, is_test, digest, signature, our_keys)
 
 
-def _differences(given: Mapping[str, Any], scope: Scope) -> int:
-    count = ANY_OPTIONS.value("differences", given.get("differences", 0), scope)
-    return integer("differences", count, 0, min(_MOST_DIFFERENCES, scope["n"] - 3))
-
-
-def _note_differences(kinds: Kinds, label: str, signature: Signature, entry: Scope) -> None:
-    if "differences" in entry and "differences" not in (*signature.required, *signature.defaults):
-        kinds.notes.append(
-            f"{label} takes any keyword, so differences is passed to it, and longmc does not "
-            "difference the series."
-        )
-
-
-def _plain(settings: dict[str, Any]) -> dict[str, str]:
-    return {name: token(value) for name, value in settings.items() if value is not None}
-
-
-def _check_names(
-    signature: Signature, fixed: dict[str, Any], sweep: Any, own_keys: list[str]
-) -> list[str]:
+def _check_option_names(entry: _Entry) -> None:
+    """Raise a ValueError for an option that is unknown, missing, or both fixed and swept."""
+    signature, fixed, sweep = entry.signature, entry.fixed, entry.sweep
     if not isinstance(sweep, dict):
         raise OptionError("sweep", "a sweep maps options to lists of values, as in {m: [8, 16]}")
     swept = axis_names(sweep)
     for name, value in fixed.items():
-        signature.check_name(name, tuple(own_keys))
+        signature.check_name(name, tuple(entry.our_keys))
         if name in swept:
             raise OptionError(name, f"'{name}' is both fixed and swept")
-        is_range = (
-            isinstance(value, str) and ".." in value and is_expression(value.split("..")[0], {})
-        )
-        if (
-            signature.hints
-            and not signature.takes_list(name)
-            and (isinstance(value, list) or is_range)
-        ):
+        if signature.hints and not signature.takes_list(name) and _is_several(value):
             raise OptionError(name, f"{name} takes one value; to try several, put it under sweep")
-    used = names_mentioned([*fixed.values(), *sweep.values()])
+    variables = names_mentioned([*fixed.values(), *sweep.values()])  # as a is in m: n^a
     for name in swept:
-        if name not in (*used, "differences"):  # else it may be a variable, as a is in m: n^a
+        if name not in variables and name != "differences":
             signature.check_name(name, ())
-    signature.check_complete({**fixed, **dict.fromkeys(swept)})
-    return swept
+    signature.check_complete([*fixed, *swept])
 
 
-def _listed(parameters: Any) -> list[str]:
+def _is_several(value: Any) -> bool:
+    """Return whether a value is a list or a range."""
+    if isinstance(value, str) and ".." in value:
+        start, _, _ = value.partition("..")
+        return is_expression(start, {})
+    return isinstance(value, list)
+
+
+def _tail(entry: _Entry) -> str:
+    """Return where a test rejects; "" for an estimator. Refuses a kind in the wrong section."""
+    kind, usual = entry.given["kind"], "upper"
+    if entry.digest is None:
+        usual = METHODS[kind].tail
+        if bool(usual) != entry.is_test:
+            what, section = ("a test", "tests") if usual else ("an estimator", "estimators")
+            raise OptionError("kind", f"{kind} is {what}; list it under {section}")
+        if entry.is_test and entry.given.get("tail", usual) != usual:
+            raise OptionError("tail", f"{kind} and its p-value have tail: {usual}")
+    return str(choice("tail", entry.given.get("tail", usual), _TAILS)) if entry.is_test else ""
+
+
+def _resolve_variant(
+    entry: _Entry, point: Point, scope: Scope, q: int, notes: list[str]
+) -> _Resolved:
+    """Return the variant at one point of the sweep."""
+    signature, known = entry.signature, {**scope, **point.values}
+    options = {name: signature.value(name, value, known) for name, value in entry.fixed.items()}
+    options |= {name: value for name, value in point.values.items() if signature.accepts(name)}
+    differences = 0
+    if "differences" in entry.our_keys:
+        given = (entry.given | point.values).get("differences", 0)
+        most = min(_MOST_DIFFERENCES, scope["n"] - 3)
+        differences = integer(
+            "differences", ANY_OPTIONS.value("differences", given, known), 0, most
+        )
+    if entry.digest is None:
+        method = build_method(entry.given["kind"], scope["n"] - differences, q, options)
+        usual = method.targets(q)
+        is_applied_to_each_series = q and not method.multivariate
+        offered = usual if is_applied_to_each_series else [*usual, *method.extras]
+        in_force = {**signature.defaults, **options}
+        if in_force.get("m", 0) is None:
+            in_force["m"] = method.m
+        notes += [f"{entry.label} ignores {what}." for what in method.ignored(options)]
+    else:
+        usual = [TEST] if entry.is_test else numbered("d", q)
+        listed = [] if entry.is_test else _as_names(entry.given.get("parameters", []))
+        offered = [*usual, *(name for name in listed if name != "d")]
+        in_force = options
+    in_force = {"differences": differences, **in_force}
+    settings = {name: token(value) for name, value in in_force.items() if value is not None}
+    return _Resolved(
+        Variant(options, point.values, point.written, settings, differences), offered, usual
+    )
+
+
+def _outputs(entry: _Entry, resolved: list[_Resolved]) -> list[Output]:
+    """Return what each variant is to report. Raises an OptionError if none offers a listed name."""
+    outputs = []
+    for position, each in enumerate(resolved):
+        wanted = _as_names(entry.given.get("parameters", each.usual))
+        outputs += [Output(position, name) for name in _matching(wanted, each.offered)]
+    offered = list(dict.fromkeys(name for each in resolved for name in each.offered))
+    for name in wanted or [""]:
+        if not _matching([name], offered):
+            raise OptionError(
+                "parameters", f"unknown parameter '{name}': {suggestion(name, offered)}"
+            )
+    return outputs
+
+
+def _as_names(parameters: Any) -> list[str]:
     return [str(name) for name in (parameters if isinstance(parameters, list) else [parameters])]
 
 
-def _chosen(wanted: list[str], offered: list[str]) -> list[str]:
-    """A name without its digits stands for all: d for d1 and d2, theta for theta1 and theta2."""
-    names = [n for want in wanted for n in offered if want in (n, n.rstrip("0123456789_"))]
+def _matching(wanted: list[str], offered: list[str]) -> list[str]:
+    """Return the offered parameters that are wanted. theta stands for theta1, theta2, and so on."""
+    names = [
+        name for want in wanted for name in offered if want in (name, name.rstrip("0123456789_"))
+    ]
     return list(dict.fromkeys(names))

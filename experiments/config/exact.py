@@ -8,29 +8,31 @@ from typing import Any
 
 from longmc.errors import InputError
 from longmc.estimators.contract import METHODS
-from longmc.validation import real
+from longmc.validation import Array, real
 
 from ..usercode.call import items_of
 from .estimators import resolve_estimator
 from .grid import located
 from .kinds import Kinds
-from .schema import Study
+from .schema import Dataset, Study
 
 ExactRow = dict[str, Any]
 
 
 def exact_rows(kinds: Kinds, study: Study, files: Mapping[str, Path]) -> list[ExactRow]:
-    rows = [] if study.formulas is None else _formulas(kinds, study.formulas)
+    """Return the rows of the study's formulas, and of those data examples whose files are given."""
+    rows = [] if study.formulas is None else _formula_rows(kinds, study.formulas)
     for name, path in files.items():
-        rows += _data_rows(kinds, study, name, path)
+        rows += _data_rows(kinds, study.data[name], name, path)
     return rows
 
 
-def _formulas(kinds: Kinds, source: Any) -> list[ExactRow]:
+def _formula_rows(kinds: Kinds, source: Any) -> list[ExactRow]:
     with located(kinds.document, ("formulas",)):
-        digest = kinds.user_code(source, {})
+        digest = kinds.user_code(source, ())
         try:
             items = items_of(kinds.code[str(digest)])
+            # Through JSON, so that NumPy's numbers become Python's, and all can be stored
             rows = json.loads(json.dumps(items, default=lambda number: number.item()))
         except Exception as error:
             raise ValueError(f"it raised {type(error).__name__}: {error}") from None
@@ -41,29 +43,44 @@ def _formulas(kinds: Kinds, source: Any) -> list[ExactRow]:
     return list(rows)
 
 
-def _data_rows(kinds: Kinds, study: Study, name: str, path: Path) -> list[ExactRow]:
+def _data_rows(kinds: Kinds, dataset: Dataset, name: str, path: Path) -> list[ExactRow]:
+    """Return d, H and the standard error, from every variant of a data example's estimators."""
+    series = _read_dataset(dataset, path)
+    rows = []
+    for label, given in dataset.estimators.items():
+        place = ("data", name, "estimators", label)
+        estimator = resolve_estimator(kinds, label, given, place, {"n": len(series)}, 0)
+        if estimator is None:
+            continue
+        if estimator.code is not None:
+            raise kinds.document.error(place, "data examples take built-in estimators only")
+        for variant in estimator.variants:
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    fit = METHODS[estimator.kind].function(series, **variant.options)
+            except ValueError as error:
+                raise InputError(f"{path}: {error}") from None
+            keys = {
+                "table": name,
+                "n": len(series),
+                "m": fit.m,
+                **variant.swept,
+                "estimator": label,
+            }
+            for statistic in ("d", "H", "se"):
+                rows.append({**keys, "statistic": statistic, "value": getattr(fit, statistic)})
+    return rows
+
+
+def _read_dataset(dataset: Dataset, path: Path) -> Array:
+    """Return the file's only series; or if it has several, the column that the study names."""
     from longmc.series.reading.options import ReadOptions
     from longmc.series.reading.series import read_series
 
-    dataset = study.data[name]
     try:
         (series,) = read_series(path)
     except InputError:
         if dataset.column is None:
             raise
         (series,) = read_series(path, ReadOptions(columns=[dataset.column]))
-    n, rows = len(series.values), []
-    for label, given in dataset.estimators.items():
-        place = ("data", name, "estimators", label)
-        estimator = resolve_estimator(kinds, label, given, place, {"n": n}, 0)
-        for variant in estimator.variants if estimator else ():
-            if estimator is None or estimator.code is not None:
-                raise kinds.document.error(place, "data examples take built-in estimators only")
-            try:
-                with warnings.catch_warnings(action="ignore"):
-                    fit = METHODS[estimator.kind].function(series.values, **variant.options)
-            except ValueError as error:
-                raise InputError(f"{path}: {error}") from None
-            keys = {"table": name, "n": n, "m": fit.m, **variant.swept, "estimator": label}
-            rows += [{**keys, "statistic": s, "value": getattr(fit, s)} for s in ("d", "H", "se")]
-    return rows
+    return series.values

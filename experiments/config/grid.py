@@ -17,18 +17,20 @@ from longmc.validation import OptionError, real
 from . import limits
 from .document import Document
 
-RESERVED = (
-    *("estimator", "parameter", "statistic", "value", "mcse", "replications", "failures"),
-    *("table", "printed", "note", "z", "verdict", "replication", "estimate", "true", "method"),
-)
-_RANGE = re.compile(r"(.+?)\s*\.\.\s*(.+?)(?:\s+step\s+(.+))?")
+_COLUMNS_OF_SUMMARY = ("estimator", "parameter", "statistic", "value", "mcse")
+_COLUMNS_OF_CHECK = ("replications", "failures", "table", "printed", "note", "z", "verdict")
+_COLUMNS_OF_DRAWS = ("replication", "estimate", "true", "method")
+RESERVED = _COLUMNS_OF_SUMMARY + _COLUMNS_OF_CHECK + _COLUMNS_OF_DRAWS
+_RANGE = re.compile(r"(?P<start>.+?)\s*\.\.\s*(?P<stop>.+?)(?:\s+step\s+(?P<step>.+))?")
 
 Convert = Callable[[str, Any, Scope], Any]
-"""From an axis's name and a value as written to the value."""
+"""Takes an axis's name, a value as it is written and the names so far; returns the value."""
 
 
 @dataclass(frozen=True)
 class Point:
+    """One combination of the values of some axes."""
+
     values: dict[str, Any]
     written: dict[str, str]
     """The values as the file gives them: n/8 where the value is 64."""
@@ -36,7 +38,7 @@ class Point:
 
 @contextmanager
 def located(document: Document, place: Place, scope: Scope | None = None) -> Iterator[None]:
-    """Gives an error raised inside its place in the file, and the cell in which it arose."""
+    """Turn a ValueError into an InputError that names the place in the file, and the cell."""
     try:
         yield
     except InputError:
@@ -49,8 +51,27 @@ def located(document: Document, place: Place, scope: Scope | None = None) -> Ite
         raise document.error(place, f"{error}{cell}") from None
 
 
+def names_in_key(key: str) -> list[str]:
+    """Return the axes that a key names: one, or several that are zipped, as in "n, m"."""
+    return [name.strip() for name in key.split(",")]
+
+
 def axis_names(axes: dict[str, Any]) -> list[str]:
-    return [name.strip() for key in axes for name in key.split(",")]
+    """Return the name of every axis of a grid or a sweep."""
+    return [name for key in axes for name in names_in_key(key)]
+
+
+def cells_of(document: Document, grid: dict[str, Any], exclude: list[Any]) -> list[Point]:
+    """Return the points of the study's grid that no condition excludes."""
+    if "n" not in axis_names(grid):
+        raise document.error(("grid",), "the grid must give n, the length of the series")
+    points = cross(document, ("grid",), grid, {}, _grid_value, limits.CELLS)
+    for index, condition in enumerate(exclude):
+        with located(document, ("exclude", index)):
+            points = [point for point in points if not holds(condition, point.values)]
+    if not points:
+        raise document.error(("exclude",), "every cell is excluded")
+    return points
 
 
 def cross(
@@ -61,43 +82,50 @@ def cross(
     convert: Convert,
     limit: int,
 ) -> list[Point]:
-    """Every combination, the last axis fastest. An axis may use the names before it."""
-    names = axis_names(axes)
-    for name in names:
-        if not name.isidentifier() or name in RESERVED or names.count(name) > 1 or name in scope:
-            problem = "is already in use" if name.isidentifier() else "is not a valid name"
-            raise document.error((*place, name), f"'{name}' {problem}; choose another")
+    """Return every combination, the last axis fastest. An axis may use the names before it."""
+    _check_names(document, place, axis_names(axes), scope)
     too_many = f"more than the limit of {limit:,} combinations"
     points = [Point({}, {})]
     for key, given in axes.items():
-        group, extended = axis_names({key: given}), []
+        names, extended = names_in_key(key), []
         for point in points:
             known = {**scope, **point.values}
             with located(document, (*place, key), known):
-                entries = _entries(group, given, known, limit)
+                entries = _entries(names, given, known, limit)
                 if len(entries) * len(points) > limit:
                     raise document.error(place, too_many)
-                extended += _extend(point, group, entries, known, convert)
+                extended += _extend(point, names, entries, known, convert)
             if len(extended) > limit:
                 raise document.error(place, too_many)
         points = extended
     return points
 
 
+def _check_names(document: Document, place: Place, names: list[str], scope: Scope) -> None:
+    for name in names:
+        if not name.isidentifier():
+            raise document.error((*place, name), f"'{name}' is not a valid name; choose another")
+        if name in RESERVED or name in scope or names.count(name) > 1:
+            raise document.error((*place, name), f"'{name}' is already in use; choose another")
+
+
 def _extend(
     point: Point, names: list[str], entries: list[list[Any]], known: Scope, convert: Convert
 ) -> list[Point]:
+    """Return the point extended by each entry in turn. An entry has a value for each name."""
     distinct: dict[tuple[str, ...], Point] = {}
     for entry in entries:
         values, written = dict(point.values), dict(point.written)
         for name, item in zip(names, entry, strict=True):
-            values[name], written[name] = convert(name, item, {**known, **values}), label(item)
+            values[name] = convert(name, item, {**known, **values})
+            written[name] = label(item)
         # n/8 and sqrt(n) coincide at n = 64, and are then one point.
         distinct.setdefault(tuple(token(values[name]) for name in names), Point(values, written))
     return list(distinct.values())
 
 
 def _entries(names: list[str], given: Any, scope: Scope, limit: int) -> list[list[Any]]:
+    """Return the entries of one key, each with a value for every name, and ranges written out."""
     items = given if isinstance(given, list) else [given]
     if not items or given is None:
         raise ValueError("an axis needs at least one value")
@@ -113,51 +141,44 @@ def _entries(names: list[str], given: Any, scope: Scope, limit: int) -> list[lis
 
 
 def _expand(item: Any, scope: Scope, limit: int) -> list[Any]:
-    """The values of a range such as 8..256 or 0..1 step 0.1, both ends included."""
-    short = isinstance(item, str) and len(item) <= limits.EXPRESSION_LENGTH
-    match = _RANGE.fullmatch(item) if short else None
-    if match is None or not is_expression(match[1], scope):
+    """Return the values of a range such as 8..256 or 0..1 step 0.1; of anything else, itself."""
+    if not isinstance(item, str) or len(item) > limits.EXPRESSION_LENGTH:
         return [item]
-    ends = [evaluate(text or "1", scope) for text in match.groups()]
-    start, stop, step = (Decimal(repr(real("a range's end or step", end))) for end in ends)
+    match = _RANGE.fullmatch(item)
+    if match is None or not is_expression(match["start"], scope):
+        return [item]
+    given = {name: evaluate(text or "1", scope) for name, text in match.groupdict().items()}
+    # In decimals, so that three steps of 0.1 are 0.3
+    start, stop, step = (Decimal(repr(real("a range's end or step", v))) for v in given.values())
     if step == 0 or (stop - start) / step < 0:
         raise ValueError(f"the range {item} is empty")
-    if not match[3] and (start % 1 or 0 < stop - start < 1):
+    if not match["step"] and (start % 1 or 0 < stop - start < 1):
         raise ValueError(f"the range {item} needs a step, as in {item} step 0.1")
     count = math.floor((stop - start) / step + Decimal("1e-9")) + 1
     if count > limit:
         raise ExpressionError(f"the range {item} takes the axis past the limit of {limit:,} values")
-    kind = int if isinstance(ends[0], int) and isinstance(ends[2], int) else float
-    return [kind(start + k * step) for k in range(count)]
+    is_whole = isinstance(given["start"], int) and isinstance(given["step"], int)
+    return [(int if is_whole else float)(start + k * step) for k in range(count)]
 
 
 def _grid_value(name: str, given: Any, scope: Scope) -> Any:
+    """Return the value of an axis of the grid: a number, a label, or a list of them."""
     if isinstance(given, list) and name != "n":
         return [_grid_value("", item, scope) for item in given]
     if not isinstance(given, str | int | float | None):
         raise ValueError("a grid value is a number, a text or a list; to vary a process use switch")
-    # A bare name is a label, unless it can only be a number.
-    formula = isinstance(given, str) and (
-        name == "n" or (is_expression(given, scope) and (given == "pi" or not given.isidentifier()))
-    )
-    value = floor_bandwidth(name, evaluate(str(given), scope) if formula else given)
     if name == "n":
-        if isinstance(value, bool) or not isinstance(value, int | float) or value % 1 or value < 4:
-            raise ValueError(f"n must be a whole number of at least 4, not {value!r}")
-        if value > limits.N:
-            raise ValueError(f"n = {value:.15g} is above the limit of {limits.N:,}")
-        return int(value)
-    return value
+        return _sample_size(evaluate(given, scope) if isinstance(given, str) else given)
+    if isinstance(given, str):
+        is_label = given.isidentifier() and given != "pi"  # even if an axis has that name
+        if not is_label and is_expression(given, scope):
+            given = evaluate(given, scope)
+    return floor_bandwidth(name, given)
 
 
-def cells_of(document: Document, grid: dict[str, Any], exclude: list[Any]) -> list[Point]:
-    if "n" not in axis_names(grid):
-        raise document.error(("grid",), "the grid must give n, the length of the series")
-    points = cross(document, ("grid",), grid, {}, _grid_value, limits.CELLS)
-    kept = points
-    for index, condition in enumerate(exclude):
-        with located(document, ("exclude", index)):
-            kept = [point for point in kept if not holds(condition, point.values)]
-    if not kept:
-        raise document.error(("exclude",), "every cell is excluded")
-    return kept
+def _sample_size(value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | float) or value % 1 or value < 4:
+        raise ValueError(f"n must be a whole number of at least 4, not {value!r}")
+    if value > limits.N:
+        raise ValueError(f"n = {value:.15g} is above the limit of {limits.N:,}")
+    return int(value)

@@ -1,7 +1,7 @@
 """Resolving a `kind` and its options, for one cell, into plain data."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Collection
 from typing import Any
 
 from longmc.dgp import Process
@@ -20,7 +20,7 @@ from .grid import located
 
 
 class Kinds:
-    """Looks up kinds for one study, and gathers the user's code that they name."""
+    """Looks up the kinds of one study, and gathers its notes and the user's code that it names."""
 
     def __init__(self, document: Document) -> None:
         self.document = document
@@ -29,26 +29,29 @@ class Kinds:
         self.code = self.captures.code
 
     def entry(self, given: Any, place: Place, scope: Scope) -> tuple[dict[str, Any], Place]:
-        """A mapping with a kind, whichever short form it was written in."""
+        """Return a mapping with a kind, whichever short form it was written in, and its place."""
         with located(self.document, place, scope):
             given, place = switched(given, place, scope)
         if isinstance(given, Process | Innovations):
-            given = self._entry_of(given, place)
+            given = self._entry_of_instance(given, place)
         entry = dict(given) if isinstance(given, dict) else {"kind": given}
-        if entry.get("kind") is None:
+        kind = entry.get("kind")
+        if kind is None:
             raise self.document.error(place, "the key 'kind' is missing")
-        kind = entry["kind"]
-        if isinstance(kind, str) and kind in scope:
-            entry["kind"] = scope[kind]
-        ours = {name: method.function for name, method in METHODS.items()} | PROCESSES | INNOVATIONS
-        entry["kind"] = next((name for name in ours if ours[name] is kind), entry["kind"])
-        if isinstance(kind, type) and issubclass(kind, Process) and entry["kind"] is kind:
+        if isinstance(kind, str):
+            entry["kind"] = scope.get(kind, kind)  # an axis may hold the kind
+            return entry, place
+        built_in = {name: method.function for name, method in METHODS.items()}
+        for name, ours in (built_in | PROCESSES | INNOVATIONS).items():
+            if kind is ours:
+                return entry | {"kind": name}, place
+        if isinstance(kind, type) and issubclass(kind, Process):
             raise self.document.error(place, f"give an instance of {kind.__name__}, not the class")
         return entry, place
 
-    def _entry_of(self, given: Process | Innovations, place: Place) -> dict[str, Any]:
+    def _entry_of_instance(self, given: Process | Innovations, place: Place) -> dict[str, Any]:
         if type(given) in (*PROCESSES.values(), *INNOVATIONS.values()):
-            return {"kind": given.kind, **_fields(given)}
+            return {"kind": given.kind, **_options_of(given)}
         if isinstance(given, Innovations):
             raise self.document.error(
                 place,
@@ -56,76 +59,101 @@ class Kinds:
                 "write the whole process as a function instead",
             )
         # A subclass may simulate anything, so it is the user's own code.
-        simulation = self.captures.as_function(given)
-        d = {} if given.true_d is None else {"d": _listed(given.true_d)}
-        return {"kind": simulation, "batch": True, **d}
+        entry = {"kind": self.captures.as_function(given), "batch": True}
+        return entry if given.true_d is None else entry | {"d": _with_lists(given.true_d)}
 
-    def user_code(self, kind: Any, builtins: Mapping[str, Any]) -> str | None:
-        """The digest of the code that a kind names, or None for one of ours."""
-        if isinstance(kind, str) and kind in builtins:
+    def user_code(self, kind: Any, built_in: Collection[str]) -> str | None:
+        """Capture the code that a kind names, and return its digest; None for a built-in kind."""
+        if isinstance(kind, str) and kind in built_in:
             return None
         if not callable(kind) and not (isinstance(kind, str) and ":" in kind):
-            hint = "; or your own, as file.py:name"
-            raise OptionError("kind", f"unknown kind {kind!r}: {suggestion(kind, builtins)}{hint}")
+            hint = f"{suggestion(kind, built_in)}; or your own, as file.py:name"
+            raise OptionError("kind", f"unknown kind {kind!r}: {hint}")
         try:
             return self.captures.capture(kind).digest
         except ValueError as error:
             raise OptionError("kind", str(error)) from None
 
-    def process(
-        self, given: Any, place: Place, scope: Scope, builtins: Mapping[str, Any] = PROCESSES
-    ) -> Spec:
-        """A valid process, without the options that are at their defaults."""
-        entry, place = self.entry(given, place, scope)
-        kind = entry.pop("kind")
+    def process(self, given: Any, place: Place, scope: Scope) -> Spec:
+        """Return a valid process for one cell."""
+        options, place = self.entry(given, place, scope)
+        kind = options.pop("kind")
         with located(self.document, place):
-            if builtins is INNOVATIONS and kind in ("normal", "gaussian"):
-                return {}
-            if builtins is INNOVATIONS and not (isinstance(kind, str) and kind in builtins):
-                valid = ["normal", *builtins]
-                raise OptionError("kind", f"unknown kind {kind!r}: {suggestion(kind, valid)}")
-            digest = self.user_code(kind, builtins)
-            spec: Spec = {"kind": kind}
-            if digest is None:
-                signature = builtin_signature(builtins[kind])
-            else:
-                batch = flag("batch", entry.pop("batch", False))
-                signature = self.captures.signature(digest, ("rng", "size") if batch else ("rng",))
-                spec = {"kind": self.code[digest].name, "code": digest, "batch": batch}
-            for name in entry:
-                if digest is None or name != "d":  # d is the truth, whether passed on or not
-                    signature.check_name(name, ())
-            signature.check_complete(entry)
+            digest = self.user_code(kind, PROCESSES)
+        if digest is None:
+            return self._built_in(kind, options, place, scope)
+        return self._users_process(digest, options, place, scope)
+
+    def _innovations(self, given: Any, place: Place, scope: Scope) -> Spec | None:
+        """Return valid innovations, or None for normal ones."""
+        options, place = self.entry(given, place, scope)
+        kind = options.pop("kind")
+        if kind in ("normal", "gaussian"):
+            return None
+        with located(self.document, place):
+            if not (isinstance(kind, str) and kind in INNOVATIONS):
+                hint = suggestion(kind, ["normal", *INNOVATIONS])
+                raise OptionError("kind", f"unknown kind {kind!r}: {hint}")
+        return self._built_in(kind, options, place, scope)
+
+    def _built_in(self, kind: str, given: dict[str, Any], place: Place, scope: Scope) -> Spec:
+        """Return one of our processes or innovations, less any option at its default."""
+        signature = builtin_signature((PROCESSES | INNOVATIONS)[kind])
+        with located(self.document, place):
+            for name in given:
+                signature.check_name(name, ())
+            signature.check_complete(given)
         with located(self.document, place, scope):
             options: dict[str, Any] = {}
-            for name, value in entry.items():
-                if digest is None and name == "components" and isinstance(value, list):
+            for name, value in given.items():
+                if name == "components" and isinstance(value, list):
                     options[name] = [
                         self.process(part, (*place, name, index), scope)
                         for index, part in enumerate(value)
                     ]
-                elif digest is None and name == "innovations" and value is not None:
-                    options[name] = self.process(value, (*place, name), scope, INNOVATIONS) or None
+                elif name == "innovations" and value is not None:
+                    options[name] = self._innovations(value, (*place, name), scope)
                 else:
                     options[name] = signature.value(name, value, scope)
-            spec["options"] = options
-            built = build_process(spec, self.code)
-            if digest is not None:
-                series = self.captures.count_series(built, dict(scope))
-                spec |= {"series": series} if series and not built.series else {}
-            if any("series" in part for part in options.get("components", ()) if digest is None):
+            built = build_process({"kind": kind, "options": options}, self.code)
+            if any("series" in part for part in options.get("components", ())):
                 raise OptionError("components", "each component must be a univariate process")
-        if digest is None:
-            # Validated values, so that one process has one name however it was written.
-            nested = {name: options.get(name) for name in ("components", "innovations")}
-            spec["options"] = {k: nested.get(k, v) for k, v in _fields(built).items()}
+        # The values as validation left them, so that one process is one spec however it is written
+        validated = _options_of(built)
+        for name in validated.keys() & {"components", "innovations"}:
+            validated[name] = options.get(name)
+        return {"kind": kind, "options": validated}
+
+    def _users_process(
+        self, digest: str, given: dict[str, Any], place: Place, scope: Scope
+    ) -> Spec:
+        with located(self.document, place):
+            batch = flag("batch", given.pop("batch", False))
+            signature = self.captures.signature(digest, ("rng", "size") if batch else ("rng",))
+            for name in given:
+                if name != "d":  # d states the truth, whether the function takes it or not
+                    signature.check_name(name, ())
+            signature.check_complete(given)
+        spec: Spec = {"kind": self.code[digest].name, "code": digest, "batch": batch}
+        with located(self.document, place, scope):
+            spec["options"] = {k: signature.value(k, v, scope) for k, v in given.items()}
+            process = build_process(spec, self.code)
+            series = self.captures.count_series(process, dict(scope))
+        if series and not process.series:  # else a list for d has shown it
+            spec["series"] = series
         return spec
 
 
-def _fields(instance: Any) -> dict[str, Any]:
-    values = ((f.name, getattr(instance, f.name), f.default) for f in dataclasses.fields(instance))
-    return {name: _listed(value) for name, value, default in values if value != default}
+def _options_of(instance: Any) -> dict[str, Any]:
+    """Return the fields of a built-in process that are not at their defaults."""
+    options = {}
+    for field in dataclasses.fields(instance):
+        value = getattr(instance, field.name)
+        if value != field.default:
+            options[field.name] = _with_lists(value)
+    return options
 
 
-def _listed(value: Any) -> Any:
-    return [_listed(item) for item in value] if isinstance(value, tuple) else value
+def _with_lists(value: Any) -> Any:
+    """Return the value with lists for its tuples, as a study writes it."""
+    return [_with_lists(item) for item in value] if isinstance(value, tuple) else value

@@ -4,7 +4,7 @@ from typing import Any
 
 from longmc.labels import token
 from longmc.options import Place
-from longmc.validation import OptionError, choice, suggestion
+from longmc.validation import OptionError, suggestion
 
 from ..plan import Plan
 from ..statistics.row_names import Form, is_a
@@ -16,56 +16,49 @@ from .document import Document
 from .grid import located
 from .schema import Study
 
-_FOR_ESTIMATORS = ("bias", "sd", "rmse", "coverage95")
 _CRITERIA = [name for name, definition in TABLE.items() if definition.loss]
 _RATIOS = [name for name, definition in TABLE.items() if definition.ratio]
 
 
 def statistics_of(document: Document, study: Study) -> list[str]:
-    """Those listed, and those that other sections rely on."""
-    listed = study.statistics or [
-        *(_FOR_ESTIMATORS if study.estimators else ()),
-        *(["rejection05"] if study.tests else ()),
-        *(["adjusted_power05"] if study.tests and study.null_at else ()),
+    """Return the statistics that the study lists, and those that `best` and `precision` need."""
+    places: list[tuple[Place, str]] = [
+        (("statistics", index), name)
+        for index, name in enumerate(study.statistics or _default_statistics(study))
     ]
-    named: list[tuple[Place, str]] = [(("statistics", i), name) for i, name in enumerate(listed)]
-    named += [(("best", label, "by"), best.by) for label, best in study.best.items()]
+    places += [(("best", label, "by"), best.by) for label, best in study.best.items()]
     if study.precision:
-        named.append((("precision", "statistic"), study.precision.statistic))
-    for place, name in named:
+        places.append((("precision", "statistic"), study.precision.statistic))
+    for place, name in places:
+        section = place[0]
         with located(document, place):
             statistic = Statistic.parse(name)
-            if place[0] == "best" and statistic.definition.loss is None:
+            if section == "best" and statistic.definition.loss is None:
                 raise ValueError(
                     f"the best variant has the least {', '.join(_CRITERIA)}; not {name}"
                 )
-            if place[0] == "precision" and statistic.needs_draws:
+            if section == "precision" and statistic.needs_draws:
                 raise ValueError("a precision target cannot be set on a quantile")
             if statistic.definition.needs_null_at and not study.null_at:
                 raise ValueError(f"{name} needs the null cells, as in null_at: {{d: 0}}")
-    return list(dict.fromkeys(name for _, name in named))
+    return list(dict.fromkeys(name for _, name in places))
+
+
+def _default_statistics(study: Study) -> list[str]:
+    names = ["bias", "sd", "rmse", "coverage95"] if study.estimators else []
+    if study.tests:
+        names.append("rejection05")
+    if study.tests and study.null_at:
+        names.append("adjusted_power05")
+    return names
 
 
 def check_outputs(document: Document, plan: Plan) -> None:
-    swept = {e.label: list(e.variants[0].swept) for e in plan.estimators}
-    labels = plan.labels
+    """Raise an InputError if a ratio, best, target, table or figure names what is not there."""
+    _check_ratios(document, plan)
+    _check_best(document, plan)
     for index, ratio in enumerate(plan.ratios):
-        with located(document, ("ratios", index)):
-            sides = list(dict.fromkeys([*(plan.config.get("estimators") or ()), *plan.best]))
-            _one_of("of", "estimator", ratio["of"], sides)
-            _one_of("to", "estimator", ratio["to"], [x for x in sides if x != ratio["of"]])
-            for name in ratio["statistics"]:
-                _one_of("statistics", "statistic", name, _RATIOS)
-            if any(ratio["label"] == other["label"] for other in plan.ratios[:index]):
-                raise ValueError(f"two ratios are labelled '{ratio['label']}'")
-    for label, best in plan.best.items():
-        with located(document, ("best", label)):
-            _one_of("estimator", "estimator", best["estimator"], labels)
-            _one_of("over", "swept option", best["over"], swept.get(best["estimator"], []))
-            if label != best["estimator"] and label in labels:
-                raise ValueError(f"'{label}' is already the label of another estimator")
-    for index, ratio in enumerate(plan.ratios):
-        if max(_pair_counts(plan, ratio), default=0) > limits.PAIRS:
+        if _most_pairs(plan, ratio) > limits.PAIRS:
             raise document.error(
                 ("ratios", index),
                 f"it pairs more than the limit of {limits.PAIRS:,} variants; thin the sweeps",
@@ -73,107 +66,134 @@ def check_outputs(document: Document, plan: Plan) -> None:
     if plan.precision:
         with located(document, ("precision",)):
             if plan.precision["estimator"] is not None:
-                _one_of("estimator", "estimator", plan.precision["estimator"], labels)
+                _require("estimator", "estimator", plan.precision["estimator"], plan.labels)
             if plan.precision["max_replications"] < plan.replications:
                 raise OptionError("max_replications", "the cap is below replications")
-    known = _known_values(plan)
+    columns = _columns_of_results(plan)
     for name, table in plan.tables.items():
         with located(document, ("tables", name)):
-            _check_view(table, ("rows", "columns", "panels"), known)
+            _check_view(table, ("rows", "columns", "panels"), columns)
     for name, figure in plan.figures.items():
         with located(document, ("figures", name)):
-            _check_view(figure, ("x", "y", "facet"), known)
-            _check_figure(figure, known, keeps_draws(plan))
-
-
-def _pair_counts(plan: Plan, ratio: dict[str, Any]) -> list[int]:
-    units = {u.estimators: (u, c) for c in plan.cells for u in pair_units(plan, c, ratio)}
-    return [
-        len(
-            paired_outputs(plan.estimators[top], plan.estimators[bottom], cell, unit.chosen_options)
-        )
-        for (top, bottom), (unit, cell) in units.items()
-    ]
+            _check_view(figure, ("x", "y", "facet"), columns)
+            _check_figure(figure, columns["statistic"], keeps_draws(plan))
 
 
 def unused_outputs(plan: Plan) -> list[str]:
-    """Notes on what the study asks for, and that can have no effect."""
+    """Return notes on what the study asks for, and that can have no effect."""
     notes = [
         f"The ratio {ratio['label']} has no rows: its two sides share no cell, swept value or "
         "parameter with a true value."
         for ratio in plan.ratios
-        if not any(_pair_counts(plan, ratio))
+        if not _most_pairs(plan, ratio)
     ]
-    tested = any(Statistic.parse(name).is_of_a_test for name in plan.statistics)
-    wald = any(name.startswith("W") for e in plan.estimators for _, name in e.outputs)
+    has_test_statistic = any(Statistic.parse(name).is_of_a_test for name in plan.statistics)
+    parameters = {output.parameter for e in plan.estimators for output in e.outputs}
+    has_wald_statistic = any(name.startswith("W") for name in parameters)
     for key in ("null_d", "null_at"):
-        if plan.config.get(key) not in (None, {}) and not (tested or wald):
+        if plan.config.get(key) not in (None, {}) and not (
+            has_test_statistic or has_wald_statistic
+        ):
             notes.append(f"{key} is not used: no statistic is of a test, as rejection05 is.")
     if plan.config.get("null_d") is not None and all(e.is_test for e in plan.estimators):
         notes.append("null_d is not used: it is for estimators, and a test has a null of its own.")
     return notes
 
 
-def _one_of(option: str, what: str, name: Any, valid: list[str]) -> None:
-    try:
-        choice(what, name, valid)
-    except OptionError as error:
-        raise OptionError(option, error.message) from None
+def _check_ratios(document: Document, plan: Plan) -> None:
+    sides = list(dict.fromkeys([*(plan.config.get("estimators") or ()), *plan.best]))
+    for index, ratio in enumerate(plan.ratios):
+        with located(document, ("ratios", index)):
+            _require("of", "estimator", ratio["of"], sides)
+            _require("to", "estimator", ratio["to"], [x for x in sides if x != ratio["of"]])
+            for name in ratio["statistics"]:
+                _require("statistics", "statistic", name, _RATIOS)
+            if any(ratio["label"] == earlier["label"] for earlier in plan.ratios[:index]):
+                raise ValueError(f"two ratios are labelled '{ratio['label']}'")
 
 
-def _known_values(plan: Plan) -> dict[str, list[str]]:
-    """The columns of the results, and the labels that three of them can hold."""
-    known: dict[str, list[str]] = {name: [] for name in plan.columns}
-    known["estimator"] = [
-        *plan.labels,
-        *plan.best,
-        *(r["label"] for r in plan.ratios),
-    ]
-    known["parameter"] = list({name: 0 for e in plan.estimators for _, name in e.outputs})
-    known["statistic"] = [
-        *plan.statistics,
-        *(Form.LOWER.of(name) for name in plan.statistics if is_a(name, "critical")),
-        *(Form.RATIO.of(name) for ratio in plan.ratios for name in ratio["statistics"]),
-        *(
-            name
-            for best in plan.best.values()
-            for name in (best["over"], Form.MINIMUM.of(best["by"]))
-        ),
-    ]
+def _check_best(document: Document, plan: Plan) -> None:
+    swept = {e.label: list(e.variants[0].swept) for e in plan.estimators}
+    for label, best in plan.best.items():
+        with located(document, ("best", label)):
+            _require("estimator", "estimator", best["estimator"], plan.labels)
+            _require("over", "swept option", best["over"], swept.get(best["estimator"], []))
+            if label != best["estimator"] and label in plan.labels:
+                raise ValueError(f"'{label}' is already the label of another estimator")
+
+
+def _most_pairs(plan: Plan, ratio: dict[str, Any]) -> int:
+    """Return the largest number of pairs of outputs that a ratio has in a cell."""
+    # Cells that share both estimators have the same pairs, so one of them is enough.
+    by_estimators = {
+        unit.estimators: (unit, cell)
+        for cell in plan.cells
+        for unit in pair_units(plan, cell, ratio)
+    }
+    counts = [0]
+    for unit, cell in by_estimators.values():
+        top, bottom = (plan.estimators[index] for index in unit.estimators)
+        counts.append(len(paired_outputs(top, bottom, cell, unit.chosen_options)))
+    return max(counts)
+
+
+def _require(key: str, what: str, name: Any, valid: list[str]) -> None:
+    """Raise an OptionError at that key of the study unless the name is valid."""
+    if name not in valid:
+        raise OptionError(key, f"unknown {what} {name!r}: {suggestion(name, valid)}")
+
+
+def _columns_of_results(plan: Plan) -> dict[str, list[str]]:
+    """Return the results' columns, with the values of estimator, parameter and statistic."""
+    columns: dict[str, list[str]] = {name: [] for name in plan.columns}
+    columns["estimator"] = [*plan.labels, *plan.best, *(ratio["label"] for ratio in plan.ratios)]
+    parameters = (output.parameter for e in plan.estimators for output in e.outputs)
+    columns["parameter"] = list(dict.fromkeys(parameters))
+    statistics = columns["statistic"] = list(plan.statistics)
+    statistics += [Form.LOWER.of(name) for name in plan.statistics if is_a(name, "critical")]
+    statistics += [Form.RATIO.of(name) for ratio in plan.ratios for name in ratio["statistics"]]
+    for best in plan.best.values():
+        statistics += [best["over"], Form.MINIMUM.of(best["by"])]
     for row in plan.exact:
         for name in row.keys() - {"value"}:
-            values = known.setdefault(name, [])
+            values = columns.setdefault(name, [])
             if name in ("estimator", "parameter", "statistic") and row[name] not in values:
                 values.append(row[name])
-    if plan.missing_data:
-        known = {"m": [], **known, "statistic": [*known["statistic"], "d", "H", "se"]}
-        known["estimator"] += [e for d in plan.config["data"].values() for e in d["estimators"]]
-    return known
+    if plan.missing_data:  # their rows are absent, but a table may be laid out for them
+        columns.setdefault("m", [])
+        statistics += ["d", "H", "se"]
+        for dataset in plan.config["data"].values():
+            columns["estimator"] += dataset["estimators"]
+    return columns
 
 
-def _check_view(view: dict[str, Any], axes: tuple[str, ...], known: dict[str, list[str]]) -> None:
+def _check_view(view: dict[str, Any], keys: tuple[str, ...], columns: dict[str, list[str]]) -> None:
+    """Check the columns that a table or a figure names under those keys, and under `where`."""
     used: list[str] = []
-    for axis in axes:
-        for name in view[axis] if isinstance(view[axis], list) else filter(None, [view[axis]]):
-            _one_of(axis, "column", name, list(known))
+    for key in keys:
+        for name in _as_list(view[key] or []):
+            _require(key, "column", name, list(columns))
             if name in used and name != "statistic":
-                raise OptionError(axis, f"'{name}' is used twice")
+                raise OptionError(key, f"'{name}' is used twice")
             used.append(name)
     for name, wanted in view["where"].items():
-        _one_of("where", "column", name, list(known))
-        for value in wanted if isinstance(wanted, list) else [wanted]:
-            if known[name] and token(value) not in map(token, known[name]):
-                raise OptionError(
-                    "where", f"unknown {name} {value!r}: {suggestion(value, known[name])}"
-                )
+        _require("where", "column", name, list(columns))
+        known = columns[name]
+        for value in _as_list(wanted):
+            if known and token(value) not in map(token, known):
+                raise OptionError("where", f"unknown {name} {value!r}: {suggestion(value, known)}")
 
 
-def _check_figure(figure: dict[str, Any], known: dict[str, list[str]], draws: bool) -> None:
+def _check_figure(figure: dict[str, Any], statistics: list[str], has_draws: bool) -> None:
     needs = {"line": ("statistic", "x"), "heatmap": ("statistic", "x", "y"), "distribution": ()}
     for key in needs[figure["kind"]]:
         if not figure[key]:
             raise ValueError(f"a {figure['kind']} figure needs the key '{key}'")
     for name in figure["statistic"]:
-        _one_of("statistic", "statistic", name, known["statistic"])
-    if figure["kind"] == "distribution" and not draws:
+        _require("statistic", "statistic", name, statistics)
+    if figure["kind"] == "distribution" and not has_draws:
         raise OptionError("kind", "a distribution needs the draws; add draws: true")
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]

@@ -14,20 +14,21 @@ from ..engine.catalog import build_process
 from ..plan import FORMAT, Cell, Plan, digest_of
 from ..statistics.statistic import levels_for
 from ..store.provenance import current_sources, refuse_edited_sources
-from .cells import CellBuilder, true_d_of
+from .cells import CellBuilder
 from .document import Document, from_mapping, parse_document, read_document
 from .exact import exact_rows
 from .grid import located
 from .kinds import Kinds
 from .outputs import check_outputs, statistics_of, unused_outputs
 from .schema import Study, validated
+from .truths import true_d_of
 
 StudySource = str | Path | Mapping[str, Any]
 
 
 @dataclasses.dataclass(frozen=True)
 class Overrides:
-    """What the command line may change."""
+    """What a caller may change in a study."""
 
     replications: int | None = None
     seed: int | None = None
@@ -37,17 +38,22 @@ class Overrides:
 
 
 def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
+    """Return the plan of a study's file or dict. Raises an InputError if it is not valid."""
     overrides = overrides or Overrides()
     document = from_mapping(source) if isinstance(source, Mapping) else read_document(Path(source))
     if not isinstance(document.data, dict):
         raise document.error((), "a study is a mapping with the keys replications, grid, dgp, ...")
     if not isinstance(source, Mapping):
         document.data.setdefault("name", Path(source).stem)
-    as_written = document.data.get("replications")
+    written_replications = document.data.get("replications")
     _apply(overrides, document)
     study = validated(Study, document)
-    for name in overrides.data.keys() - study.data.keys():
-        raise InputError(f"--data: unknown data set '{name}': {suggestion(name, study.data)}")
+    for name in overrides.data:
+        if name not in study.data:
+            option = worded(command="--data", python="data")
+            raise InputError(f"{option}: unknown data set '{name}': {suggestion(name, study.data)}")
+    if not isinstance(written_replications, int | float):
+        written_replications = study.replications
 
     kinds = Kinds(document)
     statistics = statistics_of(document, study)
@@ -59,8 +65,7 @@ def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
         config=json.loads(json.dumps(document.data, default=_object_name)),
         seed=study.seed,
         replications=study.replications,
-        published_replications=study.published_replications
-        or int(as_written if isinstance(as_written, int | float) else study.replications),
+        published_replications=study.published_replications or int(written_replications),
         engine="",
         cells=cells,
         estimators=estimators,
@@ -92,7 +97,7 @@ def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
 
 
 def for_this_code(plan: Plan) -> Plan:
-    """The plan, keyed by the longmc and the libraries that are running now."""
+    """Return the plan, keyed by the longmc and the libraries that are running now."""
     refuse_edited_sources()
     sources = current_sources()
     cells = plan.cells if plan.version > 1 else [_with_true_d(cell, plan) for cell in plan.cells]
@@ -102,13 +107,14 @@ def for_this_code(plan: Plan) -> Plan:
 
 
 def _with_true_d(cell: Cell, plan: Plan) -> Cell:
-    """Format 1 overlooked that a unit root in the moving average lowers d."""
+    """Return a cell of format 1 with its true d, which allows for a unit root in the MA part."""
     truth = true_d_of(build_process(cell.process, plan.code))
     null = truth if plan.config.get("null_d") is None else cell.null
     return dataclasses.replace(cell, truth=truth, null=null)
 
 
 def _object_name(value: Any) -> str:
+    """Return what stands for a Python object in the stored text of the study."""
     return str(getattr(value, "__name__", value))
 
 
@@ -118,6 +124,7 @@ def _claims(kinds: Kinds, study: Study) -> str | None:
 
 
 def _apply(overrides: Overrides, document: Document) -> None:
+    """Change the document, so that an error in a changed key names the override."""
     if overrides.as_printed:
         for key, value in validated(Study, document).as_printed.items():
             document.override(key, value, document.origins.get(("as_printed", key), document.name))

@@ -32,15 +32,30 @@ Text = Annotated[str, BeforeValidator(lambda v: label(v) if isinstance(v, int | 
 Listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Names = Annotated[list[Text], Listed]
 
+# What users write for a key, where its spelling would not suggest the right one
 _OTHER_WORDS = {
-    **dict.fromkeys(("r", "nsim", "nrep", "nreps", "n_reps", "iterations", "runs"), "replications"),
-    **dict.fromkeys(("process", "model"), "dgp"),
-    **{"methods": "estimators", "plots": "figures", "true": "truth", "null": "null_at"},
+    "r": "replications",
+    "nsim": "replications",
+    "nrep": "replications",
+    "nreps": "replications",
+    "n_reps": "replications",
+    "iterations": "replications",
+    "runs": "replications",
+    "process": "dgp",
+    "model": "dgp",
+    "methods": "estimators",
+    "plots": "figures",
+    "true": "truth",
+    "null": "null_at",
 }
 
 
 class Section(BaseModel):
-    """Not built on first use: pydantic then reads the caller's frame, which can crash 3.13.0."""
+    """A mapping in a study, which refuses unknown keys.
+
+    Its validator is built at once. With defer_build pydantic reads the caller's frame, which can
+    crash Python 3.13.0.
+    """
 
     @model_validator(mode="before")
     @classmethod
@@ -57,6 +72,8 @@ class Section(BaseModel):
 
 
 class Ratio(Section):
+    """An entry under ratios."""
+
     of: Text
     to: Text
     statistics: Names = ["mse"]
@@ -64,12 +81,16 @@ class Ratio(Section):
 
 
 class Best(Section):
+    """An entry under best."""
+
     estimator: Text | None = None
     over: Text
     by: Text = "rmse"
 
 
 class Precision(Section):
+    """The key precision."""
+
     statistic: Text
     mcse: float = Field(gt=0)
     max_replications: Count
@@ -77,6 +98,8 @@ class Precision(Section):
 
 
 class Table(Section):
+    """An entry under tables."""
+
     title: Text = ""
     where: dict[str, Any] = {}
     rows: Names = []
@@ -96,6 +119,8 @@ class Table(Section):
 
 
 class Figure(Section):
+    """An entry under figures."""
+
     kind: Literal["line", "heatmap", "distribution"] = "line"
     title: Text = ""
     statistic: Names = []
@@ -109,7 +134,7 @@ class Figure(Section):
     share_y: bool = False
 
     @model_validator(mode="after")
-    def _has_room(self) -> Self:
+    def _check_y_axis(self) -> Self:
         if self.kind == "heatmap" and (self.ylim or self.share_y):
             raise OptionError("kind", "ylim and share_y are not for a heatmap, whose y is an axis")
         ends = [end for end in self.ylim if end is not None]
@@ -121,12 +146,16 @@ class Figure(Section):
 
 
 class Dataset(Section):
+    """An entry under data: a real series, and the estimators that a paper applies to it."""
+
     source: Text
     column: Text | None = None
     estimators: dict[str, Any] = Field(min_length=1)
 
 
 class Study(Section):
+    """A whole study. docs/configs.md describes each key."""
+
     name: Text = "study"
     title: Text = ""
     about: Text = ""
@@ -160,6 +189,8 @@ class Study(Section):
 
 
 class Erratum(Section):
+    """An entry of errata.yaml."""
+
     verdict: Literal["misprint", "unstable", "disagrees"]
     reason: Text = Field(min_length=1)
     where: dict[str, Any] = Field(min_length=1)
@@ -169,7 +200,7 @@ S = TypeVar("S", bound=Section)
 
 
 def validated(section: type[S], document: Document, index: int | None = None) -> S:
-    """The document, or one item of it, as a section; or its first problem, with the line."""
+    """Return the document, or one item of it, as a section. Raises an InputError if invalid."""
     prefix = () if index is None else (index,)
     try:
         return section.model_validate(document.data if index is None else document.data[index])

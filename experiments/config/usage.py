@@ -1,7 +1,7 @@
 """Whether the grid's axes reach anything. A row must not carry a value that was never used."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from longmc.expressions import Scope, is_expression, names_in
 from longmc.labels import label, token
@@ -9,134 +9,160 @@ from longmc.options import builtin_signature, switched
 
 from ..engine.catalog import INNOVATIONS, PROCESSES
 from ..plan import Estimator, Spec, parts_of
-from .grid import axis_names
+from .grid import names_in_key
 from .kinds import Kinds
 from .schema import Study
 
 
-def _texts(given: Any) -> Iterator[str]:
-    if isinstance(given, str):
-        yield given
-    elif isinstance(given, dict | list):
-        for item in [*given, *given.values()] if isinstance(given, dict) else given:
-            yield from _texts(item)
+class _Clash(NamedTuple):
+    """An option that is named like an axis, and has another value."""
+
+    owner: str
+    value: Any
 
 
 def names_mentioned(given: Any) -> set[str]:
-    """Anywhere in it: more than it can read."""
+    """Return every name in any text of a value. That is all that it can read, and perhaps more."""
     return {name for text in _texts(given) for name in names_in(text)}
 
 
-def _names_read(given: Any, scope: Scope) -> set[str]:
-    """Those whose values it takes in this cell. Conditions only select, and do not count."""
-    if isinstance(given, str):
-        return names_in(given) if given in scope or ":" not in given else set()
-    if isinstance(given, list):
-        return set().union(*(_names_read(item, scope) for item in given))
-    if not isinstance(given, dict):
-        return set()
-    if "switch" not in given:
-        return _names_read([value for key, value in given.items() if key != "where"], scope)
-    try:
-        case = switched(given, (), scope)[0]
-    except ValueError:  # on a swept name
-        case = [*given["cases"].values(), given.get("default")]
-    inner = (c["switch"] for c in given["cases"].values() if isinstance(c, dict) and "switch" in c)
-    return _names_read([str(given["switch"]), *map(str, inner), case], scope)
-
-
 def sources_of_axes(grid: dict[str, Any]) -> dict[str, set[str]]:
-    """For each axis, itself and the earlier ones from which it is computed."""
+    """Return, for each axis, itself and the earlier axes from which it is computed."""
     sources: dict[str, set[str]] = {}
     for key, given in grid.items():
-        names = axis_names({key: given})
-        formulas = [t for t in _texts(given) if not t.isidentifier() or "n" in names]
-        read = names_mentioned([t for t in formulas if ".." in t or is_expression(t, sources)])
-        earlier = set[str]().union(*(sources[name] for name in read & sources.keys()))
-        sources |= {name: {name} | earlier for name in names}
+        names = names_in_key(key)
+        earlier: set[str] = set()
+        for text in _texts(given):
+            is_label = text.isidentifier() and "n" not in names
+            if not is_label and (".." in text or is_expression(text, sources)):
+                for name in names_in(text):
+                    earlier |= sources.get(name, set())
+        for name in names:
+            sources[name] = {name} | earlier
     return sources
 
 
 class AxisUsage:
+    """Follows, cell by cell, which axes reach the process and the estimators."""
+
     def __init__(self, kinds: Kinds, study: Study) -> None:
         self._kinds, self._study = kinds, study
         self._sources = sources_of_axes(study.grid)
         self._used = {"n"}
-        self._clashes: dict[str, str] = {}
-        """For an axis that is named like an option, a case in which that has another value."""
-
-    def _reaching(self, given: Any, scope: Scope) -> set[str]:
-        read = _names_read(given, scope) & self._sources.keys()
-        return set[str]().union(*(self._sources[name] for name in {*read, "n"}))
+        self._clash_notes: dict[str, str] = {}
 
     def see(self, scope: Scope, spec: Spec, estimators: list[Estimator]) -> None:
-        """Takes in one cell, and refuses it if its labels would be false."""
+        """Take in one cell. Raises an InputError if the labels of its rows would be false."""
         study, entries = self._study, self._study.estimators | self._study.tests
-        by_process = self._reaching([study.dgp, study.truth, study.null_d], scope)
-        by_method = {e.label: self._reaching(entries[e.label], scope) for e in estimators}
+        by_process = self._axes_reaching([study.dgp, study.truth, study.null_d], scope)
+        by_method = {e.label: self._axes_reaching(entries[e.label], scope) for e in estimators}
         used = by_process.union(*by_method.values())
         self._used |= used
-        by_process |= used & self._sources["n"]
-        for axis in scope.keys() - by_process:
-            # Elsewhere d or H may be an estimator's option, but a reader takes it for the truth.
-            if clash := self._process_clash(axis, scope[axis], spec):
-                self._found(axis, scope, clash, refuse=axis not in used or axis in ("d", "H"))
+        others = [axis for axis in scope if axis not in by_process]
+        for axis in others:
+            clash = self._clash_in_process(axis, scope[axis], spec)
+            if clash is not None:
+                # d or H may serve as an estimator's option, but a reader takes it for the truth.
+                self._report(axis, scope, clash, refuse=axis not in used or axis in ("d", "H"))
         for estimator in estimators:
-            for axis in scope.keys() - by_method[estimator.label] - by_process:
-                if clash := self._method_clash(axis, scope[axis], estimator):
-                    self._found(axis, scope, clash, refuse=axis not in used)
-
-    def _process_clash(self, axis: str, value: Any, spec: Spec) -> tuple[str, Any] | None:
-        values = []
-        for part in parts_of(spec):
-            if "code" in part:
-                defaults = self._kinds.captures.signature(part["code"], ("rng", "size")).defaults
-            else:
-                defaults = builtin_signature((PROCESSES | INNOVATIONS)[part["kind"]]).defaults
-            if axis in (options := defaults | part["options"]):
-                values.append(options[axis])
-        same = (token(v) in (token(value), token([value])) for v in values)
-        return ("the process", values[0]) if values and not any(same) else None
-
-    def _method_clash(self, axis: str, value: Any, estimator: Estimator) -> tuple[str, Any] | None:
-        settings: Mapping[str, Any] = estimator.variants[0].settings
-        if estimator.code is not None:
-            settings = {
-                **self._kinds.captures.signature(estimator.code, ("rng",)).defaults,
-                **settings,
-            }
-        if axis in settings and token(settings[axis]) != token(value):
-            return estimator.label, settings[axis]
-        return None
-
-    def _found(self, axis: str, scope: Scope, clash: tuple[str, Any], refuse: bool) -> None:
-        who, actual = clash
-        said = (
-            f"rows labelled {axis} = {label(scope[axis])} are computed with {axis} = "
-            f"{label(actual) or 'its default'} for {who}"
-        )
-        if refuse:
-            raise self._kinds.document.error(
-                ("grid", axis),
-                f"the axis {axis} is not connected, so {said.replace(' are ', ' would be ', 1)}. "
-                f"Connect it by giving {who} the option {axis}: {axis}, or remove the axis",
-            )
-        self._clashes.setdefault(axis, f"The axis {axis} does not reach everything: {said}.")
+            for axis in others:
+                if axis not in by_method[estimator.label]:
+                    clash = self._clash_in_method(axis, scope[axis], estimator)
+                    if clash is not None:
+                        self._report(axis, scope, clash, refuse=axis not in used)
 
     def notes(self) -> list[str]:
-        """An axis that only describes others, as a formula or as a zipped name, is in use."""
-        describing = {axis for axis, sources in self._sources.items() if sources & self._used}
-        for key, given in self._study.grid.items():
-            names = axis_names({key: given})
-            if len(names) > 1 and self._used & set(names):
-                columns = zip(names, zip(*given, strict=True), strict=True)
-                describing |= {
-                    n for n, values in columns if all(isinstance(v, str) for v in values)
-                }
+        """Return a sentence on each axis that nothing uses, and on each that misses an option."""
+        # An axis that only describes others, as a formula or as a zipped name, is in use.
+        in_use = {axis for axis, sources in self._sources.items() if sources & self._used}
+        for key, entries in self._study.grid.items():
+            names = names_in_key(key)
+            if len(names) > 1 and self._used.intersection(names):
+                for position, name in enumerate(names):
+                    if all(isinstance(entry[position], str) for entry in entries):
+                        in_use.add(name)
         unused = [
             f"Nothing uses the axis {axis}, so its values change no number. To connect it, write "
             f"it as the value of an option, as in name: {axis}."
             for axis in self._sources
-            if axis not in describing
+            if axis not in in_use
         ]
-        return unused + list(self._clashes.values())
+        return unused + list(self._clash_notes.values())
+
+    def _axes_reaching(self, given: Any, scope: Scope) -> set[str]:
+        """Return the axes on which a part of the study depends in this cell, n always."""
+        axes: set[str] = set()
+        for name in {"n", *_names_read(given, scope)}:
+            axes |= self._sources.get(name, set())
+        return axes
+
+    def _clash_in_process(self, axis: str, value: Any, spec: Spec) -> _Clash | None:
+        """Return a clash if the process has options of that name, and none has that value."""
+        values = []
+        for part in parts_of(spec):
+            if "code" in part:
+                signature = self._kinds.captures.signature(part["code"], ("rng", "size"))
+            else:
+                signature = builtin_signature((PROCESSES | INNOVATIONS)[part["kind"]])
+            options = signature.defaults | part["options"]
+            if axis in options:
+                values.append(options[axis])
+        same = {token(value), token([value])}  # ar: 0.5 is ar: [0.5]
+        if not values or same.intersection(map(token, values)):
+            return None
+        return _Clash("the process", values[0])
+
+    def _clash_in_method(self, axis: str, value: Any, estimator: Estimator) -> _Clash | None:
+        """Return a clash if the estimator has an option of that name with another value."""
+        options: dict[str, Any] = dict(estimator.variants[0].settings)
+        if estimator.code is not None:
+            options = self._kinds.captures.signature(estimator.code, ("rng",)).defaults | options
+        if axis in options and token(options[axis]) != token(value):
+            return _Clash(estimator.label, options[axis])
+        return None
+
+    def _report(self, axis: str, scope: Scope, clash: _Clash, refuse: bool) -> None:
+        rows = f"rows labelled {axis} = {label(scope[axis])}"
+        computed = f"computed with {axis} = {label(clash.value) or 'its default'} for {clash.owner}"
+        if refuse:
+            raise self._kinds.document.error(
+                ("grid", axis),
+                f"the axis {axis} is not connected, so {rows} would be {computed}. Connect it by "
+                f"giving {clash.owner} the option {axis}: {axis}, or remove the axis",
+            )
+        note = f"The axis {axis} does not reach everything: {rows} are {computed}."
+        self._clash_notes.setdefault(axis, note)
+
+
+def _texts(given: Any) -> Iterator[str]:
+    """Yield every text in a value, at any depth, the keys of its mappings included."""
+    if isinstance(given, str):
+        yield given
+    elif isinstance(given, dict):
+        yield from _texts([*given, *given.values()])
+    elif isinstance(given, list):
+        for item in given:
+            yield from _texts(item)
+
+
+def _names_read(given: Any, scope: Scope) -> set[str]:
+    """Return the names whose values a part of the study takes in this cell.
+
+    A condition under `where` only selects, and does not count.
+    """
+    if isinstance(given, str):
+        names_a_function = ":" in given
+        return set() if names_a_function else names_in(given)
+    if isinstance(given, list):
+        return {name for item in given for name in _names_read(item, scope)}
+    if not isinstance(given, dict):
+        return set()
+    if "switch" not in given:
+        return _names_read([value for key, value in given.items() if key != "where"], scope)
+    cases = list(given["cases"].values())
+    try:
+        selected, _ = switched(given, (), scope)
+    except ValueError:  # it switches on a swept name, so any case may be taken
+        selected = [*cases, given.get("default")]
+    switches = [given, *(case for case in cases if isinstance(case, dict) and "switch" in case)]
+    return _names_read([*(str(switch["switch"]) for switch in switches), selected], scope)
