@@ -24,18 +24,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (
-    *(
-        studies.run,
-        checks.reproduce,
-        checks.check,
-        studies.report,
-        estimating.estimate,
-        data.simulate,
-    ),
-    *(studies.replay, cluster.submit, cluster.status, cluster.merge),
-):
-    app.command()(_command)
+app.command()(studies.run)
+app.command()(checks.reproduce)
+app.command()(checks.check)
+app.command()(studies.report)
+app.command()(estimating.estimate)
+app.command()(data.simulate)
+app.command()(studies.replay)
+app.command()(cluster.submit)
+app.command()(cluster.status)
+app.command()(cluster.merge)
 app.command("list")(studies.list_kinds)
 
 
@@ -60,10 +58,11 @@ def _fail(message: object, status: int) -> NoReturn:
 
 
 def main() -> None:
+    """Run the command. An error that users can mend is one line, with no traceback."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a label must not crash a legacy console
             stream.reconfigure(errors="backslashreplace")
-    # Its idle threads would spin on the workers' cores.
+    # OpenBLAS's idle threads would spin on the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A full collection, as at exit, walks all of numba and matplotlib, and finds next to nothing.
     gc.set_threshold(*gc.get_threshold()[:2], 200)

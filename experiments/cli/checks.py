@@ -1,5 +1,6 @@
 """Commands that judge results."""
 
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,7 +24,8 @@ from .options import (
 )
 
 if TYPE_CHECKING:
-    from ..workflows.papers import Reproduction
+    from ..config.planner import Overrides
+    from ..workflows.papers import Paper, Reproduction
 
 
 def reproduce(
@@ -44,61 +46,68 @@ def reproduce(
     alpha: Alpha = ALPHA,
 ) -> None:
     """Rerun a paper's simulations, and judge every number that it prints."""
-    from collections import Counter
     from concurrent.futures import ThreadPoolExecutor
 
-    from longmc.validation import suggestion
-
-    from ..checking.judgement import headline
     from ..checking.rule import threshold_for
     from ..config.planner import Overrides
     from ..engine.runner import ExecutionOptions
     from ..output.index import check_index_is_ours, write_index
     from ..output.report import write_report
-    from ..store.folder import Folder
     from ..workflows import papers
 
-    folders = list(dict.fromkeys(folder for name in paper for folder in papers.find_papers(name)))
-    files = data_files(data)
-    if len({folder.name for folder in folders}) < len(folders):
-        raise InputError("two of these papers have one name, and would share a folder of results")
-    if table and len(folders) > 1:
-        raise InputError("--table needs one paper, not several")
-    known = [name for f in {*folders, *papers.find_papers("all")} for name in papers.datasets_of(f)]
-    for name in files.keys() - set(known):
-        raise InputError(f"--data: unknown data set '{name}': {suggestion(name, known)}")
-    loaded = []
-    for folder in folders:
-        own = {name: files[name] for name in papers.datasets_of(folder) if name in files}
-        overrides = Overrides(reps, seed, settings or (), as_printed, own)
-        loaded.append(papers.load_paper(folder, overrides, listed(table)))
-        Folder(out / folder.name).check_claimable()
+    overrides = Overrides(reps, seed, settings or (), as_printed, data_files(data))
+    loaded = _load_papers(paper, overrides, listed(table), out)
     check_index_is_ours(out)
-    family = sum(len(each.reference.rows) for each in loaded if each.reference)
-    threshold_for(family, alpha)
+    comparisons = sum(len(each.reference.rows) for each in loaded if each.reference)
+    threshold_for(comparisons, alpha)  # refuses a bad alpha before any work
 
-    done, totals, reports = [], Counter[str](), []
+    execution = ExecutionOptions(jobs, scheduler, progress=True)
+    results, reports = [], []
     # One paper's figures are drawn while the workers compute the next.
     with ThreadPoolExecutor(1) as reporter:
         for each in loaded:
-            result = papers.reproduce(
-                each, out, ExecutionOptions(jobs, scheduler, None, True), alpha, family
-            )
-            done.append(result)
-            _tell(result, with_tables=len(loaded) == 1)
+            result = papers.reproduce(each, out, execution, alpha, comparisons)
+            results.append(result)
+            _print_reproduction(result, with_tables=len(loaded) == 1)
             reports.append(reporter.submit(write_report, result.results))
-            totals.update({} if result.check is None else result.check.counts)
     for report in reports:
-        report.result()
-    if len(loaded) > 1:
-        print(f"all: {headline(totals)}")
-        if qualified := [r.name for r in done if r.check is not None and r.check.caveats]:
-            print(f"  See what is said above of the designs of {', '.join(qualified)}")
+        report.result()  # raises whatever writing it raised
+    if len(results) > 1:
+        _print_totals(results)
     say(f"Report: {write_index(out)}")
-    raise Exit(int(not all(result.passed for result in done)))
+    raise Exit(0 if all(result.passed for result in results) else 1)
 
 
-def _tell(result: "Reproduction", with_tables: bool) -> None:
+def _load_papers(
+    names: list[str], overrides: "Overrides", tables: list[str], out: Path
+) -> list["Paper"]:
+    """Read and validate all the papers, each with those data files that it uses."""
+    from dataclasses import replace
+
+    from longmc.validation import suggestion
+
+    from ..store.folder import Folder
+    from ..workflows.papers import datasets_of, find_papers, load_paper
+
+    folders = list(dict.fromkeys(folder for name in names for folder in find_papers(name)))
+    if len({folder.name for folder in folders}) < len(folders):
+        raise InputError("two of these papers have one name, and would share a folder of results")
+    if tables and len(folders) > 1:
+        raise InputError("--table needs one paper, not several")
+    known = [name for folder in {*folders, *find_papers("all")} for name in datasets_of(folder)]
+    for name in overrides.data:
+        if name not in known:
+            raise InputError(f"--data: unknown data set '{name}': {suggestion(name, known)}")
+    loaded = []
+    for folder in folders:
+        own = {name: overrides.data[name] for name in datasets_of(folder) if name in overrides.data}
+        loaded.append(load_paper(folder, replace(overrides, data=own), tables))
+        Folder(out / folder.name).check_claimable()
+    return loaded
+
+
+def _print_reproduction(result: "Reproduction", with_tables: bool) -> None:
+    """Print one paper's notes and verdicts. Ends the command if its run was interrupted."""
     from ..output.formats import tables_text
 
     for note in result.results.notes():
@@ -116,6 +125,20 @@ def _tell(result: "Reproduction", with_tables: bool) -> None:
         print(f"{result.name}: {held} of {len(result.claims)} claims hold")
         for claim in failed:
             print(f"  fail: {claim.claim} {claim.evidence}")
+
+
+def _print_totals(results: list["Reproduction"]) -> None:
+    from ..checking.judgement import headline
+
+    totals, with_caveats = Counter[str](), []
+    for result in results:
+        if result.check is not None:
+            totals.update(result.check.counts)
+            if result.check.caveats:
+                with_caveats.append(result.name)
+    print(f"all: {headline(totals)}")
+    if with_caveats:
+        print(f"  See what is said above of the designs of {', '.join(with_caveats)}")
 
 
 def check(

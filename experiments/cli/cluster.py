@@ -1,8 +1,7 @@
 """Commands for work that is split into shards."""
 
-import math
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
@@ -12,7 +11,9 @@ from longmc.progress import say
 from .options import Out, Reps, RunFolder, Seed, Settings, StudyFile
 from .studies import show
 
-_DEFAULT_TASKS = 20
+if TYPE_CHECKING:
+    from ..results.stored import StoredRun
+
 _LISTED = 20
 
 
@@ -43,58 +44,40 @@ def submit(
 ) -> None:
     """Submit what a study still lacks to Slurm, as a job array."""
     from ..config.planner import Overrides
-    from ..engine.footprint import workers_that_fit
-    from ..engine.schedule import backlogs_of
-    from ..engine.shards import shard_progress
-    from ..output.views import check_figures
-    from ..store.folder import Folder
     from ..workflows import slurm
     from ..workflows.locating import locate
-    from ..workflows.reuse import reasons_against_reuse
     from ..workflows.sbatch import Resources, ranges
 
     resources = Resources(cpus, time, mem, partition, account, at_once, sbatch or (), setup or ())
-    resources.arguments()
+    resources.arguments()  # refuses a bad one before anything else is done
     found = locate(study, out, Overrides(reps, seed, tuple(settings or ())))
-    plan, folder = found.plan, Folder(found.folder.path.absolute())
-    check_figures(plan)
-    workers_that_fit(plan, resources.bytes_of_memory or math.inf)
-    previous = folder.check_claimable()
-    if not (print_only or dry_run):
-        slurm.check_ready(folder)
-    shards = tasks or (previous and previous.shards) or _DEFAULT_TASKS
-    store = folder.store()
-    for note in plan.notes + (
-        reasons_against_reuse(previous.plan, plan, store) if previous else []
-    ):
-        say(note)
-    progress = shard_progress(plan, backlogs_of(plan, store), shards)
-    missing = [shard for shard, (lacking, _) in enumerate(progress) if lacking]
-    if plan.runs_user_code and any(lacking < total for lacking, total in progress):
-        say("Your code's stored work is checked only by tasks that run, and by `longmc run`.")
-    submission = slurm.Submission(plan, folder, found.study, shards, missing, resources)
-    if not missing:
+    submits = not (print_only or dry_run)
+    submission = slurm.prepare(found.plan, found.folder, found.study, tasks, resources, submits)
+    if not submission.missing:
         if not dry_run:
             submission.claim()
-        return say(f"Nothing is missing; `longmc report {found.folder.path}` makes the tables.")
-    if not (print_only or dry_run):
+        say(f"Nothing is missing; `longmc report {found.folder.path}` makes the tables.")
+    elif submits:
         array, tables = submission.submit()
-        return print(
-            f"Job {array}: shards {ranges(missing)} of {shards}. Job {tables}: the tables."
-        )
-    script = submission.array(_as_given(study, reps, seed, settings) if dry_run else ())
-    if not dry_run:
-        submission.freeze()
-        if previous is None or previous.plan.identity == plan.identity:
-            submission.claim()
-    for variable in script.overridden():
-        say(f"warning: {variable} is set, and sbatch lets it override this script; unset it first")
-    print(script.text(), end="")
+        shards = f"shards {ranges(submission.missing)} of {submission.shards}"
+        print(f"Job {array}: {shards}. Job {tables}: the tables.")
+    else:
+        script = submission.array(_as_given(study, reps, seed, settings) if dry_run else ())
+        if not dry_run:
+            submission.freeze()
+            submission.claim_unless_taken()
+        for variable in script.overridden():
+            say(
+                f"warning: {variable} is set, and sbatch lets it override this script; "
+                "unset it first"
+            )
+        print(script.text(), end="")
 
 
 def _as_given(
     study: Path, reps: int | None, seed: int | None, settings: list[str] | None
 ) -> list[str]:
+    """Return the arguments with which `longmc run` would get the same study."""
     numbers = [f"--{name}={n}" for name, n in (("reps", reps), ("seed", seed)) if n is not None]
     return [str(study.absolute()), *numbers, *(f"--set={setting}" for setting in settings or ())]
 
@@ -103,35 +86,48 @@ def status(folder: RunFolder) -> None:
     """Show what is done, and what is missing or damaged."""
     from longmc.plain_text import printable
 
-    from ..engine.shards import shard_progress
     from ..results.stored import StoredRun
-    from ..workflows.sbatch import ranges
 
     results = StoredRun.open(folder)
-    plan, summary, shards = results.plan, results.summary, results.folder.manifest().shards
-    total = sum(len(backlog.incomplete) for backlog in summary.backlogs)
-    lacking = [backlog for backlog in summary.backlogs if backlog.missing]
-    done = total - sum(int(backlog.incomplete.sum()) for backlog in lacking)
+    backlogs = results.summary.backlogs
+    total = sum(len(backlog.incomplete) for backlog in backlogs)
+    done = total - sum(int(backlog.incomplete.sum()) for backlog in backlogs)
     state = "complete" if results.complete else "incomplete"
-    lines = [f"{plan.name}: {state}, with {done:,} of {total:,} blocks"]
-    if lacking and shards:
-        progress = shard_progress(plan, summary.backlogs, shards)
-        short = [shard for shard, (missing, _) in enumerate(progress) if missing]
-        lines.append(f"Shards to run again: {ranges(short)}")
-        lines += [
-            f"  shard {i}/{shards}: {progress[i][0]} of {progress[i][1]} blocks missing"
-            for i in short[:_LISTED]
-        ]
-    for backlog in lacking[:_LISTED]:
-        cell = describe(plan.cells[backlog.position].values)
+    lines = [f"{results.plan.name}: {state}, with {done:,} of {total:,} blocks"]
+    if done < total:
+        lines += _unfinished_shards(results) + _unfinished_cells(results)
+        lines += [f"Truncated or damaged: {name}" for name in results.store.damaged]
+    for line in lines + results.notes():
+        print(printable(line))
+    raise Exit(0 if results.complete else 1)
+
+
+def _unfinished_shards(results: "StoredRun") -> list[str]:
+    from ..engine.shards import shard_progress
+    from ..workflows.sbatch import ranges
+
+    shards = results.folder.manifest().shards
+    if not shards:
+        return []
+    progress = shard_progress(results.plan, results.summary.backlogs, shards)
+    unfinished = [shard for shard in range(shards) if progress[shard].missing]
+    lines = [f"Shards to run again: {ranges(unfinished)}"]
+    for shard in unfinished[:_LISTED]:
+        missing, total = progress[shard]
+        lines.append(f"  shard {shard}/{shards}: {missing} of {total} blocks missing")
+    return lines
+
+
+def _unfinished_cells(results: "StoredRun") -> list[str]:
+    unfinished = [backlog for backlog in results.summary.backlogs if backlog.missing]
+    lines = []
+    for backlog in unfinished[:_LISTED]:
+        cell = describe(results.plan.cells[backlog.position].values)
         share = f"{backlog.incomplete.sum()} of {len(backlog.incomplete)}"
         lines.append(f"  cell {backlog.position} ({cell}): {share} blocks missing")
-    if len(lacking) > _LISTED:
-        lines.append(f"  and {len(lacking) - _LISTED:,} more cells")
-    if lacking:
-        lines += [f"Truncated or damaged: {name}" for name in results.store.damaged]
-    print(*map(printable, lines + results.notes()), sep="\n")
-    raise Exit(int(not results.complete))
+    if len(unfinished) > _LISTED:
+        lines.append(f"  and {len(unfinished) - _LISTED:,} more cells")
+    return lines
 
 
 def merge(

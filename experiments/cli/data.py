@@ -1,5 +1,6 @@
 """Simulating series to a file."""
 
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -51,42 +52,50 @@ def simulate(
     kinds = Kinds(document)
     spec = kinds.process(document.data, (), {"n": n})
     if seed is None:
-        say(f"--seed {(seed := secrets.randbits(32))}")
+        seed = secrets.randbits(32)
+        say(f"--seed {seed}")
     built = build_process(spec, kinds.code)
     paths, errors = draw_paths(lambda: built.simulate(n, size, np.random.default_rng(seed)))
-    for error in errors.values():
-        raise InputError(f"{spec['kind']} raised {summary_of(error)}")
+    if errors:
+        raise InputError(f"{spec['kind']} raised {summary_of(errors[min(errors)])}")
     for note in kinds.notes:
         say(note)
     write_series(paths, out)
 
 
 def write_series(paths: "Array", out: Path | None) -> None:
-    """Paths of shape (size, n) or (size, n, q), with time down the rows."""
+    """Write paths of shape (size, n) or (size, n, q), with time down the rows."""
     import io
 
     import numpy as np
 
-    size, n, *q = paths.shape
+    size, n, *series = paths.shape
     table = np.moveaxis(paths, 0, 1).reshape(n, -1)
-    if out is not None and out.suffix.lower() == ".npy":
+    suffix = "" if out is None else out.suffix.lower()
+    if suffix in (".xlsx", ".xls", ".dta"):
+        raise InputError(f"--out {out}: series are written as .csv, .tsv or .npy")
+    if out is not None and suffix == ".npy":
         data = io.BytesIO()
         np.save(data, table[:, 0] if table.shape[1] == 1 else table)
-        return write_file(out, data.getvalue())
-    if out is not None and out.suffix.lower() in (".xlsx", ".xls", ".dta"):
-        raise InputError(f"--out {out}: series are written as .csv, .tsv or .npy")
-    parts = [[str(i + 1) for i in range(count)] for count in (size, *q) if count > 1]
-    names = [
-        "x" + "_".join(parts[k][i] for k, i in enumerate(at)) for at in np.ndindex(*map(len, parts))
-    ]
-    comma = "\t" if out is not None and out.suffix.lower() == ".tsv" else ","
-    text = "\n".join(
-        [comma.join(names), *(comma.join(map(repr, row)) for row in table.tolist()), ""]
-    )
-    return print(text, end="") if out is None else write_file(out, text.encode())
+        write_file(out, data.getvalue())
+        return
+    separator = "\t" if suffix == ".tsv" else ","
+    lines = [_column_names(size, *series), *(map(repr, row) for row in table.tolist())]
+    text = "".join(separator.join(line) + "\n" for line in lines)
+    if out is None:
+        print(text, end="")
+    else:
+        write_file(out, text.encode())
+
+
+def _column_names(*counts: int) -> list[str]:
+    """Return x; or x1, x2, ... for several paths or series; or x1_1, x1_2, ... for both."""
+    numbers = [[str(i + 1) for i in range(count)] for count in counts if count > 1]
+    return ["x" + "_".join(parts) for parts in product(*numbers)]
 
 
 def write_file(path: Path, data: bytes) -> None:
+    """Write a file that the user named, making its folder. Raises an InputError if it cannot."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(data)

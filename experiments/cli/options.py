@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import logging
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -10,13 +11,12 @@ from longmc.errors import InputError
 
 
 def _whole(text: str) -> int:
-    try:
+    """Return a whole number that may be written as 10000, 10_000 or 1e4."""
+    with suppress(ValueError):
         number = int(text) if text.isdecimal() else float(text)
-    except ValueError:
-        number = 0.5
-    if number % 1 != 0:
-        raise BadParameter(f"{text} is not a whole number")
-    return int(number)
+        if number % 1 == 0:
+            return int(number)
+    raise BadParameter(f"{text} is not a whole number")
 
 
 def _workers(jobs: int | None) -> int | None:
@@ -56,10 +56,14 @@ Data = Annotated[
 
 
 def pairs(option: str, given: list[str] | None) -> dict[str, str]:
+    """Return the values of a repeatable option of the form NAME=VALUE, by name."""
+    values = {}
     for text in given or []:
         if "=" not in text.strip("="):
             raise InputError(f"{option} {text}: expected NAME=VALUE")
-    return {name.strip(): value for name, _, value in (text.partition("=") for text in given or [])}
+        name, _, value = text.partition("=")
+        values[name.strip()] = value
+    return values
 
 
 def data_files(given: list[str] | None) -> dict[str, Path]:
@@ -67,5 +71,5 @@ def data_files(given: list[str] | None) -> dict[str, Path]:
 
 
 def listed(given: list[str] | None) -> list[str]:
-    """An option may be repeated, or hold several values with commas between."""
+    """Return the values of an option that may be repeated, or hold several between commas."""
     return list(dict.fromkeys(part.strip() for text in given or [] for part in text.split(",")))

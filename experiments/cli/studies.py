@@ -1,8 +1,9 @@
 """Commands that run a study and show its results."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
@@ -27,18 +28,20 @@ if TYPE_CHECKING:
     from ..plan import Plan
     from ..results.stored import StoredRun
 
+_CELLS_LISTED = 50
+
 
 def _shard(text: str | None) -> tuple[int, int] | None:
     if text is None:
         return None
-    match = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text.strip())
-    if match is None or int(match[1]) >= int(match[2]):
+    match = re.fullmatch(r"(?P<shard>\d{1,6})/(?P<shards>\d{1,6})", text.strip())
+    if match is None or int(match["shard"]) >= int(match["shards"]):
         raise InputError(f"--shard {text}: expected I/K, with I from 0 to K - 1, such as 0/4")
-    return int(match[1]), int(match[2])
+    return int(match["shard"]), int(match["shards"])
 
 
 def show(results: "StoredRun") -> None:
-    """Tables to stdout, and all else to stderr. Exits with 1 if the run is incomplete."""
+    """Print tables to stdout, and all else to stderr. Exit with 1 if the run is incomplete."""
     from ..output.formats import tables_text
 
     print(tables_text(results))
@@ -102,6 +105,7 @@ def run(
 
 
 def _describe(plan: "Plan") -> None:
+    """Print the size of a study, its first cells and its notes."""
     from longmc.plain_text import printable
 
     variants = [sum(len(plan.estimators[i].variants) for i in c.estimators) for c in plan.cells]
@@ -110,10 +114,10 @@ def _describe(plan: "Plan") -> None:
         f"{printable(plan.name)}: {len(plan.cells):,} cells x {plan.replications:,} replications, "
         f"{sum(variants) * plan.replications:,} estimates in {blocks:,} blocks"
     )
-    for position, cell in enumerate(plan.cells[:50]):
+    for position, cell in enumerate(plan.cells[:_CELLS_LISTED]):
         print(printable(f"  {position}: {describe(cell.values)}; variants: {variants[position]}"))
-    if len(plan.cells) > 50:
-        print(f"  ... and {len(plan.cells) - 50:,} more")
+    if len(plan.cells) > _CELLS_LISTED:
+        print(f"  ... and {len(plan.cells) - _CELLS_LISTED:,} more")
     for note in plan.notes:
         say(note)
 
@@ -153,8 +157,8 @@ def replay(
 
     found = find_replay(StoredRun.open(folder), cell, replication, estimator)
     write_series(found.series()[None], out)  # first, in case the estimator crashes or hangs
-    say(f"cell {found.setting.position}, replication {found.replication}")
-    for position in found.setting.estimators:
+    say(f"cell {found.work.position}, replication {found.replication}")
+    for position in found.work.estimators:
         say("\n".join(found.report(position)))
 
 
@@ -168,15 +172,20 @@ def list_kinds() -> None:
     from ..engine.catalog import INNOVATIONS, PROCESSES
     from ..workflows.papers import BUNDLED, bundled_papers
 
-    methods = sorted(METHODS.items())
+    estimators: dict[str, Any] = {}
+    tests: dict[str, Any] = {}
+    for name, method in sorted(METHODS.items()):
+        section = tests if method.tail else estimators
+        section[name] = method.function
+    kinds: dict[str, Mapping[str, Any]] = {
+        "Processes": PROCESSES,
+        "Innovations": INNOVATIONS,
+        "Estimators": estimators,
+        "Tests": tests,
+    }
     sections = {
-        title: [[name, ", ".join(builtin_signature(kind).hints)] for name, kind in kinds.items()]
-        for title, kinds in {
-            "Processes": PROCESSES,
-            "Innovations": INNOVATIONS,
-            "Estimators": {name: method.function for name, method in methods if not method.tail},
-            "Tests": {name: method.function for name, method in methods if method.tail},
-        }.items()
+        title: [[name, ", ".join(builtin_signature(kind).hints)] for name, kind in members.items()]
+        for title, members in kinds.items()
     }
     papers = {name: read_document(at / "study.yaml").data for name, at in bundled_papers().items()}
     sections["Papers"] = [

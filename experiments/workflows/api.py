@@ -107,7 +107,8 @@ def run(
     results = execute(plan, folder, execution, file)
     if results.outcome.interrupted:
         raise KeyboardInterrupt
-    if notes := results.notes():
+    notes = results.notes()
+    if notes:
         warnings.warn("\n".join(notes), RuntimeWarning, stacklevel=2)
     return Results(results)
 
@@ -220,20 +221,27 @@ def judgement_of(
     alpha: float,
     exact: bool,
 ) -> Judgement:
+    """Return the judgement behind `check`, which has the same arguments."""
     reference = read_reference(Path(against))
     settings = CheckSettings(reference, (), published_replications, alpha, exact=exact)
-    execution = None
+    execution = None  # only a study that is run here may be rerun here
+    if isinstance(results, str | PathLike) and Path(results).is_dir():
+        results = load(results)
     if not isinstance(results, Results):
-        stored = not isinstance(results, Mapping) and Path(results).is_dir()
-        results, execution = (
-            (load(str(results)), None) if stored else (run(results), ExecutionOptions())
-        )
+        results, execution = run(results), ExecutionOptions()
     if errata is None and not reference.is_summary:
-        usual = (Path(against).with_name("errata.yaml"), results.path / ERRATA)
-        errata = next((path for path in usual if path.exists()), None)
+        errata = _usual_errata(Path(against), results.path)
     if errata is not None:
         settings = replace(settings, errata=read_errata(Path(errata)))
     return judge_run(stored_run(results), settings, execution)
+
+
+def _usual_errata(published: Path, folder: Path) -> Path | None:
+    """Return the errata beside the published numbers, or else those of a reproduced paper."""
+    for path in (published.with_name("errata.yaml"), folder / ERRATA):
+        if path.exists():
+            return path
+    return None
 
 
 def assert_matches(

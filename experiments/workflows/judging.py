@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 from longmc.caller import worded
 from longmc.progress import say
 
-from ..checking.judgement import Judged, Judgement
+from ..checking.judgement import Judgement
 from ..checking.verdicts import CheckSettings, judge
 from ..engine.runner import ExecutionOptions, compute
 from ..engine.schedule import backlogs_of
+from ..plan import Plan
 from ..results.stored import StoredRun
-from ..results.summary import summarise
+from ..results.summary import Summary, summarise
+from ..store.journals import Store
 from .lifecycle import feasible
 
 if TYPE_CHECKING:
@@ -25,50 +27,64 @@ RERUN_FACTOR = 10
 def judge_run(
     run: StoredRun, settings: CheckSettings, execution: ExecutionOptions | None = None
 ) -> Judgement:
-    """Narrow failures are judged again, on ten times the replications of their cells.
+    """Judge a run; then judge its narrow failures again, on ten times the replications.
 
     A true disagreement then grows, and a false one fades. The replications are computed only if
-    `where` is given; otherwise they are used if the folder has them.
+    `execution` is given; otherwise they are used if the folder has them.
     """
     first = judge(run.plan, run.summary, settings)
     cells = {row.rerun_cell for row in first.rows if row.rerun_cell is not None}
     if not cells or not first.complete:
         return first
     count = RERUN_FACTOR * max(run.summary.backlogs[cell].goal.replications for cell in cells)
-    plan = replace(run.plan.restricted(cells), replications=count, precision=None)
+    longer = replace(run.plan.restricted(cells), replications=count, precision=None)
     if execution is not None:
         if execution.progress:
-            say(f"{plan.name}: rerunning {len(cells)} of the cells with {count:,} replications")
+            say(f"{longer.name}: rerunning {len(cells)} of the cells with {count:,} replications")
         with closing(run.folder.store("rerun")) as store:
-            if compute(plan, store, feasible(plan, execution)).interrupted:
+            if compute(longer, store, feasible(longer, execution)).interrupted:
                 raise KeyboardInterrupt
     store = run.folder.store()
-    if any(backlog.missing for backlog in backlogs_of(plan, store)):
+    if any(backlog.missing for backlog in backlogs_of(longer, store)):
         advice = "more replications might settle some of these: " + worded(
             command="`longmc reproduce`, and `check` on a study, rerun them by themselves; "
             f"or run with --reps {count}",
             python=f"`check` on a study reruns them by itself; or run with replications={count}",
         )
         return replace(first, notes=[*first.notes, advice])
-    rerun = [cell.values for cell in plan.cells]
-    others = [r for r in run.summary.rows if run.plan.cells[r.subject.position].values not in rerun]
-    again = summarise(plan, store).rows
-    second = judge(run.plan, replace(run.summary, rows=others + again), settings)
-    rows = [_after_rerun(*pair, count) for pair in zip(first.rows, second.rows, strict=True)]
-    doubted = [new for old, new in zip(first.rows, rows, strict=True) if old.rerun_cell is not None]
-    passed = sum(row.verdict == "pass" for row in doubted)
+    second = judge(run.plan, _with_longer_cells(run, longer, store), settings)
+    return _combined(first, second, count)
+
+
+def _with_longer_cells(run: StoredRun, longer: Plan, store: Store) -> Summary:
+    """Return a run's summary, with the rows of some cells taken from a longer run of those."""
+    rerun = [cell.values for cell in longer.cells]
+    others = [
+        row for row in run.summary.rows if run.plan.cells[row.subject.position].values not in rerun
+    ]
+    return replace(run.summary, rows=others + summarise(longer, store).rows)
+
+
+def _combined(first: Judgement, second: Judgement, count: int) -> Judgement:
+    """Return the first judgement, with the second's verdicts on the numbers that were in doubt.
+
+    The others keep theirs: a second test of every number would add false alarms.
+    """
+    rows, in_doubt, passed = [], 0, 0
+    for old, new in zip(first.rows, second.rows, strict=True):
+        if old.rerun_cell is None:
+            rows.append(old)
+            continue
+        history = f"rerun with {count:,} replications, after {old.verdict} at z = {old.z:.1f}"
+        reason = f"{new.reason}; {history}" if new.reason else history
+        rows.append(replace(new, reason=reason, rerun_cell=None))
+        in_doubt += 1
+        passed += new.verdict == "pass"
     note = (
-        f"{len(doubted)} of the numbers failed narrowly or were inconclusive, and their cells were "
+        f"{in_doubt} of the numbers failed narrowly or were inconclusive, and their cells were "
         f"rerun with {count:,} replications: {passed} then passed"
     )
     return replace(first, rows=rows, notes=[*first.notes, note])
-
-
-def _after_rerun(first: Judged, second: Judged, count: int) -> Judged:
-    if first.rerun_cell is None:  # a second test of every number would add false alarms
-        return first
-    said = f"rerun with {count:,} replications, after {first.verdict} at z = {first.z:.1f}"
-    return replace(second, reason="; ".join(filter(None, [second.reason, said])), rerun_cell=None)
 
 
 class Check:

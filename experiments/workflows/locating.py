@@ -15,6 +15,8 @@ from .slurm import is_submission
 
 @dataclass(frozen=True)
 class Located:
+    """A plan, and the folder for its results."""
+
     plan: Plan
     folder: Folder
     study: str = ""
@@ -22,7 +24,10 @@ class Located:
 
 
 def locate(study: Path, out: Path | None, overrides: Overrides) -> Located:
-    """A run's own run.json serves as a study, frozen with the user's code as it was."""
+    """Return the plan that a command's argument names, and its folder.
+
+    A run's folder, or its run.json, serves as a study too, with the user's code as it was.
+    """
     if study.name == MANIFEST or (study / MANIFEST).exists():
         if overrides != Overrides():
             raise InputError(f"{study} is a frozen study; to change it, run its YAML file")
@@ -30,7 +35,8 @@ def locate(study: Path, out: Path | None, overrides: Overrides) -> Located:
         manifest = Folder(home).manifest()
         source = manifest.provenance.get("study", "")
         if is_submission(home):  # all its tasks must compute alike, or refuse
-            return Located(manifest.plan, Folder(out or home.absolute().parent.parent), source)
+            run_folder = home.absolute().parent.parent  # RUN/slurm/submission-*
+            return Located(manifest.plan, Folder(out or run_folder), source)
         return Located(for_this_code(manifest.plan), Folder(out or home), "" if out else source)
     plan = make_plan(study, overrides)
     folder = Folder(out or Path("runs", file_stem(plan.name)))
@@ -40,6 +46,7 @@ def locate(study: Path, out: Path | None, overrides: Overrides) -> Located:
 
 
 def path_from(folder: Folder, study: Path) -> str:
+    """Return the path of a study's file, relative to the folder where that can be."""
     try:
         return Path(os.path.relpath(study.resolve(), folder.path.resolve())).as_posix()
     except ValueError:  # on another drive
@@ -47,7 +54,7 @@ def path_from(folder: Folder, study: Path) -> str:
 
 
 def _check_same_file(study: Path, plan: Plan, folder: Folder) -> None:
-    """Two files may have one name, and so one default folder."""
+    """Raise an InputError if the default folder is that of another file with this name."""
     previous = folder.check_claimable()
     if previous is None or previous.plan.identity == plan.identity:
         return

@@ -30,12 +30,13 @@ _STUDY = "study.yaml"
 
 
 def bundled_papers() -> dict[str, Path]:
-    """In order of publication, which ends each name."""
+    """Return the bundled papers' folders, in the order of the years that end their names."""
     folders = (study.parent for study in BUNDLED.glob(f"*/{_STUDY}"))
     return {f.name: f for f in sorted(folders, key=lambda f: (f.name[-4:], f.name))}
 
 
 def find_papers(name: str) -> list[Path]:
+    """Return the folders that a name means: a bundled paper, all of them, or the user's own."""
     bundled = bundled_papers()
     if name == "all":
         return list(bundled.values())
@@ -51,12 +52,15 @@ def find_papers(name: str) -> list[Path]:
 
 
 def datasets_of(folder: Path) -> list[str]:
+    """Return the names of the real series that a paper uses."""
     study = read_document(folder / _STUDY).data
     return list(study.get("data") or []) if isinstance(study, dict) else []
 
 
 @dataclass(frozen=True)
 class Paper:
+    """A paper's folder, read and validated."""
+
     name: str
     plan: Plan
     reference: Reference | None
@@ -66,6 +70,8 @@ class Paper:
 
 @dataclass(frozen=True)
 class Reproduction:
+    """What came of rerunning a paper."""
+
     name: str
     results: StoredRun
     check: Judgement | None
@@ -77,7 +83,7 @@ class Reproduction:
 
 
 def load_paper(folder: Path, overrides: Overrides, tables: list[str]) -> Paper:
-    """Everything is read and validated here, before any work."""
+    """Read and validate a paper's folder, before any work. `tables` may keep only some."""
     plan = make_plan(folder / _STUDY, overrides)
     files = sorted(folder.glob("published.*")) or sorted(folder.glob("*.csv"))
     if len(files) > 1 or (not files and plan.claims is None):
@@ -93,27 +99,29 @@ def load_paper(folder: Path, overrides: Overrides, tables: list[str]) -> Paper:
 def _only_tables(
     plan: Plan, reference: Reference | None, tables: list[str]
 ) -> tuple[Plan, Reference]:
-    known = dict.fromkeys(
-        row.cells.get("table", "") for row in (reference.rows if reference else ())
-    )
+    """Return the plan and the published numbers, cut down to those tables."""
+    published = reference.rows if reference else []
+    known = dict.fromkeys(row.cells.get("table", "") for row in published)
     for table in tables:
-        if reference is None or table not in known:
-            raise InputError(
-                f"--table: {plan.name} has no table '{table}': {suggestion(table, known)}"
-            )
+        if table not in known:
+            hint = suggestion(table, known)
+            raise InputError(f"--table: {plan.name} has no table '{table}': {hint}")
     assert reference is not None
-    rows = [row for row in reference.rows if row.cells["table"] in tables]
-    exact = {*plan.missing_data, *(str(row.get("table")) for row in plan.exact)}
-    simulated = [row for row in rows if row.cells["table"] not in exact]
-    cells = [
-        i for i, cell in enumerate(plan.cells) if any(_concerns(row, cell) for row in simulated)
+    rows = [row for row in published if row.cells["table"] in tables]
+    not_simulated = {*plan.missing_data, *(str(row.get("table")) for row in plan.exact)}
+    simulated = [row for row in rows if row.cells["table"] not in not_simulated]
+    positions = [
+        position
+        for position, cell in enumerate(plan.cells)
+        if any(_may_be_of(row, cell) for row in simulated)
     ]
     layouts = {name: table for name, table in plan.tables.items() if name in tables}
-    plan = replace(plan.restricted(cells), tables=layouts, figures={}, claims=None)
+    plan = replace(plan.restricted(positions), tables=layouts, figures={}, claims=None)
     return plan, replace(reference, rows=rows)
 
 
-def _concerns(row: Published, cell: Cell) -> bool:
+def _may_be_of(row: Published, cell: Cell) -> bool:
+    """Return whether a published row agrees with a cell in every axis that it gives."""
     return all(
         not row.cells.get(name) or token(row.cells[name]) == token(value)
         for name, value in cell.values.items()
@@ -123,6 +131,7 @@ def _concerns(row: Published, cell: Cell) -> bool:
 def reproduce(
     paper: Paper, out: Path, execution: ExecutionOptions, alpha: float, comparisons: int
 ) -> Reproduction:
+    """Run a paper, and judge its numbers, as part of a family of so many comparisons."""
     folder = Folder(out / paper.name)
     results = execute(paper.plan, folder, execution)
     check, claims = None, []
@@ -139,6 +148,7 @@ def reproduce(
 
 
 def _claims(results: StoredRun, digest: str) -> list[Claim]:
+    """Return what the paper's own function makes of our summary."""
     code = results.plan.code[digest]
     try:
         found = items_of(code, frame_of(summary_records(results.plan, results.summary)))

@@ -16,8 +16,9 @@ from longmc.validation import Array, suggestion
 
 from ..engine.block import Block, CellPlan
 from ..engine.resources import one_thread
+from ..engine.task import cell_plan
 from ..engine.workers import run_isolated
-from ..results.rows import subject_of
+from ..results.rows import Failure, subject_of
 from ..results.stored import StoredRun
 from ..store.provenance import current_sources
 from ..usercode.call import start_run
@@ -27,50 +28,54 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Replay:
-    setting: CellPlan
+    """One replication of a cell that had so many."""
+
+    work: CellPlan
     replication: int
     replications: int
 
     def series(self) -> Array:
-        return self._safely(self._series, "the process")
+        """Return its series; with spectral sampling, one that has the drawn ordinates."""
+        return self._surviving_a_crash(self._series, "the process")
 
     def report(self, position: int) -> list[str]:
-        """A line for each output of that estimator, and the traceback of whatever it raised."""
-        label = self.setting.estimators[position].label
-        return self._safely(partial(self._report, position), f"'{label}'")
+        """Return a line for each output of that estimator, with the traceback of any error."""
+        label = self.work.estimators[position].label
+        return self._surviving_a_crash(partial(self._report, position), f"'{label}'")
 
-    def _safely(self, job: Callable[[], T], who: str) -> T:
+    def _surviving_a_crash(self, job: Callable[[], T], who: str) -> T:
         try:
-            return run_isolated(job) if self.setting.code else job()
+            return run_isolated(job) if self.work.code else job()
         except WorkerLost as lost:
             raise RunError(f"{who} crashed{lost.how} on this replication") from None
 
     def _block(self, whole: bool = False) -> tuple[Block, int]:
-        size = self.setting.cell.block
+        """Return its block and its row there. Unless `whole`, other rows may be left undrawn."""
+        size = self.work.cell.block
         index, row = divmod(self.replication, size)
         start_run(secrets.token_hex(8))
         rows = min(size, self.replications - index * size)
-        return Block(self.setting, index, rows, None if whole else [row]), row
+        return Block(self.work, index, rows, None if whole else [row]), row
 
     def _series(self) -> Array:
         with one_thread():
             block, row = self._block()
         if block.transform is None:
             return np.array(block.series[row])
-        cell = self.setting.cell
+        cell = self.work.cell
         return np.fft.irfft(block.transform[row, : cell.ordinates + 1], cell.n, axis=0)
 
     def _report(self, position: int) -> list[str]:
-        estimator, lines = self.setting.estimators[position], {}
+        estimator, lines = self.work.estimators[position], {}
         with one_thread():
             block, row = self._block(whole=estimator.batch)  # it gets the batch that it had
-            pieces = block.fit(position, None if estimator.batch else [row])
-        for piece in pieces:
-            for k, output in enumerate(piece.outputs):
-                keys = subject_of(self.setting.cell, estimator, estimator.outputs[output]).keys
-                value = piece.values[k, row]
-                shown = value if np.isfinite(value) else piece.reason(k, row)
-                trace = traceback.format_exception(piece.errors[row]) if row in piece.errors else []
+            parameters = block.fit(position, None if estimator.batch else [row])
+        for fits in parameters:
+            trace = traceback.format_exception(fits.errors[row]) if row in fits.errors else []
+            for k, output in enumerate(fits.outputs):
+                keys = subject_of(self.work.cell, estimator, estimator.outputs[output]).keys
+                value = fits.values[k, row]
+                shown = value if np.isfinite(value) else fits.reason(k, row)
                 lines[output] = f"{describe(keys)}: {shown}\n{''.join(trace)}".rstrip()
         return [lines[output] for output in sorted(lines)]
 
@@ -78,19 +83,15 @@ class Replay:
 def find_replay(
     run: StoredRun, cell: int | None, replication: int | None, label: str | None
 ) -> Replay:
-    """By default, the first replication that failed."""
+    """Return the replication that the command names; by default, the first that failed."""
     plan = run.plan
     if label not in (None, *plan.labels):
         raise InputError(f"--estimator: unknown label '{label}': {suggestion(label, plan.labels)}")
     if replication is None:
-        failures = (f for f in run.summary.failures if label in (None, f.keys["estimator"]))
-        first = next((failure for failure in failures if cell in (None, failure.position)), None)
-        if first is None:
-            raise InputError(
-                "no replication failed there; choose one with --cell and --replication"
-            )
-        cell, replication = first.position, first.first
-    cell = 0 if cell is None and len(plan.cells) == 1 else cell
+        failure = _first_failure(run, cell, label)
+        cell, replication = failure.position, failure.first
+    if cell is None and len(plan.cells) == 1:
+        cell = 0
     if cell is None or not 0 <= cell < len(plan.cells):
         raise InputError(f"--cell must be from 0 to {len(plan.cells) - 1}")
     total = run.summary.backlogs[cell].goal.replications
@@ -101,12 +102,22 @@ def find_replay(
             "warning: another version of longmc, NumPy or SciPy made this run; its series may "
             "differ"
         )
-    if m := plan.cells[cell].ordinates:
-        say(f"note: only {m} Fourier ordinates were drawn; this series has them, and no others")
-    positions = (
-        i for i in plan.cells[cell].estimators if label in (None, plan.estimators[i].label)
-    )
-    chosen = {index: plan.estimators[index] for index in positions}
-    return Replay(
-        CellPlan(plan.cells[cell], cell, chosen, plan.code, plan.levels), replication, total
-    )
+    ordinates = plan.cells[cell].ordinates
+    if ordinates:
+        say(
+            f"note: only {ordinates} Fourier ordinates were drawn; this series has them, and no "
+            "others"
+        )
+    estimators = [
+        index
+        for index in plan.cells[cell].estimators
+        if label in (None, plan.estimators[index].label)
+    ]
+    return Replay(cell_plan(plan, cell, estimators), replication, total)
+
+
+def _first_failure(run: StoredRun, cell: int | None, label: str | None) -> Failure:
+    for failure in run.summary.failures:
+        if cell in (None, failure.position) and label in (None, failure.keys["estimator"]):
+            return failure
+    raise InputError("no replication failed there; choose one with --cell and --replication")

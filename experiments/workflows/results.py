@@ -111,4 +111,5 @@ class Results:
 
 
 def stored_run(results: Results) -> StoredRun:
+    """Return the run behind some results, which users are not shown."""
     return results._run  # noqa: SLF001 (this module owns the class)

@@ -7,20 +7,19 @@ import shutil
 import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
 
 from longmc.errors import InputError, RunError
 
 # sbatch lets these variables override a script's lines, though not its command line.
-_VARIABLES = {
-    **{"time": "SBATCH_TIMELIMIT", "mem": "SBATCH_MEM_PER_NODE", "array": "SBATCH_ARRAY_INX"},
-    **{name: f"SBATCH_{name.upper()}" for name in ("account", "partition", "qos", "output")},
-}
+# Most are SBATCH_ and the option's name. These are the others.
+_VARIABLES = {"time": "SBATCH_TIMELIMIT", "mem": "SBATCH_MEM_PER_NODE", "array": "SBATCH_ARRAY_INX"}
 
 
 @dataclass(frozen=True)
 class Resources:
+    """What each task of an array asks Slurm for."""
+
     cpus: int
     time: str | None
     memory: str | None
@@ -33,6 +32,7 @@ class Resources:
     """Shell lines to run first, such as `module load python`."""
 
     def arguments(self) -> list[str]:
+        """Return sbatch's arguments. Raises an InputError for one that it could not take."""
         named = {
             "time": self.time,
             "mem": self.memory,
@@ -47,14 +47,18 @@ class Resources:
 
     @property
     def bytes_of_memory(self) -> float | None:
-        size = re.fullmatch(r"(\d+)([KMGT]?)B?", (self.memory or "").upper())
-        if size is None or not int(size[1]):  # 0 is a whole node's
+        """The memory of a task, or None if it is not limited, or cannot be read."""
+        size = re.fullmatch(r"(?P<count>\d+)(?P<unit>[KMGT]?)B?", (self.memory or "").upper())
+        if size is None or not int(size["count"]):  # 0 is a whole node's
             return None
-        return float(int(size[1]) * 1024 ** (1 + "KMGT".index(size[2] or "M")))
+        return float(int(size["count"]) * 1024 ** (1 + "KMGT".index(size["unit"] or "M")))
 
 
 def _words(option: str) -> list[str]:
-    """comment=two words is one option; -C gpu, and text with quotes, are read as a shell would."""
+    """Return the arguments in one --sbatch option.
+
+    comment=two words is a single one. -C gpu, and text with quotes, are split as a shell would.
+    """
     option = option if option.startswith("-") else f"--{option}"
     if re.fullmatch(r"""--[\w-]+=(?!["'])((?! --?\w).)*""", option):
         return [option]
@@ -65,13 +69,18 @@ def _words(option: str) -> list[str]:
 
 
 def ranges(numbers: Sequence[int]) -> str:
-    """0-3,7 for 0, 1, 2, 3 and 7."""
-    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
+    """Return increasing numbers as Slurm writes them: 0-3,7 for 0, 1, 2, 3 and 7."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
     return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _quoted(argument: str) -> str:
-    """As sbatch reads its lines, which is not quite as a shell does."""
+    """Return an argument quoted for an #SBATCH line, which is not quite read as by a shell."""
     if not argument.isprintable():
         raise InputError(f"Slurm cannot take a line break in {argument!r}")
     if re.fullmatch(r"""[^\s"'#\\]*""", argument):
@@ -84,6 +93,8 @@ def _quoted(argument: str) -> str:
 
 @dataclass(frozen=True)
 class Script:
+    """A batch script: sbatch's arguments, some shell lines to run first, and one command."""
+
     arguments: list[str]
     setup: Sequence[str]
     command: str
@@ -102,25 +113,30 @@ class Script:
         return "\n".join([*lines, f"exec {self.command}", ""])
 
     def overridden(self) -> list[str]:
-        """The variables that would beat its lines, were it given to sbatch by hand."""
+        """Return the variables that would override its lines, were it submitted by hand."""
         names = (argument.lstrip("-").partition("=")[0] for argument in self.arguments)
         variables = (_VARIABLES.get(n, "SBATCH_" + n.upper().replace("-", "_")) for n in names)
         return [variable for variable in variables if variable in os.environ]
 
     def submit(self, *more: str) -> "Job":
+        """Give the script to sbatch. Raises a RunError if that refuses it."""
         command = ["sbatch", "--parsable", *self.arguments, *more]
         done = subprocess.run(command, input=self.text(), capture_output=True, text=True)
         job = re.search(
-            r"^(?:Submitted batch job )?(\d+)(?:(?:;| on cluster )(\S+))?", done.stdout, re.M
+            r"^(?:Submitted batch job )?(?P<number>\d+)(?:(?:;| on cluster )(?P<cluster>\S+))?",
+            done.stdout,
+            re.M,
         )
         if done.returncode or job is None:
             hint = "; try fewer --tasks" if "array" in done.stderr.lower() else ""
             raise RunError(f"sbatch refused the job: {' '.join(done.stderr.split())}{hint}")
-        return Job(job[1], job[2] or "")
+        return Job(job["number"], job["cluster"] or "")
 
 
 @dataclass(frozen=True)
 class Job:
+    """A job that Slurm has accepted."""
+
     number: str
     cluster: str = ""
 
@@ -129,17 +145,19 @@ class Job:
 
     @property
     def selection(self) -> list[str]:
+        """The arguments that point a Slurm command to its cluster."""
         return [f"--clusters={self.cluster}"] if self.cluster else []
 
     def is_queued(self) -> bool:
-        """Raises a RunError if that cannot be known."""
+        """Return whether it is pending or running. Raises a RunError if that cannot be known."""
         if shutil.which("squeue") is None:
             raise RunError("squeue was not found")
         # The user's defaults for squeue could hide a pending job.
         env = {k: v for k, v in os.environ.items() if not k.startswith("SQUEUE_")}
         command = ["squeue", "-h", "-j", self.number, "-o", "%F", *self.selection]
         done = subprocess.run(command, capture_output=True, text=True, env=env)
-        if done.returncode and "invalid job id" not in done.stderr.lower():  # long finished
+        # squeue has one exit status for all errors. Only its text tells of a long-ended job.
+        if done.returncode and "invalid job id" not in done.stderr.lower():
             raise RunError(f"squeue failed: {' '.join(done.stderr.split())}")
         lines = (line.strip() for line in done.stdout.splitlines())
         return any(line and not line.startswith("CLUSTER:") for line in lines)
