@@ -14,12 +14,14 @@ from .tables import result_tables
 
 
 def _write_records(folder: Folder, name: str, records: Records) -> None:
+    """Write a CSV file a part at a time, since the draws may not fit in memory as text."""
     with folder.output(name) as file:
         while part := list(islice(records, 10_000)):
             file.write(csv_text(part).encode())
 
 
 def write_results(run: StoredRun) -> None:
+    """Write the summary, any failures and draws, and every table in each of its formats."""
     folder, plan, summary, store = run.folder, run.plan, run.summary, run.store
     _write_records(folder, "summary.csv", summary_records(plan, summary))
     if summary.failures:

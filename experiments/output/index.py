@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from longmc.caller import argument
 from longmc.errors import InputError
 
 from ..checking.judgement import Judged
@@ -12,7 +13,7 @@ from ..store.folder import Folder
 from .report import templates, verdict_of
 
 _GENERATOR = '<meta name="generator" content="longmc">'
-_BECAUSE = {
+_IN_WORDS = {
     "fail": "failing",
     "inconclusive": "inconclusive",
     "disagrees": "in disagreement",
@@ -24,59 +25,71 @@ _BECAUSE = {
 
 
 def check_index_is_ours(out: Path) -> None:
+    """Raise an InputError if writing the index there would replace someone else's file."""
     index = out / "index.html"
     if out.exists() and not out.is_dir():
-        raise InputError(f"{out} is a file; --out must be a folder")
+        raise InputError(f"{out} is a file; {argument('out')} must be a folder")
     if index.exists() and _GENERATOR.encode() not in index.read_bytes():
         raise InputError(f"{index} was not written by longmc; choose another folder")
 
 
-def _tables(rows: list[Judged]) -> str:
-    names = [name for name in dict.fromkeys(row.cells.get("table", "") for row in rows) if name]
-    if len(names) < 2:
-        return f" in Table {names[0]}" if names else ""
-    return f" in Tables {', '.join(names[:-1])} and {names[-1]}"
-
-
-def _lacking(rows: list[Judged]) -> list[str]:
-    groups: dict[tuple[str, str], list[Judged]] = {}
-    for row in (row for row in rows if row.verdict != "pass"):
-        reason = "" if row.verdict in ("fail", "inconclusive") else row.reason
-        groups.setdefault((row.verdict, reason), []).append(row)
-    return [
-        f"{len(found)}{_tables(found)}, {_BECAUSE[verdict]}{f': {reason}' if reason else '.'}"
-        for (verdict, reason), found in groups.items()
-    ]
+def write_index(out: Path) -> Path:
+    """Write a page that lists every reproduction in the folder, also those of earlier commands."""
+    folders = [report.parent for report in out.glob("*/report.html")]
+    folders.sort(key=lambda folder: (folder.name[-4:], folder))  # a paper's name ends in its year
+    entries = list(filter(None, (_entry(Folder(folder)) for folder in folders)))
+    with replacing(out / "index.html") as file:
+        file.write(templates().get_template("index.html").render(entries=entries).encode())
+    return out / "index.html"
 
 
 def _entry(folder: Folder) -> dict[str, Any] | None:
+    """Return what the page says of one run, or None if nothing in it was judged."""
     check, claims = stored_check(folder), stored_claims(folder)
     if check is None and not claims:
         return None
-    plan, rows = folder.manifest().plan, [] if check is None else check.rows
-    passed, held = [row for row in rows if row.verdict == "pass"], sum(c.holds for c in claims)
-    said = [] if check is None else [f"{check.headline()}."]
-    said += [f"The numbers that agree are{_tables(passed)}."] if _tables(passed) else []
-    said += [f"{held} of {len(claims)} claims hold."] if claims else []
-    lacking = _lacking(rows) + [f"A claim fails: {c.claim}" for c in claims if not c.holds]
-    if rest := plan.config.get("not_reproduced"):
-        lacking.append(f"Not attempted: {rest}")
+    plan = folder.manifest().plan
+    successes, shortfalls = [], []
+    if check is not None:
+        successes.append(f"{check.headline()}.")
+        where = _in_tables([row for row in check.rows if row.verdict == "pass"])
+        if where:
+            successes.append(f"The numbers that agree are{where}.")
+        shortfalls += _shortfalls(check.rows)
+    if claims:
+        successes.append(f"{sum(claim.holds for claim in claims)} of {len(claims)} claims hold.")
+        shortfalls += [f"A claim fails: {claim.claim}" for claim in claims if not claim.holds]
+    if plan.config.get("not_reproduced"):
+        shortfalls.append(f"Not attempted: {plan.config['not_reproduced']}")
     return {
         "name": folder.path.name,
         "title": plan.title,
         "about": plan.config.get("about"),
         "passed": reproduced(check, claims),
         "verdict": verdict_of(plan, check, claims),
-        "reproduced": " ".join(said),
+        "reproduced": " ".join(successes),
         "caveats": [] if check is None else check.caveats,
-        "lacking": lacking,
+        "lacking": shortfalls,
     }
 
 
-def write_index(out: Path) -> Path:
-    """Lists every reproduction in the folder, also those of earlier commands."""
-    reports = sorted(out.glob("*/report.html"), key=lambda p: (p.parent.name[-4:], p))
-    entries = list(filter(None, (_entry(Folder(report.parent)) for report in reports)))
-    with replacing(out / "index.html") as file:
-        file.write(templates().get_template("index.html").render(entries=entries).encode())
-    return out / "index.html"
+def _shortfalls(rows: list[Judged]) -> list[str]:
+    """Return a line for each group of numbers that did not pass for one reason."""
+    groups: dict[tuple[str, str], list[Judged]] = {}
+    for row in rows:
+        if row.verdict != "pass":
+            reason = "" if row.verdict in ("fail", "inconclusive") else row.reason
+            groups.setdefault((row.verdict, reason), []).append(row)
+    lines = []
+    for (verdict, reason), members in groups.items():
+        ending = f": {reason}" if reason else "."
+        lines.append(f"{len(members)}{_in_tables(members)}, {_IN_WORDS[verdict]}{ending}")
+    return lines
+
+
+def _in_tables(rows: list[Judged]) -> str:
+    """Return words such as " in Tables 1 and 2", or "" if the rows name no table."""
+    names = [name for name in dict.fromkeys(row.cells.get("table", "") for row in rows) if name]
+    if len(names) < 2:
+        return f" in Table {names[0]}" if names else ""
+    return f" in Tables {', '.join(names[:-1])} and {names[-1]}"

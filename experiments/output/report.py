@@ -17,14 +17,17 @@ from ..checking.judgement import EXCUSED, Judged, Judgement
 from ..checking.records import Claim, reproduced, stored_check, stored_claims
 from ..plan import Plan
 from ..results.stored import StoredRun
+from .comparisons import comparison_tables, tolerance_tables
 from .formats import as_markdown, markdown_grid, markdown_text
-from .tables import comparison_tables, result_tables, spans, tolerance_tables
+from .layout import spans
+from .tables import result_tables
 
 _MOST_ROWS = 2000
 
 
 @cache
 def templates() -> jinja2.Environment:
+    """Return the HTML templates. They escape whatever is put into them."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -64,42 +67,32 @@ def by_the_rule(rows: list[Judged]) -> str:
 
 
 def notebook_html(results: StoredRun) -> str:
+    """Return the tables and notes of a run, for a notebook's cell."""
     tables = result_tables(results.plan, results.summary, with_mcse=True)
     return templates().get_template("notebook.html").render(tables=tables, notes=results.notes())
 
 
 def write_figures(results: StoredRun, extra: dict[str, Any] | None = None) -> dict[str, bytes]:
-    """Saves each as PNG, PDF and SVG, and gives the PNGs by name."""
+    """Save the `extra` figures and the study's as PNG, PDF and SVG. Return the PNGs by name."""
     from longmc.figure_style import render
 
     from .figures import figures_of
 
-    images: dict[str, bytes] = {}
+    pngs = {}
     for name, figure in ((extra or {}) | figures_of(results)).items():
-        for suffix in ("png", "pdf", "svg"):
+        files = {suffix: render(figure, suffix) for suffix in ("png", "pdf", "svg")}
+        for suffix, data in files.items():
             with results.folder.output(f"figures/{file_stem(name)}.{suffix}") as file:
-                file.write(data := render(figure, suffix))
-            images.setdefault(name, data)
-    return images
+                file.write(data)
+        pngs[name] = files["png"]
+    return pngs
 
 
 def write_report(results: StoredRun) -> Path:
-    from .z_scores import z_scores
-
+    """Write the figures, report.md and report.html, and return the path of the last."""
     plan, summary, folder = results.plan, results.summary, results.folder
     check, claims = stored_check(folder), stored_claims(folder)
-    judged = (
-        [row for row in check.rows if row.verdict in ("pass", "fail", "inconclusive")]
-        if check is not None
-        else []
-    )
-    scores = [row.z for row in judged if math.isfinite(row.z)]
-    extra = {"z-scores": z_scores(scores, check.threshold)} if check is not None and scores else {}
-    images = write_figures(results, extra)
-    excused: dict[tuple[str, str], list[Any]] = {}
-    for row in check.rows if check is not None else ():
-        if row.verdict in EXCUSED:
-            excused.setdefault((row.verdict, row.reason), []).append(row)
+    pngs = write_figures(results, _figure_of_scores(check))
     page: dict[str, Any] = {
         "plan": plan,
         "summary": summary,
@@ -108,12 +101,9 @@ def write_report(results: StoredRun) -> Path:
         "claims": claims,
         "passed": reproduced(check, claims),
         "verdict": verdict_of(plan, check, claims),
-        "excused": excused,
-        "doubted": [] if check is None else [r for r in check.rows if r.verdict == "inconclusive"],
-        "tolerances": [] if check is None else tolerance_tables(plan, check),
-        "comparisons": [] if check is None else comparison_tables(plan, check),
+        **_parts_of_check(plan, check),
         "tables": result_tables(plan, summary, with_mcse=True),
-        "images": {name: base64.b64encode(png).decode() for name, png in images.items()},
+        "images": {name: base64.b64encode(png).decode() for name, png in pngs.items()},
         "design": yaml.safe_dump(
             plan.config, sort_keys=False, default_flow_style=None, allow_unicode=True
         ),
@@ -124,41 +114,81 @@ def write_report(results: StoredRun) -> Path:
     return folder.path / "report.html"
 
 
+def _figure_of_scores(check: Judgement | None) -> dict[str, Any]:
+    """Return, by its name, the figure of the z scores that no erratum excuses, if there are any."""
+    from .z_scores import z_scores
+
+    if check is None:
+        return {}
+    scores = [row.z for row in check.rows if row.verdict not in EXCUSED and math.isfinite(row.z)]
+    return {"z-scores": z_scores(scores, check.threshold)} if scores else {}
+
+
+def _parts_of_check(plan: Plan, check: Judgement | None) -> dict[str, Any]:
+    """Return what the page shows of a check. Excused numbers are grouped by verdict and reason."""
+    if check is None:
+        return {"excused": {}, "inconclusive": [], "tolerances": [], "comparisons": []}
+    excused: dict[tuple[str, str], list[Judged]] = {}
+    for row in check.rows:
+        if row.verdict in EXCUSED:
+            excused.setdefault((row.verdict, row.reason), []).append(row)
+    return {
+        "excused": excused,
+        "inconclusive": [row for row in check.rows if row.verdict == "inconclusive"],
+        "tolerances": tolerance_tables(plan, check),
+        "comparisons": comparison_tables(plan, check),
+    }
+
+
 def _markdown(page: dict[str, Any]) -> str:
-    plan, check = page["plan"], page["check"]
+    """Return the report as Markdown, from the values that fill the HTML template."""
+    plan = page["plan"]
     parts = [f"# {markdown_text(plan.title or plan.name)}"]
-    parts += [markdown_text(about)] if (about := plan.config.get("about")) else []
-    parts += [
-        f"{plan.replications:,} replications, seed {plan.seed}.",
-        *map(markdown_text, page["notes"]),
-    ]
-    if check is not None:
-        limit = "if equal but for rounding" if check.exact else f"up to |z| = {check.threshold:.2f}"
-        parts.append(f"**{page['verdict']}: {check.headline()}.** A number passes {limit}.")
-        parts += map(markdown_text, check.caveats + check.notes)
-    for (verdict, reason), rows in page["excused"].items():
-        which = f"{rows[0]}" if len(rows) == 1 else f"{len(rows)} numbers"
-        said = f"- {verdict.capitalize()} ({which}). {reason} {by_the_rule(rows)}"
-        parts.append(markdown_text(said))
-    if rest := plan.config.get("not_reproduced"):
-        parts.append(markdown_text(f"- Not attempted: {rest}"))
-    parts += [markdown_text(f"- Inconclusive ({row}): {row.reason}.") for row in page["doubted"]]
-    if check is not None and (tables := check.sharpness()):
-        body = (
-            [t.table, str(t.count), f"{t.mean:z.2f}", f"{t.root_mean_square:.2f}"] for t in tables
-        )
-        parts += [
-            "## How sharp the check is",
-            markdown_grid(["Table", "Numbers", "Mean z", "Root mean square z"], body, 1),
-            "The column tolerance of check.csv has the largest difference that each number would "
-            "have survived.",
-        ]
+    if plan.config.get("about"):
+        parts.append(markdown_text(plan.config["about"]))
+    parts.append(f"{plan.replications:,} replications, seed {plan.seed}.")
+    parts += map(markdown_text, page["notes"])
+    parts += _markdown_verdicts(page)
+    if page["check"] is not None:
+        parts += _markdown_sharpness(page["check"])
     if page["claims"]:
         body = ([c.claim, "holds" if c.holds else "FAILS", c.evidence] for c in page["claims"])
         parts += ["## Claims", markdown_grid(["Claim", "Verdict", "Evidence"], body, 3)]
     compared = {table.name for table in page["comparisons"]}
     others = [table for table in page["tables"] if table.name not in compared]
     parts += ["## Tables", *map(as_markdown, page["comparisons"] + others)]
-    parts += ["## Figures"] if page["images"] else []
+    if page["images"]:
+        parts.append("## Figures")
     parts += [f"![{markdown_text(name)}](figures/{file_stem(name)}.png)" for name in page["images"]]
     return "\n\n".join(part.strip() for part in parts) + "\n"
+
+
+def _markdown_verdicts(page: dict[str, Any]) -> list[str]:
+    """Return paragraphs on the verdict, and on whatever was excused, left out or inconclusive."""
+    check, parts, items = page["check"], [], []
+    if check is not None:
+        limit = "if equal but for rounding" if check.exact else f"up to |z| = {check.threshold:.2f}"
+        parts.append(f"**{page['verdict']}: {check.headline()}.** A number passes {limit}.")
+        items += check.caveats + check.notes
+    for (verdict, reason), rows in page["excused"].items():
+        which = f"{rows[0]}" if len(rows) == 1 else f"{len(rows)} numbers"
+        items.append(f"- {verdict.capitalize()} ({which}). {reason} {by_the_rule(rows)}")
+    if page["plan"].config.get("not_reproduced"):
+        items.append(f"- Not attempted: {page['plan'].config['not_reproduced']}")
+    items += [f"- Inconclusive ({row}): {row.reason}." for row in page["inconclusive"]]
+    return [*parts, *map(markdown_text, items)]
+
+
+def _markdown_sharpness(check: Judgement) -> list[str]:
+    body = [
+        [table.table, str(table.count), f"{table.mean:z.2f}", f"{table.root_mean_square:.2f}"]
+        for table in check.sharpness()
+    ]
+    if not body:
+        return []
+    return [
+        "## How sharp the check is",
+        markdown_grid(["Table", "Numbers", "Mean z", "Root mean square z"], body, 1),
+        "The column tolerance of check.csv has the largest difference that each number would "
+        "have survived.",
+    ]

@@ -10,6 +10,7 @@ from longmc.figure_style import COLOURS, panels, styled
 
 
 def z_scores(z: Sequence[float], threshold: float) -> Figure:
+    """Return a histogram and a quantile plot of the scores, against the standard normal."""
     with styled():
         figure, (histogram, quantiles) = panels(2)
         edge = threshold + 1

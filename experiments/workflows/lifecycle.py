@@ -13,7 +13,7 @@ from ..engine.footprint import workers_that_fit
 from ..engine.runner import ExecutionOptions, compute
 from ..engine.schedule import backlogs_of
 from ..output.files import write_results
-from ..output.views import check_figures
+from ..output.panel_limit import check_figures
 from ..plan import Plan
 from ..results.stored import StoredRun
 from ..store.folder import Folder, new_provenance

@@ -16,7 +16,7 @@ from longmc.progress import say
 from ..engine.footprint import workers_that_fit
 from ..engine.schedule import backlogs_of
 from ..engine.shards import shard_progress
-from ..output.views import check_figures
+from ..output.panel_limit import check_figures
 from ..plan import Plan, digest_of
 from ..store.files import replacing
 from ..store.folder import MANIFEST, Folder, Manifest, manifest_bytes, new_provenance

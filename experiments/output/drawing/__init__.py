@@ -1,0 +1,1 @@
+"""The kinds of figure that a study can declare: one file for each."""
