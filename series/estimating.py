@@ -15,7 +15,7 @@ from longmc.progress import progress_bar
 from longmc.validation import Array, suggestion
 
 from .preparing import common_stretch
-from .reading.stretch import Series
+from .reading.extracting import Series
 
 JOINT = "multivariate_local_whittle"
 Record = dict[str, Any]

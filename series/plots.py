@@ -12,7 +12,7 @@ from longmc.validation import Array
 from .estimating import Chosen, Record, Request
 from .figures import Trace, estimate_diagnostics, rolling_estimates
 from .preparing import common_stretch
-from .reading.stretch import Series
+from .reading.extracting import Series
 
 MOST_SERIES = 12
 

@@ -7,7 +7,7 @@ import numpy as np
 from longmc.errors import InputError
 from longmc.validation import Array
 
-from .reading.stretch import Series
+from .reading.extracting import Series
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from longmc.errors import InputError
 from longmc.labels import unguard_formula
-from longmc.series.reading.delimited import Line
+from longmc.series.reading.formats.sheets import Sheet, read_sheets
+from longmc.series.reading.layout.delimited import Line
 from longmc.series.reading.numbers import Mark, evident_mark, is_missing, is_number, plain_number
-from longmc.series.reading.sheets import Sheet, read_sheets
 
 STANDARD = (
     *("table", "estimator", "parameter", "statistic", "printed", "note"),

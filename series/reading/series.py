@@ -7,16 +7,16 @@ import numpy as np
 
 from longmc.errors import InputError
 
-from .clock import Clock
-from .find_time import find_time
-from .formats import read_table
-from .layout import TIME_NAMES
+from .extracting import Series, Stretch
+from .formats.files import read_table
+from .layout.layout import TIME_NAMES
+from .layout.wide import as_long, season_columns
 from .options import ReadOptions
-from .spacing import in_order
-from .stretch import Series, Stretch
 from .table import Column, Rows, Table
-from .time_parts import yearly_means
-from .wide import as_long, season_columns
+from .time.axis import Clock
+from .time.find_time import find_time
+from .time.parts import yearly_means
+from .time.spacing import in_order
 
 
 def read_series(path: Path, reading: ReadOptions | None = None) -> list[Series]:

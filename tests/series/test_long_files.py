@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 from longmc.experiments import InputError
-from longmc.series.reading.calendar import days_of
-from longmc.series.reading.lines import Lines
+from longmc.series.reading.layout.lines import Lines
 from longmc.series.reading.options import ReadOptions
 from longmc.series.reading.series import read_series
+from longmc.series.reading.time.calendar import days_of
 
 N = 60_000
 X = np.round(np.random.default_rng(1).standard_normal(N), 4)

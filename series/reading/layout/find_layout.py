@@ -6,11 +6,11 @@ from itertools import groupby, pairwise, zip_longest
 
 from longmc.errors import InputError
 
-from .calendar import looks_like_date
+from ..numbers import Mark, evident_mark, is_missing, is_number, plain_number, unflagged
+from ..time.calendar import looks_like_date
 from .delimited import Line, find_delimiter, split_lines
 from .header import find_header
 from .layout import COMMENT, Layout, filled
-from .numbers import Mark, evident_mark, is_missing, is_number, plain_number, unflagged
 
 _DIGITS, _LETTER = re.compile(r"\d+"), re.compile(r"[^\W\d]")
 _MARKED, _ANY_WORD = re.compile(r"\d[.,]\d"), re.compile(r"\w")

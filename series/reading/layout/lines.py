@@ -12,7 +12,7 @@ import numpy as np
 
 from longmc.text_files import is_plain
 
-from .table import Rows
+from ..table import Rows
 
 _BLOCK = 1 << 18
 _ONE_DIGIT = bytes.maketrans(b"0123456789", b"1" * 10)

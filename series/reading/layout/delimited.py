@@ -8,8 +8,8 @@ from itertools import pairwise, zip_longest
 
 from longmc.errors import InputError
 
-from .calendar import looks_like_date
-from .numbers import Mark, is_missing, is_number, tidy
+from ..numbers import Mark, is_missing, is_number, tidy
+from ..time.calendar import looks_like_date
 
 Line = tuple[int, list[str]]
 

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from longmc.validation import Array
 
+from ..table import Column, is_position
+from .axis import Clock, is_whole, parts_of_day, sample_of
 from .calendar import CLOCK_TIME, Ticks, days_of, first_days, from_days, month_number
-from .clock import Clock, is_whole, parts_of_day, sample_of
-from .table import Column, is_position
 
 _MONTH = re.compile(r"mo(n(th)?s?)?|mm|mn|mois|mes|monat|m|.*month.*", flags=re.I)
 _OTHER_PART_OF_YEAR = re.compile(

@@ -12,10 +12,10 @@ import pandas as pd
 
 from longmc.errors import InputError
 
-from .layout import COMMENT, Layout
-from .lines import Lines
-from .mending import with_cells_joined, without_comments
-from .numbers import MISSING
+from ..layout.layout import COMMENT, Layout
+from ..layout.lines import Lines
+from ..layout.repairs import with_cells_joined, without_comments
+from ..numbers import MISSING
 
 _EXACT_UP_TO = 5_000_000
 """Bytes. pandas' quicker parser can be one bit off, which no estimate notices."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from longmc.validation import Array
 
+from ..table import Column
 from .calendar import Ticks, part_of_day
-from .table import Column
 
 _STRETCH = 2000
 SAMPLED = 10 * _STRETCH

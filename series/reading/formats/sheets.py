@@ -14,8 +14,8 @@ import numpy as np
 from longmc.errors import InputError
 from longmc.text_files import decode, read_bytes, source_name
 
-from .delimited import Line, split_text
-from .numbers import tidy
+from ..layout.delimited import Line, split_text
+from ..numbers import tidy
 
 if TYPE_CHECKING:
     import pandas as pd

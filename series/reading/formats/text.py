@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 
 from longmc.errors import InputError
 
-from .delimited import split_lines
-from .find_layout import find_layout
-from .layout import COMMENT, Layout
-from .lines import Lines
-from .mending import as_printed, tidied
-from .numbers import Mark, is_missing, is_number, tidy, unflagged
+from ..layout.delimited import split_lines
+from ..layout.find_layout import find_layout
+from ..layout.layout import COMMENT, Layout
+from ..layout.lines import Lines
+from ..layout.repairs import as_printed, tidied
+from ..layout.transpose import turned
+from ..numbers import Mark, is_missing, is_number, tidy, unflagged
+from ..table import Column, Rows, Table, numbers_in
 from .parsing import parse
-from .table import Column, Rows, Table, numbers_in
-from .transpose import turned
 
 _SAMPLE_BYTES, _SAMPLE_LINES, _LATER_LINES = 1 << 17, 1000, 8
 _MOST_LOOKED_AT = 100_000

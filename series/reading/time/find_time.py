@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..table import Column, Table
+from .axis import SAMPLED, Clock, parts_of_day, runs_one_way, sample_of
 from .calendar import CLOCK_TIME, Ticks, looks_like_date, ticks_of
-from .clock import SAMPLED, Clock, parts_of_day, runs_one_way, sample_of
-from .numeric_time import ELAPSED, in_one_column, may_count
-from .table import Column, Table
-from .time_parts import refined
+from .numeric import ELAPSED, in_one_column, may_count
+from .parts import refined
 
 
 def _within_one_day(column: Column) -> Clock | None:

@@ -7,9 +7,9 @@ import pandas as pd
 
 from longmc.errors import InputError
 
-from .calendar import Ticks, month_number
-from .clock import Clock
-from .table import Column, Table, is_position
+from ..table import Column, Table, is_position
+from ..time.axis import Clock
+from ..time.calendar import Ticks, month_number
 
 
 def season_columns(table: Table) -> list[Column]:

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from .calendar import looks_like_date
-from .numbers import Mark, is_missing, is_number, unflagged
+from ..numbers import Mark, is_missing, is_number, unflagged
+from ..time.calendar import looks_like_date
 
 COMMENT = re.compile(
     r"[ \t]*(?:#(?![A-Z/0]+[!?]|N/?A\b|[,;\t])|%(?![,;\t])|//|!|--[ \t]"

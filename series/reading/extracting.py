@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from longmc.errors import InputError
 from longmc.validation import Array
 
-from .clock import Clock
-from .codes import suspected_code
+from .missing_codes import suspected_code
 from .numbers import plain_number
 from .options import ReadOptions
-from .spacing import Spacing, spacing_of
 from .table import Column, Rows, Table, taken
+from .time.axis import Clock
+from .time.spacing import Spacing, spacing_of
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from longmc.errors import InputError
 from longmc.validation import Array
 
-from .clock import Clock
-from .table import Column, Rows, Table, are_consecutive, taken
+from ..table import Column, Rows, Table, are_consecutive, taken
+from .axis import Clock
 
 _GAP = 1.55
 """A step so many times the usual one skips a value; rounded decimal years vary by less."""

@@ -8,13 +8,13 @@ from longmc.errors import InputError
 from longmc.text_files import decode, opened, source_name
 from longmc.validation import suggestion
 
-from .body import read_text
-from .delimited import tab_separated
-from .lines import Lines
-from .numbers import is_number
-from .options import ReadOptions
+from ..layout.delimited import tab_separated
+from ..layout.lines import Lines
+from ..numbers import is_number
+from ..options import ReadOptions
+from ..table import Table, table_of
 from .sheets import MAX_BYTES, Sheet, data_frame, workbook
-from .table import Table, table_of
+from .text import read_text
 
 
 def read_table(path: Path, reading: ReadOptions) -> Table:

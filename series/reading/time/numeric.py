@@ -6,10 +6,10 @@ import numpy as np
 
 from longmc.validation import Array
 
+from ..layout.layout import TIME_NAMES
+from ..table import Column
+from .axis import SAMPLED, Clock, is_whole, runs_one_way, sample_of
 from .calendar import Ticks, days_of, from_days, full_years
-from .clock import SAMPLED, Clock, is_whole, runs_one_way, sample_of
-from .layout import TIME_NAMES
-from .table import Column
 
 _YEAR = re.compile(r"years?|yr|yyyy|yy|jahr|ann[eé]e|a[nñ]n?o|.*_(year|nu)", flags=re.I)
 ELAPSED = re.compile(

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from .calendar import looks_like_date
+from ..numbers import is_number, unflagged
+from ..time.calendar import looks_like_date
 from .delimited import split_lines, tab_separated
 from .layout import COMMENT
 from .lines import Lines
-from .numbers import is_number, unflagged
 
 _FEWEST_TIMES = 8
 _HEAD_LINES = 40
