@@ -17,8 +17,8 @@ from longmc.validation import OptionError, choice, integer
 
 from .estimating import Request, choose, flat, records_of
 from .reading.options import ReadOptions
-from .reading.series import series_of
-from .reading.table import table_of
+from .reading.series import series_in_table
+from .reading.table import table_from_frame
 
 _ARGUMENTS = "by|gaps|na|time|column|window|step|level|method|test"
 
@@ -118,7 +118,9 @@ def estimate(
         joint = any(not METHODS[kind].univariate for kind in methods)
         watched = sys.stderr.isatty() or "ipykernel" in sys.modules
         request = Request(chosen, level, window, step, 0, joint, watched)
-        records = records_of(series_of(table_of(_frame(data), "the data", 0), reading), request)
+        records = records_of(
+            series_in_table(table_from_frame(_frame(data), "the data", 0), reading), request
+        )
     except (InputError, OptionError) as error:
         raise InputError(_in_python(str(error))) from None
     doubts: dict[str, list[str]] = {}

@@ -9,7 +9,13 @@ from longmc.errors import InputError
 from longmc.labels import unguard_formula
 from longmc.series.reading.formats.sheets import Sheet, read_sheets
 from longmc.series.reading.layout.delimited import Line
-from longmc.series.reading.numbers import Mark, evident_mark, is_missing, is_number, plain_number
+from longmc.series.reading.numbers import (
+    DecimalMark,
+    evident_decimal_mark,
+    is_missing,
+    is_number,
+    plain_number,
+)
 
 STANDARD = (
     *("table", "estimator", "parameter", "statistic", "printed", "note"),
@@ -92,7 +98,7 @@ def read_reference(path: Path) -> Reference:
         padded = [unguard_formula(cell) for cell in cells] + [""] * len(names)
         rows.append({name: cell for name, cell in zip(names, padded, strict=False) if name})
     numbers = (row[name] for row in rows for name in row if name not in ("table", "note"))
-    mark = evident_mark(numbers) or ("," if sheet.delimiter == ";" else ".")
+    mark = evident_decimal_mark(numbers) or ("," if sheet.delimiter == ";" else ".")
     places = [f"{sheet.source}, line {number}" for number, _ in body]
     published = [
         Published(at, _plain(at, row, mark), row) for at, row in zip(places, rows, strict=True)
@@ -110,7 +116,7 @@ def _holds_units(names: list[str], body: list[Line]) -> bool:
     return not named or not (is_missing(printed) or printed[0].isdigit() or printed[0] in "-.")
 
 
-def _plain(where: str, row: dict[str, str], mark: Mark) -> dict[str, str]:
+def _plain(where: str, row: dict[str, str], mark: DecimalMark) -> dict[str, str]:
     cells = {}
     for name, cell in row.items():
         number = plain_number(cell, mark) if re.fullmatch(r"[^$€£¥()]*", cell) else None

@@ -13,8 +13,8 @@ from longmc.validation import Array
 from .missing_codes import suspected_code
 from .numbers import plain_number
 from .options import ReadOptions
-from .table import Column, Rows, Table, taken
-from .time.axis import Clock
+from .table import Column, Rows, Table, take_rows
+from .time.axis import TimeAxis
 from .time.spacing import Spacing, spacing_of
 
 
@@ -36,7 +36,7 @@ class Stretch:
     def __init__(
         self,
         table: Table,
-        clock: Clock | None,
+        clock: TimeAxis | None,
         rows: Rows,
         reading: ReadOptions,
         group: str | None,
@@ -50,7 +50,11 @@ class Stretch:
 
     def series(self, column: Column) -> Series:
         assert column.numbers is not None
-        values, rows, places = taken(column.numbers, self._rows), self._rows, self._spacing.places
+        values, rows, places = (
+            take_rows(column.numbers, self._rows),
+            self._rows,
+            self._spacing.places,
+        )
         self._check_numbers(column, values)
         if self._codes:
             values = np.where(np.isin(values, self._codes), np.nan, values)
@@ -76,7 +80,7 @@ class Stretch:
             )
         notices += self._on_codes(column, values, rows)
         if self._clock is None and _is_total(values):
-            where = f"{self._table.unit} {self._table.lines[rows[-1]]}"
+            where = f"{self._table.unit} {self._table.line_numbers[rows[-1]]}"
             notices.append(f"left out the last value, on {where}, as it is the sum of the others")
             values, places = values[:-1], places[:-1]
         return Series(column.name, values, places, notices, self._group, partial(self._when, rows))
@@ -84,19 +88,24 @@ class Stretch:
     def _when(self, rows: Rows, position: int) -> str | int:
         if self._clock is not None and self._clock.is_calendar:
             return self._clock.label(rows[position])
-        return int(self._table.lines[rows[position]]) if self._table.unit == "row" else position + 1
+        return (
+            int(self._table.line_numbers[rows[position]])
+            if self._table.unit == "row"
+            else position + 1
+        )
 
     def _check_numbers(self, column: Column, values: Array) -> None:
         bad = np.isinf(values)
-        if column.others is not None:
-            strays = column.others[
-                ~column.others.astype(str).str.strip().isin(self._reading.missing)
+        if column.non_numbers is not None:
+            strays = column.non_numbers[
+                ~column.non_numbers.astype(str).str.strip().isin(self._reading.missing)
             ]
             bad |= np.isin(self._rows, strays.index)
         if bad.any():
             row = self._rows[bad.argmax()]
             raise InputError(
-                f"{self._table.place(row)}: '{column.text(row)[:40]}' in column '{column.name}' is "
+                f"{self._table.location(row)}: "
+                f"'{column.text(row)[:40]}' in column '{column.name}' is "
                 "not a finite number; if it stands for a missing value, declare it with --na"
             )
 
@@ -109,7 +118,8 @@ class Stretch:
             if not self._reading.drop_gaps:
                 row = rows[start + int(np.isnan(values[start:stop]).argmax())]
                 raise InputError(
-                    f"{self._table.place(row)}: column '{column.name}' has a gap inside the series "
+                    f"{self._table.location(row)}: "
+                    f"column '{column.name}' has a gap inside the series "
                     f"({holes} missing in all); {advice}"
                 )
             notices.append(
@@ -125,7 +135,8 @@ class Stretch:
                     "is not evenly spaced" if spacing.uneven else f"has a gap ({len(jumps)} in all)"
                 )
                 raise InputError(
-                    f"{self._table.place(rows[jumps[0]])}: {self._clock.name} jumps from {before} "
+                    f"{self._table.location(rows[jumps[0]])}: "
+                    f"{self._clock.name} jumps from {before} "
                     f"to {after}, so the series {what}; {advice}"
                 )
             lost = spacing.places[stop - 1] - spacing.places[start] - (stop - 1 - start)
@@ -149,7 +160,7 @@ class Stretch:
             "or if it is a value, give --na none"
         )
         if certain:
-            raise InputError(f"{self._table.place(rows[coded.argmax()])}: {said}")
+            raise InputError(f"{self._table.location(rows[coded.argmax()])}: {said}")
         return [said]
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from longmc.labels import MINUS_SIGNS, NUMBER
 
-Mark = Literal[".", ","]
+DecimalMark = Literal[".", ","]
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "none", "nd", "n.d.", "?", ":"}
@@ -37,7 +37,7 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
 
 
-def plain_number(cell: str, mark: Mark) -> str | None:
+def plain_number(cell: str, mark: DecimalMark) -> str | None:
     """The number with a decimal point and all its digits, but no grouping or unit; or None."""
     if mark == "." and NUMBER.fullmatch(cell):
         return cell
@@ -54,13 +54,13 @@ def is_number(cell: str) -> bool:
     return plain_number(cell, ".") is not None or plain_number(cell, ",") is not None
 
 
-def unflagged(cell: str) -> str | None:
+def without_flag(cell: str) -> str | None:
     """The number in 5.3*, 5.3 p or 5.3 (e): marks of a provisional or estimated value."""
     found = _FLAGGED.fullmatch(cell)
     return found[1] if found and is_number(found[1]) else None
 
 
-def evident_mark(cells: Iterable[str]) -> Mark | None:
+def evident_decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
     """The decimal mark under which more of the cells are numbers. 1.234 says nothing."""
     votes = 0
     for cell in cells:

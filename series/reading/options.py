@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .numbers import Mark
+from .numbers import DecimalMark
 
 
 @dataclass(frozen=True)
@@ -16,5 +16,5 @@ class ReadOptions:
     drop_gaps: bool = False
     wide: bool = False
     rows: tuple[int, int] | None = None
-    mark: Mark | None = None
+    mark: DecimalMark | None = None
     sheet: str | None = None

@@ -13,33 +13,33 @@ from .layout.layout import TIME_NAMES
 from .layout.wide import as_long, season_columns
 from .options import ReadOptions
 from .table import Column, Rows, Table
-from .time.axis import Clock
+from .time.axis import TimeAxis
 from .time.find_time import find_time
 from .time.parts import yearly_means
-from .time.spacing import in_order
+from .time.spacing import rows_in_time_order
 
 
 def read_series(path: Path, reading: ReadOptions | None = None) -> list[Series]:
     """The named columns; with `every`, all series; or else the only one."""
     reading = reading or ReadOptions()
-    return series_of(read_table(path, reading), reading)
+    return series_in_table(read_table(path, reading), reading)
 
 
-def series_of(table: Table, reading: ReadOptions) -> list[Series]:
-    if not len(table.lines):
+def series_in_table(table: Table, reading: ReadOptions) -> list[Series]:
+    if not len(table.line_numbers):
         raise InputError(f"{table.source} has no rows of numbers")
-    by = None if reading.by is None else table.named(reading.by)
+    by = None if reading.by is None else table.column_named(reading.by)
     clock, of_time, notices = _time_of(table, reading, by)
     if clock is not None and (means := yearly_means(clock)).any():
-        first = f"{table.unit} {table.lines[means][0]}"
+        first = f"{table.unit} {table.line_numbers[means][0]}"
         left = f"left out the yearly means, as on {first} ({means.sum():,} in all)"
         table = replace(table, notices=[*table.notices, left])
-        return series_of(table.take(np.flatnonzero(~means)), reading)
+        return series_in_table(table.take(np.flatnonzero(~means)), reading)
     if reading.wide:
         if reading.columns:
             raise InputError("--wide reads all the months as one series; give it without --column")
         table, clock = as_long(table, clock)
-        by, columns = by and table.named(by.name), table.columns[-1:]
+        by, columns = by and table.column_named(by.name), table.columns[-1:]
     else:
         named = [_named(table, name, of_time) for name in reading.columns]
         columns = named or _unnamed(table, of_time | {by} if by else of_time, reading.every)
@@ -50,7 +50,7 @@ def series_of(table: Table, reading: ReadOptions) -> list[Series]:
     for group, rows in _groups(table, by):
         order: list[str] = []
         if clock is not None:
-            rows, order = in_order(table, clock, rows)
+            rows, order = rows_in_time_order(table, clock, rows)
         stretch = Stretch(table, clock, rows, reading, group, notices + order)
         found += map(stretch.series, columns)
     return found
@@ -58,14 +58,14 @@ def series_of(table: Table, reading: ReadOptions) -> list[Series]:
 
 def _time_of(
     table: Table, reading: ReadOptions, by: Column | None
-) -> tuple[Clock | None, set[Column], list[str]]:
+) -> tuple[TimeAxis | None, set[Column], list[str]]:
     others = [column for column in table.columns if column is not by]
     clock, of_time, notices = find_time(replace(table, columns=others))
     if reading.time is None:
         return clock, of_time, notices
     if reading.time.lower() == "none":
         return None, set() if reading.columns else of_time, []
-    chosen = [table.named(name) for name in reading.time.split(",")]
+    chosen = [table.column_named(name) for name in reading.time.split(",")]
     clock = find_time(replace(table, columns=chosen))[0]
     if clock is None:
         raise InputError(f"--time: '{reading.time}' of {table.source} cannot be read as time")
@@ -73,7 +73,7 @@ def _time_of(
 
 
 def _named(table: Table, name: str, of_time: set[Column]) -> Column:
-    column = table.named(name)
+    column = table.column_named(name)
     if column in of_time:
         raise InputError(
             f"{table.source}: column '{name}' counts time or rows, so it is not a series; if it "
@@ -81,7 +81,7 @@ def _named(table: Table, name: str, of_time: set[Column]) -> Column:
         )
     if column.numbers is None:
         raise InputError(
-            f"{table.place(0)}: column '{name}' holds text, such as '{column.text(0)[:40]}'"
+            f"{table.location(0)}: column '{name}' holds text, such as '{column.text(0)[:40]}'"
         )
     return column
 
@@ -103,8 +103,8 @@ def _unnamed(table: Table, not_series: set[Column], every: bool) -> list[Column]
         )
     if len(series) > 1 and not every:
         listing = ", ".join(column.name for column in series[:30])
-        wide = season_columns(table) or (len(series) in (12, 13) and not series[0].named)
-        bare = not (not_series or series[0].named)
+        wide = season_columns(table) or (len(series) in (12, 13) and not series[0].has_name)
+        bare = not (not_series or series[0].has_name)
         what = "wrapped over its lines" if bare else "a table of years by months"
         hint = f"; if it is {what}, read it as one series with --wide" if wide or bare else ""
         raise InputError(
@@ -117,7 +117,7 @@ def _unnamed(table: Table, not_series: set[Column], every: bool) -> list[Column]
 def _runs(table: Table) -> list[str]:
     """With no dates to repeat, a panel shows only by a label that changes a few times."""
     for column in (column for column in table.columns if column.numbers is None):
-        codes, cells = column.codes()
+        codes, cells = column.factorize()
         runs, period = 1 + np.count_nonzero(np.diff(codes)), len(cells)
         cyclic = np.array_equal(codes[period:], codes[:-period])
         if 1 < period <= len(codes) / 8 and (runs == period or cyclic):
@@ -130,7 +130,7 @@ def _runs(table: Table) -> list[str]:
 
 def _groups(table: Table, by: Column | None) -> list[tuple[str | None, Rows]]:
     if by is None:
-        return [(None, np.arange(len(table.lines)))]
-    codes, names = by.codes()
+        return [(None, np.arange(len(table.line_numbers)))]
+    codes, names = by.factorize()
     order = np.argsort(codes, kind="stable")
     return list(zip(names, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True))

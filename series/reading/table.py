@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from longmc.errors import InputError
 from longmc.validation import Array, suggestion
 
-from .numbers import Mark, is_missing, plain_number, tidy
+from .numbers import DecimalMark, is_missing, plain_number, tidy
 
 Rows = NDArray[np.intp]
 
@@ -21,7 +21,7 @@ def are_consecutive(rows: Rows) -> bool:
     return bool(len(rows) and rows[-1] - rows[0] == len(rows) - 1 and np.all(rows[1:] > rows[:-1]))
 
 
-def taken(values: NDArray[Any], rows: Rows) -> NDArray[Any]:
+def take_rows(values: NDArray[Any], rows: Rows) -> NDArray[Any]:
     """values[rows], without a copy where that can be."""
     return values[rows[0] : rows[-1] + 1] if are_consecutive(rows) else values[rows]
 
@@ -31,35 +31,35 @@ class Column:
     name: str
     numbers: Array | None
     """NaN where a cell is missing or is not a number; None for a column of text or dates."""
-    others: "pd.Series[Any] | None" = None
+    non_numbers: "pd.Series[Any] | None" = None
     """The cells of such a column; beside numbers, those that are not numbers, by row."""
     aliases: tuple[str, ...] = ()
-    named: bool = True
+    has_name: bool = True
     """Its name is the user's, and not just its position."""
     notices: tuple[str, ...] = ()
 
     def take(self, rows: Rows, size: int) -> "Column":
         if self.numbers is None:
-            assert self.others is not None
-            others = self.others.iloc[rows].reset_index(drop=True)
-            return replace(self, others=others)
-        strays = self.others
+            assert self.non_numbers is not None
+            others = self.non_numbers.iloc[rows].reset_index(drop=True)
+            return replace(self, non_numbers=others)
+        strays = self.non_numbers
         if strays is not None:
             places = np.full(size, -1)
             places[rows] = np.arange(len(rows))
             strays = strays.set_axis(places[strays.index])
             strays = strays[strays.index >= 0]
-        return replace(self, numbers=self.numbers[rows], others=strays)
+        return replace(self, numbers=self.numbers[rows], non_numbers=strays)
 
     def text(self, row: int) -> str:
         if self.numbers is not None and not np.isnan(self.numbers[row]):
             return f"{self.numbers[row]:.15g}"
-        cell = None if self.others is None else self.others.get(row)
+        cell = None if self.non_numbers is None else self.non_numbers.get(row)
         return "" if cell is None or pd.isna(cell) else str(cell).strip().removesuffix(" 00:00:00")
 
-    def codes(self) -> tuple[Rows, list[str]]:
+    def factorize(self) -> tuple[Rows, list[str]]:
         """Each row's position among the distinct cells, and those cells."""
-        cells: Any = self.others if self.numbers is None else self.numbers
+        cells: Any = self.non_numbers if self.numbers is None else self.numbers
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         rows = np.empty(len(distinct), np.intp)
         rows[codes] = np.arange(len(codes))
@@ -70,19 +70,19 @@ class Column:
 class Table:
     source: str
     columns: list[Column]
-    lines: Rows
+    line_numbers: Rows
     """The number in its source of each row."""
     notices: list[str] = field(default_factory=list)
     unit: str = "line"
 
     def take(self, rows: Rows) -> "Table":
-        columns = [column.take(rows, len(self.lines)) for column in self.columns]
-        return Table(self.source, columns, self.lines[rows], self.notices, self.unit)
+        columns = [column.take(rows, len(self.line_numbers)) for column in self.columns]
+        return Table(self.source, columns, self.line_numbers[rows], self.notices, self.unit)
 
-    def place(self, row: int) -> str:
-        return f"{self.source}, {self.unit} {self.lines[row]}"
+    def location(self, row: int) -> str:
+        return f"{self.source}, {self.unit} {self.line_numbers[row]}"
 
-    def named(self, name: str) -> Column:
+    def column_named(self, name: str) -> Column:
         """By name, or by position from 1."""
         tests: list[Callable[[Column], bool]] = [
             lambda column: column.name == name,
@@ -101,7 +101,9 @@ class Table:
         return found[0]
 
 
-def numbers_in(cells: "pd.Series[Any]", mark: Mark) -> tuple[Array, "pd.Series[Any] | None"]:
+def parse_numbers(
+    cells: "pd.Series[Any]", mark: DecimalMark
+) -> tuple[Array, "pd.Series[Any] | None"]:
     """The numbers, however dressed, and the cells that are neither numbers nor missing."""
     codes, distinct = pd.factorize(cells)
     texts = [cell if isinstance(cell, float) else tidy(str(cell)) for cell in distinct.tolist()]
@@ -119,17 +121,17 @@ def _column_of(name: str, cells: "pd.Series[Any]", named: bool) -> Column:
     if cells.dtype == np.float32:  # 0.3 rather than 0.30000001192
         cells = cells.astype(str).astype(float)
     if pd.api.types.is_numeric_dtype(cells) and cells.dtype.kind not in "bc":
-        return Column(name, cells.to_numpy(float, na_value=np.nan), named=named)
+        return Column(name, cells.to_numpy(float, na_value=np.nan), has_name=named)
     cells = cells.reset_index(drop=True)
     if cells.dtype.kind not in "bcMm" and not isinstance(cells.dtype, pd.PeriodDtype):
         sample = cells.iloc[:: 1 + len(cells) // 500]
-        values, strays = numbers_in(sample, ".")
+        values, strays = parse_numbers(sample, ".")
         if np.isfinite(values).sum() > (0 if strays is None else len(strays)):
-            return Column(name, *numbers_in(cells, "."), named=named)
-    return Column(name, None, cells, named=named)
+            return Column(name, *parse_numbers(cells, "."), has_name=named)
+    return Column(name, None, cells, has_name=named)
 
 
-def table_of(frame: pd.DataFrame, source: str, first: int = 1) -> Table:
+def table_from_frame(frame: pd.DataFrame, source: str, first: int = 1) -> Table:
     """An index that does more than count the rows becomes columns."""
     names: Sequence[Any] = [
         " ".join(map(str, c)) if isinstance(c, tuple) else c for c in frame.columns
@@ -146,5 +148,5 @@ def table_of(frame: pd.DataFrame, source: str, first: int = 1) -> Table:
     return Table(source, columns, np.arange(first, first + len(frame)), [], "row")
 
 
-def is_position(name: str) -> bool:
+def is_default_name(name: str) -> bool:
     return bool(re.fullmatch(r"\d+|V\d+|X\d*|Unnamed: \d+", name))

@@ -12,7 +12,7 @@ from ..layout.delimited import tab_separated
 from ..layout.lines import Lines
 from ..numbers import is_number
 from ..options import ReadOptions
-from ..table import Table, table_of
+from ..table import Table, table_from_frame
 from .sheets import MAX_BYTES, Sheet, data_frame, workbook
 from .text import read_text
 
@@ -34,7 +34,7 @@ def read_table(path: Path, reading: ReadOptions) -> Table:
         raise InputError(f"--sheet: {name} is not a workbook")
     elif (frame := data_frame(data, name)) is not None:
         first, last = reading.rows or (1, len(frame))
-        return table_of(frame.iloc[first - 1 : last], name, first)
+        return table_from_frame(frame.iloc[first - 1 : last], name, first)
     else:
         text = decode(data, name)
     lines = Lines(name, io.BytesIO(text.encode()))

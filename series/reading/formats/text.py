@@ -17,15 +17,15 @@ from ..layout.layout import COMMENT, Layout
 from ..layout.lines import Lines
 from ..layout.repairs import as_printed, tidied
 from ..layout.transpose import turned
-from ..numbers import Mark, is_missing, is_number, tidy, unflagged
-from ..table import Column, Rows, Table, numbers_in
+from ..numbers import DecimalMark, is_missing, is_number, tidy, without_flag
+from ..table import Column, Rows, Table, parse_numbers
 from .parsing import parse
 
 _SAMPLE_BYTES, _SAMPLE_LINES, _LATER_LINES = 1 << 17, 1000, 8
 _MOST_LOOKED_AT = 100_000
 
 
-def _layout(text: Lines, first: int, last: int, mark: Mark | None) -> Layout:
+def _layout(text: Lines, first: int, last: int, mark: DecimalMark | None) -> Layout:
     """From enough lines to get well past any preamble, and a few from the rest."""
     lines: list[tuple[int, str]] = []
     size = rows = 0
@@ -41,7 +41,7 @@ def _layout(text: Lines, first: int, last: int, mark: Mark | None) -> Layout:
 
 
 def read_text(
-    text: Lines, mark: Mark | None, rows: tuple[int, int] | None, missing: Sequence[str]
+    text: Lines, mark: DecimalMark | None, rows: tuple[int, int] | None, missing: Sequence[str]
 ) -> Table:
     text = tidied(text)
     first, last = (1, text.count) if rows is None else (rows[0], min(rows[1], text.count))
@@ -53,13 +53,15 @@ def read_text(
     return Table(
         table.source,
         table.columns,
-        table.lines + turn.shift,
+        table.line_numbers + turn.shift,
         turn.notices + table.notices,
         "column",
     )
 
 
-def _table(text: Lines, first: int, last: int, mark: Mark | None, missing: Sequence[str]) -> Table:
+def _table(
+    text: Lines, first: int, last: int, mark: DecimalMark | None, missing: Sequence[str]
+) -> Table:
     layout = _layout(text, first, last, mark)
     if (printed := as_printed(text, layout)) is not None:
         text, layout = printed, _layout(printed, first, last, mark)
@@ -73,8 +75,10 @@ def _table(text: Lines, first: int, last: int, mark: Mark | None, missing: Seque
         text.source, columns, np.arange(layout.first, layout.first + len(frame)), layout.notices
     )
     table = table if kept.all() else table.take(np.flatnonzero(kept))
-    used = [column for column in table.columns if column.named or _has_cells(column)]
-    used = [c if c.named else replace(c, name=str(place)) for place, c in enumerate(used, start=1)]
+    used = [column for column in table.columns if column.has_name or _has_cells(column)]
+    used = [
+        c if c.has_name else replace(c, name=str(place)) for place, c in enumerate(used, start=1)
+    ]
     return replace(table, columns=used)
 
 
@@ -82,7 +86,9 @@ def _has_cells(column: Column) -> bool:
     if column.numbers is not None and not np.isnan(column.numbers).all():
         return True
     return (
-        column.numbers is None and column.others is not None and bool(column.others.notna().any())
+        column.numbers is None
+        and column.non_numbers is not None
+        and bool(column.non_numbers.notna().any())
     )
 
 
@@ -106,22 +112,24 @@ def _column(layout: Layout, position: int, cells: "pd.Series[Any]") -> Column:
         return Column(name, None, cells, aliases, bool(name))
     if cells.dtype.kind in "iuf":
         return Column(name, cells.to_numpy(float), None, aliases, bool(name))
-    numbers, strays = numbers_in(cells, layout.marks[position])
+    numbers, strays = parse_numbers(cells, layout.marks[position])
     column = Column(name, numbers, strays, aliases, bool(name))
     return column if strays is None else _with_flagged_values(column, layout.marks[position])
 
 
-def _with_flagged_values(column: Column, mark: Mark) -> Column:
+def _with_flagged_values(column: Column, mark: DecimalMark) -> Column:
     """Such as 5.3* or 5.3 p, which are values all the same."""
-    assert column.numbers is not None and column.others is not None
-    bare = column.others.map(lambda cell: unflagged(tidy(str(cell))))
-    values = numbers_in(bare, mark)[0]
+    assert column.numbers is not None and column.non_numbers is not None
+    bare = column.non_numbers.map(lambda cell: without_flag(tidy(str(cell))))
+    values = parse_numbers(bare, mark)[0]
     if not (read := np.isfinite(values)).any():
         return column
     column.numbers[bare.index[read]] = values[read]
-    example = column.others[read].iloc[0].strip()
+    example = column.non_numbers[read].iloc[0].strip()
     said = f"ignored the mark on values such as '{example}' ({read.sum():,} in all)"
-    return replace(column, others=None if read.all() else column.others[~read], notices=(said,))
+    return replace(
+        column, non_numbers=None if read.all() else column.non_numbers[~read], notices=(said,)
+    )
 
 
 class _Body:
@@ -146,10 +154,10 @@ class _Body:
         for position, column in enumerate(self._columns):
             if column.numbers is not None:
                 no_number &= np.isnan(column.numbers)
-                odd[[] if column.others is None else column.others.index] = True
+                odd[[] if column.non_numbers is None else column.non_numbers.index] = True
             if position in telling:
                 odd |= np.asarray(
-                    pd.isna(column.others if column.numbers is None else column.numbers)
+                    pd.isna(column.non_numbers if column.numbers is None else column.numbers)
                 )
         return np.flatnonzero(odd | no_number)
 

@@ -8,7 +8,7 @@ from itertools import pairwise, zip_longest
 
 from longmc.errors import InputError
 
-from ..numbers import Mark, is_missing, is_number, tidy
+from ..numbers import DecimalMark, is_missing, is_number, tidy
 from ..time.calendar import looks_like_date
 
 Line = tuple[int, list[str]]
@@ -62,7 +62,7 @@ def tab_separated(columns: Iterable[Sequence[str]]) -> str:
     return "".join("\t".join(cells).replace('"', "'") + "\n" for cells in rows)
 
 
-def find_delimiter(lines: list[str], name: str, mark: Mark | None) -> str:
+def find_delimiter(lines: list[str], name: str, mark: DecimalMark | None) -> str:
     if lines[:1] == [",0"]:  # how pandas heads a Series
         return ","
     cells = [tidy(tidy(line).strip('"')) for line in lines]
@@ -101,7 +101,7 @@ def _score(lines: list[str], delimiter: str) -> tuple[float, float]:
     return (widths.total() if delimiter != " " else count) / len(rows), clean / max(len(usual), 1)
 
 
-def _is_one_column(body: list[str], header: str, name: str, mark: Mark | None) -> bool:
+def _is_one_column(body: list[str], header: str, name: str, mark: DecimalMark | None) -> bool:
     """Each line reads as one number; but 622,1157 and 1 157 may also be two."""
     for separator in ", ":
         halves = [cell.split(separator) for cell in body if separator in cell and is_number(cell)]

@@ -6,7 +6,14 @@ from itertools import groupby, pairwise, zip_longest
 
 from longmc.errors import InputError
 
-from ..numbers import Mark, evident_mark, is_missing, is_number, plain_number, unflagged
+from ..numbers import (
+    DecimalMark,
+    evident_decimal_mark,
+    is_missing,
+    is_number,
+    plain_number,
+    without_flag,
+)
 from ..time.calendar import looks_like_date
 from .delimited import Line, find_delimiter, split_lines
 from .header import find_header
@@ -39,7 +46,10 @@ def _longest_stretch(lines: list[tuple[int, str]]) -> list[int]:
 
 
 def find_layout(
-    source: str, texts: list[tuple[int, str]], later: list[tuple[int, str]], mark: Mark | None
+    source: str,
+    texts: list[tuple[int, str]],
+    later: list[tuple[int, str]],
+    mark: DecimalMark | None,
 ) -> Layout:
     """`texts` are the first lines, with their numbers; `later` ones show series that start late."""
     comments = {number: line for number, line in texts if COMMENT.match(line)}
@@ -114,7 +124,7 @@ def _numeric_positions(body: list[list[str]], width: int | None) -> list[int]:
     positions = []
     for position, cells in enumerate(zip_longest(*sample, fillvalue="")):
         present = [cell for cell in cells if not is_missing(cell)]
-        numbers = sum(is_number(cell) or bool(unflagged(cell)) for cell in present)
+        numbers = sum(is_number(cell) or bool(without_flag(cell)) for cell in present)
         if 2 * numbers >= len(present):  # an empty one may fill up later
             positions.append(position)
     known = (is_number(cell) or looks_like_date(cell) for cells in sample for cell in cells)
@@ -168,14 +178,18 @@ def _first_row(source: str, layout: Layout, rows: list[Line]) -> int:
     return start
 
 
-def _find_marks(source: str, layout: Layout, body: list[list[str]], given: Mark | None) -> None:
+def _find_marks(
+    source: str, layout: Layout, body: list[list[str]], given: DecimalMark | None
+) -> None:
     columns = {i: [cells[i] for cells in body if i < len(cells)] for i in layout.numeric}
-    shared = given or evident_mark(cell for cells in columns.values() for cell in cells)
+    shared = given or evident_decimal_mark(cell for cells in columns.values() for cell in cells)
     for i, cells in columns.items():
         name = layout.header[i] if i < len(layout.header) else str(i + 1)
-        own = given or evident_mark(cells[:50])
+        own = given or evident_decimal_mark(cells[:50])
         layout.marks[i] = (
-            own or evident_mark(cells) or _doubtful_mark(source, layout, name, cells, shared)
+            own
+            or evident_decimal_mark(cells)
+            or _doubtful_mark(source, layout, name, cells, shared)
         )
     layout.mark = (
         Counter(layout.marks.values()).most_common(1)[0][0] if layout.delimiter != "," else "."
@@ -183,14 +197,14 @@ def _find_marks(source: str, layout: Layout, body: list[list[str]], given: Mark 
 
 
 def _doubtful_mark(
-    source: str, layout: Layout, name: str, cells: list[str], shared: Mark | None
-) -> Mark:
+    source: str, layout: Layout, name: str, cells: list[str], shared: DecimalMark | None
+) -> DecimalMark:
     """For a column whose only marks are as in 1,234 or 1.234."""
     marked = [cell for cell in cells if _MARKED.search(cell) and is_number(cell)]
     if not marked:
         return shared or "."
-    sign: Mark = "," if "," in marked[0] else "."
-    other: Mark = "." if sign == "," else ","
+    sign: DecimalMark = "," if "," in marked[0] else "."
+    other: DecimalMark = "." if sign == "," else ","
     bare = any(re.fullmatch(r"-?\d+", cell) for cell in cells)
     # Three decimals that end in 0 are a fixed format, which would write no bare whole numbers.
     if (

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from ..numbers import Mark, is_missing, is_number, unflagged
+from ..numbers import DecimalMark, is_missing, is_number, without_flag
 from ..time.calendar import looks_like_date
 
 COMMENT = re.compile(
@@ -27,8 +27,8 @@ class Layout:
     """The number of the body's first line."""
     width: int
     numeric: list[int]
-    mark: Mark = "."
-    marks: dict[int, Mark] = field(default_factory=dict)
+    mark: DecimalMark = "."
+    marks: dict[int, DecimalMark] = field(default_factory=dict)
     """For each column of numbers."""
     header: list[str] = field(default_factory=list)
     candidates: list[list[str]] = field(default_factory=list)
@@ -49,7 +49,7 @@ class Layout:
         if not self.dated or self.width - 1 not in self.numeric:
             return False
         here = (cells[i] for i in self.numeric)
-        return all(is_missing(cell) or is_number(cell) or unflagged(cell) for cell in here)
+        return all(is_missing(cell) or is_number(cell) or without_flag(cell) for cell in here)
 
     def is_text(self, cells: list[str]) -> bool:
         """Whether a row is a heading or a remark, rather than data that may have a typing error."""

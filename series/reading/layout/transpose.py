@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from ..numbers import is_number, unflagged
+from ..numbers import is_number, without_flag
 from ..time.calendar import looks_like_date
 from .delimited import split_lines, tab_separated
 from .layout import COMMENT
@@ -72,7 +72,7 @@ def _under_times(
     rows = [
         cells
         for cells in every
-        if any(is_number(cell) or unflagged(cell) for cell in cells[start:stop])
+        if any(is_number(cell) or without_flag(cell) for cell in cells[start:stop])
     ]
     labels = [
         column

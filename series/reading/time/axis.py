@@ -7,15 +7,15 @@ import numpy as np
 from longmc.validation import Array
 
 from ..table import Column
-from .calendar import Ticks, part_of_day
+from .calendar import Times, part_of_day
 
 _STRETCH = 2000
 SAMPLED = 10 * _STRETCH
 
 
 @dataclass(frozen=True)
-class Clock:
-    ticks: Ticks
+class TimeAxis:
+    times: Times
     columns: tuple[Column, ...]
     is_calendar: bool = True
     """It has dates or years, and does not only count rows."""
@@ -47,5 +47,5 @@ def runs_one_way(x: Array) -> bool:
 
 def parts_of_day(column: Column) -> Array:
     """Of a column of times such as 13:30."""
-    codes, cells = column.codes()
+    codes, cells = column.factorize()
     return np.array([*map(part_of_day, cells)])[codes]

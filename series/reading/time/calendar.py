@@ -51,7 +51,7 @@ _AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
-class Ticks:
+class Times:
     counts: Array
     """NaN where a cell is not a time."""
     unit: str
@@ -102,7 +102,7 @@ def full_years(short: Array) -> Array:
     return years + (1900 if np.nanmax(years) > 68 else 2000)
 
 
-def from_days(days: Array) -> Ticks:
+def from_days(days: Array) -> Times:
     """In the coarsest unit that suits them: months, whole days, or days with their fractions."""
     is_known = np.isfinite(days)
     known = days if is_known.all() else days[is_known]
@@ -115,13 +115,13 @@ def from_days(days: Array) -> Ticks:
         months = (
             np.nan_to_num(days + 0.5 * np.any(known % 1)).astype("int64").astype("datetime64[D]")
         )
-        return Ticks(
+        return Times(
             np.where(is_known, months.astype("datetime64[M]").astype(float), np.nan),
             "month",
         )
     if usual > 0.9:  # summer time moves the hour
-        return Ticks(np.round(days - known[0] % 1), "day")
-    return Ticks(days, "day")
+        return Times(np.round(days - known[0] % 1), "day")
+    return Times(days, "day")
 
 
 def _stamps(cells: "pd.Series[Any]", **options: Any) -> Array:
@@ -146,7 +146,7 @@ def _milliseconds(cells: "pd.Series[Any]", options: dict[str, Any]) -> Array:
     return np.where(np.isnat(moments), np.nan, moments.astype(float))
 
 
-def ticks_of(cells: "pd.Series[Any]") -> Ticks | None:
+def parse_dates(cells: "pd.Series[Any]") -> Times | None:
     """None unless nearly all are dates. 01/02/2000 is read in whichever way steps more evenly."""
     import pandas as pd
 
@@ -157,7 +157,7 @@ def ticks_of(cells: "pd.Series[Any]") -> Ticks | None:
     sample = [str(cell).strip() for cell in cells.iloc[:: 1 + len(cells) // 100].dropna().tolist()]
     if len(sample) > 2 and all(map(_is_split_year, sample)):
         years = pd.to_numeric(cells.astype("string").str.strip().str[:4], errors="coerce")
-        return Ticks(years.to_numpy(float, na_value=np.nan), "")
+        return Times(years.to_numpy(float, na_value=np.nan), "")
     if not sample or sum(map(looks_like_date, sample)) < 0.9 * len(sample):
         return None
     cells = (
@@ -185,22 +185,22 @@ def _is_split_year(cell: str) -> bool:
     return found is not None and (int(found[1]) + 1) % 100 == int(found[2])
 
 
-def _unevenness(ticks: Ticks) -> tuple[int, int]:
+def _unevenness(ticks: Times) -> tuple[int, int]:
     steps = np.diff(ticks.counts[np.isfinite(ticks.counts)]).round(6)
     usual = np.unique(steps[steps != 0], return_counts=True)[1].max(initial=0)
     return int(np.isnan(ticks.counts).sum()), len(steps) - int(usual)
 
 
-def _periods(parts: "pd.DataFrame") -> Ticks:
+def _periods(parts: "pd.DataFrame") -> Times:
     year, part = (
         parts[name].astype("Float64").to_numpy(float, na_value=np.nan) for name in ("year", "part")
     )
     unit = str(parts["unit"].dropna().iloc[0]).lower()
     if unit == "w":  # week 1 has the fourth of January
         fourth = days_of(year, 1, 4)
-        return Ticks(fourth - (fourth + 3) % 7 + 7 * (part - 1), "day")
+        return Times(fourth - (fourth + 3) % 7 + 7 * (part - 1), "day")
     months = 12 * (year - 1970) + (part - 1) * 12 // _IN_A_YEAR[unit]
-    return Ticks(np.where(part <= _IN_A_YEAR[unit], months, np.nan), "month")
+    return Times(np.where(part <= _IN_A_YEAR[unit], months, np.nan), "month")
 
 
 def _fields(text: str) -> tuple[float, ...]:

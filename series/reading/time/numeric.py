@@ -8,8 +8,8 @@ from longmc.validation import Array
 
 from ..layout.layout import TIME_NAMES
 from ..table import Column
-from .axis import SAMPLED, Clock, is_whole, runs_one_way, sample_of
-from .calendar import Ticks, days_of, from_days, full_years
+from .axis import SAMPLED, TimeAxis, is_whole, runs_one_way, sample_of
+from .calendar import Times, days_of, from_days, full_years
 
 _YEAR = re.compile(r"years?|yr|yyyy|yy|jahr|ann[eé]e|a[nñ]n?o|.*_(year|nu)", flags=re.I)
 ELAPSED = re.compile(
@@ -47,12 +47,12 @@ def _runs_on(x: Array) -> bool:
     return bool(abs(signs.sum()) >= 0.8 * np.count_nonzero(signs) > 0)
 
 
-def in_one_column(column: Column) -> Clock | None:
+def in_one_column(column: Column) -> TimeAxis | None:
     clock = _regular(column)
     if clock is None and column.numbers is not None and ELAPSED.fullmatch(column.name):
         signs = np.sign(np.diff(sample_of(column.numbers)))
         if abs(signs.sum()) > 0.9 * len(signs) > 10:
-            return Clock(Ticks(column.numbers, ""), (column,), is_calendar=False)
+            return TimeAxis(Times(column.numbers, ""), (column,), is_calendar=False)
     return clock
 
 
@@ -64,7 +64,7 @@ def _filled_down(numbers: Array) -> Array:
     return numbers[np.maximum.accumulate(np.isfinite(numbers) * np.arange(len(numbers)))]
 
 
-def _regular(column: Column) -> Clock | None:
+def _regular(column: Column) -> TimeAxis | None:
     numbers = column.numbers
     if numbers is not None and _YEAR.fullmatch(column.name) and np.isnan(numbers[:3]).any():
         numbers = _filled_down(numbers)
@@ -76,15 +76,15 @@ def _regular(column: Column) -> Clock | None:
         _runs_on(x),
     )
     if is_whole(x) and (runs or named) and (digits := _packed_digits(x)):
-        return Clock(from_days(_unpacked(numbers, digits)), (column,))
+        return TimeAxis(from_days(_unpacked(numbers, digits)), (column,))
     if is_whole(x) and runs and (short := _short_dates(numbers, x)):
-        return Clock(short, (column,))
+        return TimeAxis(short, (column,))
     is_year = bool(_YEAR.fullmatch(column.name)) or 1000 <= low <= high <= 2200
     if not runs or (is_year and high - low == 1 and is_whole(x)):
         whole_years = (
             is_year and is_whole(x) and (runs or low == high or _YEAR.fullmatch(column.name))
         )
-        return Clock(Ticks(numbers, ""), (column,)) if whole_years else None
+        return TimeAxis(Times(numbers, ""), (column,)) if whole_years else None
     if is_year and not is_whole(x):
         return _decimal_years(column, numbers, x)
     serial = is_whole(x) and 5000 < low < high < 80_000  # Excel's and Stata's days
@@ -93,15 +93,17 @@ def _regular(column: Column) -> Clock | None:
         or set(np.abs(np.diff(x)).tolist())
         <= {*range(1, 6), *range(28, 32), *range(89, 93), 365, 366}
     ):
-        return Clock(from_days(numbers - 25_569), (column,))
+        return TimeAxis(from_days(numbers - 25_569), (column,))
     if 1e8 < low < high < 5e12 and (named or _steps_evenly(x, 0.6)):  # seconds, or milliseconds
-        return Clock(from_days(numbers / (86_400 if high < 5e9 else 86_400_000)), (column,))
+        return TimeAxis(from_days(numbers / (86_400 if high < 5e9 else 86_400_000)), (column,))
     repeats = len(np.unique(x[:1000])) < 0.9 * len(x[:1000])
     if _steps_evenly(x, 0.6 if named or is_year else 0.9) and (
         named or is_year or not repeats or np.all(np.diff(x))
     ):
-        return Clock(Ticks(numbers, ""), (column,), is_calendar=is_year)
-    return Clock(Ticks(numbers, ""), (column,), is_calendar=is_year) if is_year and named else None
+        return TimeAxis(Times(numbers, ""), (column,), is_calendar=is_year)
+    return (
+        TimeAxis(Times(numbers, ""), (column,), is_calendar=is_year) if is_year and named else None
+    )
 
 
 def _packed_digits(x: Array) -> int:
@@ -126,7 +128,7 @@ def _unpacked(numbers: Array, digits: int) -> Array:
     return np.where((hour <= 24) & (minute < 60), days, np.nan)
 
 
-def _short_dates(numbers: Array, x: Array) -> Ticks | None:
+def _short_dates(numbers: Array, x: Array) -> Times | None:
     """991231, and then 000101. So many counts in a row would not all be dates."""
     if len(x) < 50 or not 101 <= x.min() <= x.max() <= 991231 or np.ptp(x) < 70:
         return None
@@ -135,16 +137,16 @@ def _short_dates(numbers: Array, x: Array) -> Ticks | None:
     return from_days(_unpacked(full_years(numbers // 1e4) * 1e4 + numbers % 1e4, 8))
 
 
-def _decimal_years(column: Column, numbers: Array, x: Array) -> Clock | None:
+def _decimal_years(column: Column, numbers: Array, x: Array) -> TimeAxis | None:
     for parts, scale in ((12, 100), (4, 10)):  # 1871.01 for January, and 1871.1 for a first quarter
         part = np.round(x % 1 * scale, 6)
         if is_whole(part) and part.min() == 1 and part.max() == parts:
             months = (
                 12 * (np.floor(numbers) - 1970) + (np.round(numbers % 1 * scale) - 1) * 12 / parts
             )
-            return Clock(Ticks(months, "month"), (column,))
+            return TimeAxis(Times(months, "month"), (column,))
     steps = np.abs(np.diff(x))
     usual = np.median(steps)
     if _steps_evenly(x, 0.8) or (usual < 0.01 and np.mean(steps < 1.6 * usual) > 0.7):
-        return Clock(Ticks(numbers, ""), (column,))
+        return TimeAxis(Times(numbers, ""), (column,))
     return None

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from longmc.validation import Array
 
-from ..table import Column, is_position
-from .axis import Clock, is_whole, parts_of_day, sample_of
-from .calendar import CLOCK_TIME, Ticks, days_of, first_days, from_days, month_number
+from ..table import Column, is_default_name
+from .axis import TimeAxis, is_whole, parts_of_day, sample_of
+from .calendar import CLOCK_TIME, Times, days_of, first_days, from_days, month_number
 
 _MONTH = re.compile(r"mo(n(th)?s?)?|mm|mn|mois|mes|monat|m|.*month.*", flags=re.I)
 _OTHER_PART_OF_YEAR = re.compile(
@@ -34,8 +34,8 @@ def _parts(column: Column) -> Array | None:
     if column.numbers is not None:
         return column.numbers if is_whole(sample_of(column.numbers)) else None
     codes, cells = (
-        column.codes()
-        if column.others is not None and column.others.iloc[:200].nunique() <= 53
+        column.factorize()
+        if column.non_numbers is not None and column.non_numbers.iloc[:200].nunique() <= 53
         else (0, [])
     )
     if len(cells) in (4, 12) and all(len(cell) == 3 and cell in _SEASONS for cell in cells):
@@ -61,24 +61,24 @@ def _cycles(x: Array) -> bool:
     )
 
 
-def _repeats(clock: Clock) -> bool:
-    return bool(np.mean(np.diff(clock.ticks.counts[:5000]) == 0) > 0.3)
+def _repeats(clock: TimeAxis) -> bool:
+    return bool(np.mean(np.diff(clock.times.counts[:5000]) == 0) > 0.3)
 
 
-def refined(clock: Clock, others: list[Column]) -> Clock:
+def refined(clock: TimeAxis, others: list[Column]) -> TimeAxis:
     """Years with their months, then days, hours and so on, from the columns that have them."""
-    if clock.ticks.unit == "" and is_whole(sample_of(clock.ticks.counts)):
+    if clock.times.unit == "" and is_whole(sample_of(clock.times.counts)):
         clock = _with_part_of_year(clock, others)
     for per_day in _PART_OF_DAY:
-        if clock.ticks.unit == ("month" if per_day == 1 else "day"):
+        if clock.times.unit == ("month" if per_day == 1 else "day"):
             clock = _with_part_of_day(clock, others, per_day)
     return _with_time_of_day(clock, others)
 
 
-def _with_part_of_year(clock: Clock, others: list[Column]) -> Clock:
+def _with_part_of_year(clock: TimeAxis, others: list[Column]) -> TimeAxis:
     # Months come first: beside one, "day" is the day of the month.
     for column in sorted(others, key=lambda column: not _MONTH.fullmatch(column.name)):
-        unnamed = not column.named or is_position(column.name)
+        unnamed = not column.has_name or is_default_name(column.name)
         is_month = _MONTH.fullmatch(column.name)
         fits = unnamed or is_month or _OTHER_PART_OF_YEAR.fullmatch(column.name)
         part = _parts(column) if fits or column.numbers is None else None
@@ -86,16 +86,16 @@ def _with_part_of_year(clock: Clock, others: list[Column]) -> Clock:
             continue
         one_month = is_month and _repeats(clock) and len(set(sample_of(part))) == 1
         if (one_month or _cycles(part)) and (
-            ticks := _within_year(clock.ticks.counts, part, column, unnamed)
+            ticks := _within_year(clock.times.counts, part, column, unnamed)
         ):
-            return Clock(ticks, (*clock.columns, column))
+            return TimeAxis(ticks, (*clock.columns, column))
     return clock
 
 
-def _with_part_of_day(clock: Clock, others: list[Column], per_day: int) -> Clock:
-    counts, most = clock.ticks.counts, {1: 31, 24: 24}.get(per_day, 59)
+def _with_part_of_day(clock: TimeAxis, others: list[Column], per_day: int) -> TimeAxis:
+    counts, most = clock.times.counts, {1: 31, 24: 24}.get(per_day, 59)
     for column in (c for c in others if c not in clock.columns):
-        unnamed = not column.named or is_position(column.name)
+        unnamed = not column.has_name or is_default_name(column.name)
         positional = unnamed and per_day < 1440 and _repeats(clock)
         named = _PART_OF_DAY[per_day].fullmatch(column.name)
         part = _parts(column) if named or positional else None
@@ -108,45 +108,45 @@ def _with_part_of_day(clock: Clock, others: list[Column], per_day: int) -> Clock
             days = first_days(counts) + part - 1 if per_day == 1 else counts + part / per_day
             if per_day == 1:
                 days[(part < 1) | (part > 31)] = np.nan
-            return Clock(Ticks(days, "day"), (*clock.columns, column))
+            return TimeAxis(Times(days, "day"), (*clock.columns, column))
     return clock
 
 
-def _within_year(year: Array, part: Array, column: Column, unnamed: bool) -> Ticks | None:
+def _within_year(year: Array, part: Array, column: Column, unnamed: bool) -> Times | None:
     low, high = np.fmin.reduce(part), np.fmax.reduce(part)
     if unnamed and np.nanmin(year) == np.nanmax(year) and 1 <= low < high <= 12:
-        return Ticks(12 * (year - 1970) + part - 1, "month")
+        return Times(12 * (year - 1970) + part - 1, "month")
     if low < 0 or (unnamed and (low != 1 or high not in (4, 12, 52, 53, 365, 366))):
         return None
     monthly = month_number(column.text(0)) or re.match(r"[Mm]\d", column.text(0))
     if high <= 13 and (high > 4 or monthly or _MONTH.fullmatch(column.name)):
-        return Ticks(np.where(part <= 12, 12 * (year - 1970) + part - 1, np.nan), "month")
+        return Times(np.where(part <= 12, 12 * (year - 1970) + part - 1, np.nan), "month")
     if high <= 4:
-        return Ticks(12 * (year - 1970) + (part - 1) * (6 if high == 2 else 3), "month")
+        return Times(12 * (year - 1970) + (part - 1) * (6 if high == 2 else 3), "month")
     if high <= 53:  # a year has as many weeks as it is seen to have, and at least 52
         years, position = np.unique(np.nan_to_num(year), return_inverse=True)
         lengths = np.full(len(years), 52.0)
         np.fmax.at(lengths, position, part)
         starts = np.cumsum(lengths - 52) - (lengths - 52) + 52 * (years - years[0])
-        return Ticks(starts[position] + part, "")
-    return Ticks(days_of(year, 1, 1) + part - 1, "day") if high <= 366 else None
+        return Times(starts[position] + part, "")
+    return Times(days_of(year, 1, 1) + part - 1, "day") if high <= 366 else None
 
 
-def _with_time_of_day(clock: Clock, others: list[Column]) -> Clock:
-    if clock.ticks.unit == "day":
+def _with_time_of_day(clock: TimeAxis, others: list[Column]) -> TimeAxis:
+    if clock.times.unit == "day":
         for column in (c for c in others if c.numbers is None):
             if CLOCK_TIME.fullmatch(column.text(0)):
-                days = clock.ticks.counts + parts_of_day(column)
-                return Clock(from_days(days), (*clock.columns, column))
+                days = clock.times.counts + parts_of_day(column)
+                return TimeAxis(from_days(days), (*clock.columns, column))
     return (
-        replace(clock, ticks=from_days(clock.ticks.counts)) if clock.ticks.unit == "day" else clock
+        replace(clock, times=from_days(clock.times.counts)) if clock.times.unit == "day" else clock
     )
 
 
-def yearly_means(clock: Clock) -> NDArray[np.bool_]:
+def yearly_means(clock: TimeAxis) -> NDArray[np.bool_]:
     """The rows that hold one, among those of months or quarters."""
-    means = np.zeros(len(clock.ticks.counts), dtype=bool)
+    means = np.zeros(len(clock.times.counts), dtype=bool)
     for column in (column for column in clock.columns[1:2] if column.numbers is None):
-        codes, cells = column.codes()
+        codes, cells = column.factorize()
         means |= np.isin(cells, _MEANS)[codes]
     return means

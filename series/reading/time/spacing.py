@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from longmc.errors import InputError
 from longmc.validation import Array
 
-from ..table import Column, Rows, Table, are_consecutive, taken
-from .axis import Clock
+from ..table import Column, Rows, Table, are_consecutive, take_rows
+from .axis import TimeAxis
 
 _GAP = 1.55
 """A step so many times the usual one skips a value; rounded decimal years vary by less."""
@@ -19,13 +19,14 @@ _LONGEST_CLOSURE = 6
 _PRECISION = 8
 
 
-def in_order(table: Table, clock: Clock, rows: Rows) -> tuple[Rows, list[str]]:
+def rows_in_time_order(table: Table, clock: TimeAxis, rows: Rows) -> tuple[Rows, list[str]]:
     """The rows, oldest first. Refuses a time that cannot be read, or that comes twice."""
-    counts = taken(clock.ticks.counts, rows)
+    counts = take_rows(clock.times.counts, rows)
     if (unread := np.flatnonzero(np.isnan(counts))).size:
         row = rows[unread[0]]
         raise InputError(
-            f"{table.place(row)}: '{clock.label(row)}' under {clock.name} is not a time like the "
+            f"{table.location(row)}: "
+            f"'{clock.label(row)}' under {clock.name} is not a time like the "
             f"others; mend it, choose the lines with --rows {_readable(table, clock, rows)}, "
             "or give --time none"
         )
@@ -39,26 +40,26 @@ def in_order(table: Table, clock: Clock, rows: Rows) -> tuple[Rows, list[str]]:
     return rows[order], [f"the rows were not in order, and were sorted by {clock.name}"]
 
 
-def _readable(table: Table, clock: Clock, rows: Rows) -> str:
+def _readable(table: Table, clock: TimeAxis, rows: Rows) -> str:
     """The longest stretch of lines whose times could be read, as --rows takes it."""
-    read = np.isfinite(clock.ticks.counts[rows])
+    read = np.isfinite(clock.times.counts[rows])
     edges = np.flatnonzero(np.diff(read, prepend=False, append=False)).reshape(-1, 2)
     if not len(edges) or table.unit != "line":
         return "A:B"
     first, last = rows[edges[np.diff(edges).argmax()] - [0, 1]]
     span = f"{clock.label(first)} to {clock.label(last)}"
-    return f"A:B, such as {table.lines[first]}:{table.lines[last]} for {span}"
+    return f"A:B, such as {table.line_numbers[first]}:{table.line_numbers[last]} for {span}"
 
 
-def _on_repeats(table: Table, clock: Clock, rows: Rows, counts: Array, row: int) -> str:
-    said = f"{table.place(row)}: {clock.label(row)} comes again under {clock.name}"
+def _on_repeats(table: Table, clock: TimeAxis, rows: Rows, counts: Array, row: int) -> str:
+    said = f"{table.location(row)}: {clock.label(row)} comes again under {clock.name}"
     if (column := group_column(table, clock, rows)) is not None:
         raise InputError(
             f"{said}, so the table holds several series; "
             f"separate them with --by {_quoted(column.name)}"
         )
     sizes = np.unique(counts, return_counts=True)[1]
-    years = clock.ticks.unit == "" and clock.is_calendar and np.isin(np.diff(counts), (0, 1)).all()
+    years = clock.times.unit == "" and clock.is_calendar and np.isin(np.diff(counts), (0, 1)).all()
     if years and len(sizes) > 2 and len(set(sizes[1:-1])) == 1 and sizes[1] >= max(sizes.max(), 2):
         return f"each year has {sizes[1]} rows, which were taken to be in order"
     raise InputError(
@@ -71,14 +72,14 @@ def _quoted(name: str) -> str:
     return name if name.isidentifier() or name.isdecimal() else f'"{name}"'
 
 
-def group_column(table: Table, clock: Clock, rows: Rows) -> Column | None:
+def group_column(table: Table, clock: TimeAxis, rows: Rows) -> Column | None:
     """The first column within whose values no time comes twice."""
-    times = np.unique(clock.ticks.counts[rows], return_inverse=True)[1]
+    times = np.unique(clock.times.counts[rows], return_inverse=True)[1]
     for column in sorted(table.columns, key=lambda column: column.numbers is not None):
         numbers = column.numbers
         if column in clock.columns or (numbers is not None and np.any(numbers[:100] % 1)):
             continue
-        codes = column.codes()[0][rows]
+        codes = column.factorize()[0][rows]
         if 1 < len(np.unique(codes)) <= len(rows) / 4 and len(
             np.unique(codes * len(rows) + times)
         ) == len(rows):
@@ -105,14 +106,14 @@ def _are_alike(steps: Array) -> bool:
     return bool(steps.max() < 1.01 * steps.min())
 
 
-def spacing_of(clock: Clock, rows: Rows) -> Spacing:
-    counts = taken(clock.ticks.counts, rows)
+def spacing_of(clock: TimeAxis, rows: Rows) -> Spacing:
+    counts = take_rows(clock.times.counts, rows)
     notices: list[str] = []
     steps = np.diff(counts)
     if not len(steps) or steps.min() <= 0 or _are_alike(steps):  # years may repeat
         return Spacing.even(rows)
     usual = float(np.median(steps.round(_PRECISION, out=steps)))
-    if clock.ticks.unit == "day" and usual <= 1 and steps.max() > _GAP * usual:
+    if clock.times.unit == "day" and usual <= 1 and steps.max() > _GAP * usual:
         steps, notices = _without_closures(counts, steps, usual)
         if _are_alike(steps):
             return Spacing.even(rows, notices)
