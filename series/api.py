@@ -16,9 +16,9 @@ from longmc.estimators.contract import METHODS
 from longmc.validation import OptionError, choice, integer
 
 from .estimating import Request, choose, flat, records_of
+from .reading.formats.frames import table_from_frame
 from .reading.options import ReadOptions
 from .reading.series import series_in_table
-from .reading.table import table_from_frame
 
 _ARGUMENTS = "by|gaps|na|time|column|window|step|level|method|test"
 

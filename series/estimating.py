@@ -88,7 +88,10 @@ class _Piece:
         if self.series.group is not None:
             keys["group"] = self.series.group
         if self.is_window:
-            keys |= {"start": self.series.when(self.start), "end": self.series.when(self.stop - 1)}
+            keys |= {
+                "start": self.series.time_label(self.start),
+                "end": self.series.time_label(self.stop - 1),
+            }
         return keys
 
 

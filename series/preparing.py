@@ -22,7 +22,7 @@ class Preparation:
     def __call__(self, series: Series) -> Series:
         if self == Preparation():
             return series
-        x, places = series.values, series.places
+        x, places = series.values, series.time_index
         if self.log and x.min() <= 0:
             position = int(np.argmax(x <= 0))
             raise InputError(
@@ -40,7 +40,10 @@ class Preparation:
                 f"nothing is left of '{series.name}' once its trend or seasons are removed"
             )
         return replace(
-            series, values=x, places=places, when=lambda i: series.when(i + self.differences)
+            series,
+            values=x,
+            time_index=places,
+            time_label=lambda i: series.time_label(i + self.differences),
         )
 
     def _without_seasons(self, name: str, x: Array, seasons: "np.ndarray") -> Array:
@@ -56,12 +59,12 @@ def common_stretch(found: list[Series]) -> list[Series]:
     """The series, each cut to the times that all of them have."""
     if len(found) < 2:
         raise InputError("joint estimation needs at least two columns")
-    shared = found[0].places
+    shared = found[0].time_index
     for series in found[1:]:
-        shared = np.intersect1d(shared, series.places)
+        shared = np.intersect1d(shared, series.time_index)
     if not len(shared):
         raise InputError("the columns have no rows in common")
-    return [_cut(series, np.flatnonzero(np.isin(series.places, shared))) for series in found]
+    return [_cut(series, np.flatnonzero(np.isin(series.time_index, shared))) for series in found]
 
 
 def _cut(series: Series, kept: "np.ndarray") -> Series:
@@ -73,7 +76,7 @@ def _cut(series: Series, kept: "np.ndarray") -> Series:
     return replace(
         series,
         values=series.values[kept],
-        places=series.places[kept],
+        time_index=series.time_index[kept],
         notices=series.notices + cut,
-        when=lambda i: series.when(int(kept[i])),
+        time_label=lambda i: series.time_label(int(kept[i])),
     )

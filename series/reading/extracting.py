@@ -1,4 +1,4 @@
-"""Cutting a series from its rows: its ends, its gaps, and values that are not what they seem."""
+"""Extracting a series from a column: trimming its ends, and checking its gaps and odd values."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from longmc.errors import InputError
 from longmc.validation import Array
 
 from .missing_codes import suspected_code
-from .numbers import plain_number
+from .numbers import number_with_either_mark
 from .options import ReadOptions
 from .table import Column, Rows, Table, take_rows
 from .time.axis import TimeAxis
@@ -20,154 +20,205 @@ from .time.spacing import Spacing, spacing_of
 
 @dataclass(frozen=True)
 class Series:
+    """One series of the user's, in order of time and with no missing value."""
+
     name: str
     values: Array
-    places: NDArray[np.int64]
-    """For each value, its number of steps from the first row of its table or group."""
+    time_index: NDArray[np.int64]
+    """For each value, its number of steps in time from the first row of its table or group."""
     notices: list[str]
+    """What the user should know of how it was read."""
     group: str | None = None
-    when: Callable[[int], str | int] = int
-    """The time of the value at a position, or else its number."""
+    """In a long table, the label of its rows."""
+    time_label: Callable[[int], str | int] = int
+    """Returns the time of the value at a position, or its number if there are no dates."""
+
+    @property
+    def title(self) -> str:
+        """Return the name, with the group if there is one: "price of IBM"."""
+        return self.name if self.group is None else f"{self.name} of {self.group}"
 
 
-class Stretch:
-    """The rows of one group, in order, from which its series are cut."""
+class RowGroup:
+    """The rows of a table, or of one group in it, in order of time. Each column gives a series."""
 
     def __init__(
         self,
         table: Table,
-        clock: TimeAxis | None,
         rows: Rows,
-        reading: ReadOptions,
-        group: str | None,
+        *,
+        axis: TimeAxis | None,
+        options: ReadOptions,
+        label: str | None,
         notices: list[str],
     ) -> None:
-        self._table, self._clock, self._rows, self._reading = table, clock, rows, reading
-        self._group, self._notices = group, notices
-        self._spacing = Spacing.even(rows) if clock is None else spacing_of(clock, rows)
-        codes = (plain_number(code, ".") or plain_number(code, ",") for code in reading.missing)
-        self._codes = [float(code) for code in codes if code is not None]
+        self._table = table
+        self._rows = rows
+        self._axis = axis
+        self._options = options
+        self._label = label
+        self._spacing = Spacing.even(rows) if axis is None else spacing_of(axis, rows)
+        self._notices = list(notices)
+        if holidays := self._spacing.holidays:
+            self._notices.append(
+                f"{holidays} working days have no row, and were taken for holidays"
+            )
+        codes = [number_with_either_mark(code) for code in options.missing]
+        self._missing_codes = [code for code in codes if code is not None]
 
     def series(self, column: Column) -> Series:
-        assert column.numbers is not None
-        values, rows, places = (
-            take_rows(column.numbers, self._rows),
-            self._rows,
-            self._spacing.places,
-        )
-        self._check_numbers(column, values)
-        if self._codes:
-            values = np.where(np.isin(values, self._codes), np.nan, values)
-        notices, present = (
-            [*self._notices, *self._spacing.notices, *column.notices],
-            values == values,
-        )
-        if not (count := int(np.count_nonzero(present))):
-            whose = "" if self._group is None else f" for {self._group}"
-            raise InputError(f"{self._table.source}: column '{column.name}' is empty{whose}")
-        start, stop = int(present.argmax()), len(values) - int(present[::-1].argmax())
-        if start or stop < len(values):
-            notices.append(
-                f"trimmed missing values: {start} at the start and {len(values) - stop} at the end"
-            )
-        notices += self._on_gaps(column, values, start, stop, count)
-        if count < len(values):
-            kept = rows[present]
-            values, rows, places = (
-                values[present],
-                kept,
-                kept if places is rows else places[present],
-            )
-        notices += self._on_codes(column, values, rows)
-        if self._clock is None and _is_total(values):
-            where = f"{self._table.unit} {self._table.line_numbers[rows[-1]]}"
+        """Return the series that a column of numbers has in these rows.
+
+        Raises InputError if it is empty, or has text, a gap or an undeclared code for missing.
+        """
+        values = self._values(column)
+        is_present = ~np.isnan(values)
+        notices = [*self._notices, *column.notices, *self._check_missing(column, is_present)]
+
+        rows, time_index = self._rows, self._spacing.time_index
+        if not is_present.all():
+            values = values[is_present]
+            rows = rows[is_present]
+            # Where the two were one array they stay one, which saves memory on a large file.
+            time_index = rows if time_index is self._rows else time_index[is_present]
+        notices += self._check_for_code(column, values, rows)
+        if self._axis is None and _ends_in_its_total(values):
+            where = self._table.row_name(rows[-1])
             notices.append(f"left out the last value, on {where}, as it is the sum of the others")
-            values, places = values[:-1], places[:-1]
-        return Series(column.name, values, places, notices, self._group, partial(self._when, rows))
-
-    def _when(self, rows: Rows, position: int) -> str | int:
-        if self._clock is not None and self._clock.is_calendar:
-            return self._clock.label(rows[position])
-        return (
-            int(self._table.line_numbers[rows[position]])
-            if self._table.unit == "row"
-            else position + 1
+            values, time_index = values[:-1], time_index[:-1]
+        return Series(
+            column.name,
+            values,
+            time_index,
+            notices,
+            group=self._label,
+            time_label=partial(self._time_label, rows),
         )
 
-    def _check_numbers(self, column: Column, values: Array) -> None:
-        bad = np.isinf(values)
+    def _time_label(self, rows: Rows, position: int) -> str | int:
+        if self._axis is not None and self._axis.is_calendar:
+            return self._axis.label(rows[position])
+        if self._table.unit == "row":
+            return int(self._table.line_numbers[rows[position]])
+        return position + 1
+
+    def _values(self, column: Column) -> Array:
+        """Return a column's numbers in these rows, with NaN for the declared codes for missing.
+
+        Raises InputError for an infinite value, or for text that was not declared as such a code.
+        """
+        assert column.numbers is not None
+        values = take_rows(column.numbers, self._rows)
+        is_bad = np.isinf(values)
         if column.non_numbers is not None:
-            strays = column.non_numbers[
-                ~column.non_numbers.astype(str).str.strip().isin(self._reading.missing)
-            ]
-            bad |= np.isin(self._rows, strays.index)
-        if bad.any():
-            row = self._rows[bad.argmax()]
+            is_declared = column.non_numbers.astype(str).str.strip().isin(self._options.missing)
+            is_bad |= np.isin(self._rows, column.non_numbers[~is_declared].index)
+        if is_bad.any():
+            row = self._rows[is_bad.argmax()]
             raise InputError(
-                f"{self._table.location(row)}: "
-                f"'{column.text(row)[:40]}' in column '{column.name}' is "
-                "not a finite number; if it stands for a missing value, declare it with --na"
+                f"{self._table.location(row)}: '{column.text(row)[:40]}' in column "
+                f"'{column.name}' is not a finite number; if it stands for a missing value, "
+                "declare it with --na"
             )
+        if self._missing_codes:
+            return np.where(np.isin(values, self._missing_codes), np.nan, values)
+        return values
 
-    def _on_gaps(
-        self, column: Column, values: Array, start: int, stop: int, count: int
-    ) -> list[str]:
-        spacing, rows, notices = self._spacing, self._rows, []
-        advice = "close up the gaps with --gaps drop, or keep one stretch with --rows A:B"
-        if holes := stop - start - count:
-            if not self._reading.drop_gaps:
-                row = rows[start + int(np.isnan(values[start:stop]).argmax())]
+    def _check_missing(self, column: Column, is_present: NDArray[np.bool_]) -> list[str]:
+        """Return notices of the values that are missing at the ends, and of the gaps between.
+
+        Raises InputError if all are missing, or if there is a gap and gaps are not to be dropped.
+        """
+        present = int(np.count_nonzero(is_present))
+        if not present:
+            whose = "" if self._label is None else f" for {self._label}"
+            raise InputError(f"{self._table.source}: column '{column.name}' is empty{whose}")
+        notices = []
+        leading = int(is_present.argmax())
+        trailing = int(is_present[::-1].argmax())
+        if leading or trailing:
+            notices.append(
+                f"trimmed missing values: {leading} at the start and {trailing} at the end"
+            )
+        start, stop = leading, len(is_present) - trailing
+        inside = stop - start - present
+        if inside:
+            if not self._options.drop_gaps:
+                row = self._rows[start + int(is_present[start:stop].argmin())]
                 raise InputError(
-                    f"{self._table.location(row)}: "
-                    f"column '{column.name}' has a gap inside the series "
-                    f"({holes} missing in all); {advice}"
+                    f"{self._table.location(row)}: column '{column.name}' has a gap inside the "
+                    f"series ({inside} missing in all); {_advice_on_gaps()}"
                 )
             notices.append(
-                f"dropped {holes} missing values inside the series, and closed up the gaps"
+                f"dropped {inside} missing values inside the series, and closed up the gaps"
             )
-        jumps = spacing.gaps[(spacing.gaps > start) & (spacing.gaps < stop)]
-        if len(jumps) and self._clock is not None:
-            if not self._reading.drop_gaps:
-                before, after = (
-                    self._clock.label(row) for row in rows[jumps[0] - 1 : jumps[0] + 1]
-                )
-                what = (
-                    "is not evenly spaced" if spacing.uneven else f"has a gap ({len(jumps)} in all)"
-                )
-                raise InputError(
-                    f"{self._table.location(rows[jumps[0]])}: "
-                    f"{self._clock.name} jumps from {before} "
-                    f"to {after}, so the series {what}; {advice}"
-                )
-            lost = spacing.places[stop - 1] - spacing.places[start] - (stop - 1 - start)
-            uneven = f"took {len(jumps)} uneven steps of {self._clock.name} for even ones"
-            notices.append(
-                uneven
-                if spacing.uneven
-                else f"closed up {len(jumps)} gaps in {self._clock.name}, of {lost} steps in all"
-            )
-        return notices
+        return notices + self._check_time_steps(start, stop)
 
-    def _on_codes(self, column: Column, values: Array, rows: Rows) -> list[str]:
-        found = None if "none" in self._reading.missing else suspected_code(values)
-        if found is None:
+    def _check_time_steps(self, start: int, stop: int) -> list[str]:
+        """Return a notice of any jumps in time between these positions.
+
+        Raises InputError if there is one and gaps are not to be dropped.
+        """
+        axis, spacing = self._axis, self._spacing
+        jumps = spacing.after_gaps[(spacing.after_gaps > start) & (spacing.after_gaps < stop)]
+        if axis is None or not len(jumps):
             return []
-        code, certain = found
-        coded = values == code
-        said = (
-            f"{code:.10g} in column '{column.name}' looks like a code for missing, and occurs "
-            f"{coded.sum()} times; declare it with --na {code:.10g}, "
+        if not self._options.drop_gaps:
+            before, after = self._rows[jumps[0] - 1], self._rows[jumps[0]]
+            fault = f"has a gap ({len(jumps)} in all)"
+            if spacing.is_uneven:
+                fault = "is not evenly spaced"
+            raise InputError(
+                f"{self._table.location(after)}: {axis.name} jumps from {axis.label(before)} to "
+                f"{axis.label(after)}, so the series {fault}; {_advice_on_gaps()}"
+            )
+        if spacing.is_uneven:
+            return [f"took {len(jumps)} uneven steps of {axis.name} for even ones"]
+        last = stop - 1
+        skipped = spacing.time_index[last] - spacing.time_index[start] - (last - start)
+        return [f"closed up {len(jumps)} gaps in {axis.name}, of {skipped} steps in all"]
+
+    def _check_for_code(self, column: Column, values: Array, rows: Rows) -> list[str]:
+        """Return a notice of a value that may be a code for missing.
+
+        Raises InputError if it almost surely is one.
+        """
+        if "none" in self._options.missing:
+            return []
+        code = suspected_code(values)
+        if code is None:
+            return []
+        is_code = values == code.value
+        number = f"{code.value:.10g}"
+        message = (
+            f"{number} in column '{column.name}' looks like a code for missing, and occurs "
+            f"{is_code.sum()} times; declare it with --na {number}, "
             "or if it is a value, give --na none"
         )
-        if certain:
-            raise InputError(f"{self._table.location(rows[coded.argmax()])}: {said}")
-        return [said]
+        if code.is_certain:
+            raise InputError(f"{self._table.location(rows[is_code.argmax()])}: {message}")
+        return [message]
 
 
-def _is_total(values: Array) -> bool:
-    """A spreadsheet's sum, under a column that has no dates to give it away."""
-    last = float(values[-1])
-    if len(values) < 20 or abs(last) < 3 * max(abs(values[0]), abs(values[-2])):
+def _advice_on_gaps() -> str:
+    return "close up the gaps with --gaps drop, or keep one stretch with --rows A:B"
+
+
+_FEWEST_VALUES_WITH_TOTAL = 20
+_TOTAL_STANDS_OUT = 3
+"""A total is more than so many times as large as any other value."""
+_TOTAL_TOLERANCE = 1e-4
+"""The relative error that rounding in the file may give a total."""
+
+
+def _ends_in_its_total(values: Array) -> bool:
+    """Return whether the last value is the sum of the others, as under a spreadsheet's column."""
+    if len(values) < _FEWEST_VALUES_WITH_TOTAL:
         return False
-    rest = values[:-1]
-    return bool(abs(last) > 3 * np.abs(rest).max() and abs(last - rest.sum()) < 1e-4 * abs(last))
+    last, rest = float(values[-1]), values[:-1]
+    # Two values settle most series, which spares a pass over all of them.
+    if abs(last) < _TOTAL_STANDS_OUT * max(abs(rest[0]), abs(rest[-1])):
+        return False
+    if abs(last) <= _TOTAL_STANDS_OUT * np.abs(rest).max():
+        return False
+    return bool(abs(last - rest.sum()) < _TOTAL_TOLERANCE * abs(last))

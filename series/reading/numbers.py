@@ -1,4 +1,4 @@
-"""Numbers as people write them."""
+"""Reading one cell as a number, in the ways that people write numbers."""
 
 import re
 from collections.abc import Iterable
@@ -12,25 +12,40 @@ MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "none", "nd", "n.d.", "?", ":"}
     | {sign * count for sign in ".-*" for count in range(1, 8)}
 )
-_TIDY = str.maketrans(
+"""The cells that stand for a missing value, in lower case."""
+
+_TO_ASCII = str.maketrans(
     dict.fromkeys(MINUS_SIGNS, "-")
-    | dict.fromkeys("\u00a0\u202f\u2009", " ")
-    | dict.fromkeys("\u200b\u200e\u200f", "")
-    | {0xFF10 + digit: str(digit) for digit in range(10)}
+    | dict.fromkeys("\u00a0\u202f\u2009", " ")  # no-break and thin spaces
+    | dict.fromkeys("\u200b\u200e\u200f", "")  # a space of no width, and marks of direction
+    | {0xFF10 + digit: str(digit) for digit in range(10)}  # full-width digits
     | {"．": ".", "－": "-", "’": "'"}
 )
-_DRESSED = re.compile(
-    r"(\(?)([-+]?) ?[$€£¥]? ?([-+]?)([\d.,][\d.,' ]*?)([eEdD][-+]?\d+)? ?[$€£%]?(\)|-?)"
+_LONGEST_NUMBER = 100
+_DECISIVE_LEAD = 100
+"""Once one decimal mark is this many cells ahead of the other, the rest are not looked at."""
+
+# -$1,234.50, "1 234,5 €", 12%, Fortran's 1.5D-3, or an accountant's negative (12.5) or 12.5-
+_FORMATTED_NUMBER = re.compile(
+    r"(?P<opening>\(?)(?P<sign>[-+]?) ?[$€£¥]? ?(?P<inner_sign>[-+]?)"
+    r"(?P<digits>[\d.,][\d.,' ]*?)(?P<exponent>[eEdD][-+]?\d+)?"
+    r" ?[$€£%]?(?P<closing>\)|-?)"
 )
-_FLAGGED = re.compile(r"(.*\d)(?: ?[*#†]{1,3}| [bdepru]{1,3}|[pr]| ?\([a-zA-Z]\))")
-_BODY = {
-    mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{other} ']\d{{3}})+)(\{mark}\d*)?".replace(r"\,", ","))
-    for mark, other in ((".", ","), (",", "."))
+_DIGITS_WITH_MARK = {
+    # 1234.5, 1,234.5, "1 234.5" or 1'234.5
+    ".": re.compile(r"(\d*|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?"),
+    # 1234,5, 1.234,5, "1 234,5" or 1'234,5
+    ",": re.compile(r"(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?"),
 }
+# 5.3*, "5.3 p", 5.3r or "5.3 (e)"
+_FLAGGED_NUMBER = re.compile(r"(?P<number>.*\d)(?: ?[*#†]{1,3}| [bdepru]{1,3}|[pr]| ?\([a-zA-Z]\))")
 
 
 def tidy(cell: str) -> str:
-    return (cell if cell.isascii() else cell.translate(_TIDY)).strip()
+    """Return a cell without blanks around it, and with typographic signs and digits in ASCII."""
+    if not cell.isascii():
+        cell = cell.translate(_TO_ASCII)
+    return cell.strip()
 
 
 def is_missing(cell: str) -> bool:
@@ -38,16 +53,32 @@ def is_missing(cell: str) -> bool:
 
 
 def plain_number(cell: str, mark: DecimalMark) -> str | None:
-    """The number with a decimal point and all its digits, but no grouping or unit; or None."""
+    """Return a cell as text that `float` reads, or None if it is no number with this mark.
+
+    Every digit is kept. Thousands separators, currency signs and a percent sign are dropped.
+    """
     if mark == "." and NUMBER.fullmatch(cell):
         return cell
-    match = _DRESSED.fullmatch(cell.removeprefix("'")) if len(cell) < 100 else None
-    if match is None or not _BODY[mark].fullmatch(match[4]) or bool(match[1]) != (match[6] == ")"):
+    if len(cell) >= _LONGEST_NUMBER:
         return None
-    body = re.sub(rf"[^\d{mark}]", "", match[4]).replace(",", ".")
-    sign = "-" if match[1] or "-" in (match[2], match[3], match[6]) else ""
-    text = sign + body + ("e" + match[5][1:] if match[5] else "")
+    parts = _FORMATTED_NUMBER.fullmatch(cell.removeprefix("'"))  # a spreadsheet's prefix for text
+    if parts is None or not _DIGITS_WITH_MARK[mark].fullmatch(parts["digits"]):
+        return None
+    in_brackets = parts["opening"] == "("
+    if in_brackets != (parts["closing"] == ")"):
+        return None
+    text = re.sub(rf"[^\d{mark}]", "", parts["digits"]).replace(",", ".")
+    if in_brackets or "-" in parts.group("sign", "inner_sign", "closing"):
+        text = "-" + text
+    if parts["exponent"]:
+        text += "e" + parts["exponent"][1:]
     return text if NUMBER.fullmatch(text) else None
+
+
+def number_with_either_mark(cell: str) -> float | None:
+    """Return a cell's value with a decimal point, or failing that a decimal comma; or None."""
+    text = plain_number(cell, ".") or plain_number(cell, ",")
+    return None if text is None else float(text)
 
 
 def is_number(cell: str) -> bool:
@@ -55,17 +86,35 @@ def is_number(cell: str) -> bool:
 
 
 def without_flag(cell: str) -> str | None:
-    """The number in 5.3*, 5.3 p or 5.3 (e): marks of a provisional or estimated value."""
-    found = _FLAGGED.fullmatch(cell)
-    return found[1] if found and is_number(found[1]) else None
+    """Return the number in a cell such as 5.3* or "5.3 p", or None if the cell is not like that.
+
+    Providers flag a provisional or an estimated value in this way.
+    """
+    flagged = _FLAGGED_NUMBER.fullmatch(cell)
+    if flagged and is_number(flagged["number"]):
+        return flagged["number"]
+    return None
+
+
+def is_number_or_flagged(cell: str) -> bool:
+    return is_number(cell) or without_flag(cell) is not None
 
 
 def evident_decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
-    """The decimal mark under which more of the cells are numbers. 1.234 says nothing."""
-    votes = 0
+    """Return the decimal mark with which more of the cells are numbers, or None for a tie.
+
+    A cell such as 1.234 is a number with either mark, so it counts for neither.
+    """
+    lead_of_point = 0
     for cell in cells:
-        if "," in cell or "." in cell:
-            votes += (plain_number(cell, ".") is not None) - (plain_number(cell, ",") is not None)
-            if abs(votes) > 100:
-                break
-    return None if votes == 0 else "." if votes > 0 else ","
+        if "," not in cell and "." not in cell:
+            continue
+        if plain_number(cell, ".") is not None:
+            lead_of_point += 1
+        if plain_number(cell, ",") is not None:
+            lead_of_point -= 1
+        if abs(lead_of_point) > _DECISIVE_LEAD:
+            break
+    if lead_of_point == 0:
+        return None
+    return "." if lead_of_point > 0 else ","

@@ -1,136 +1,133 @@
-"""A user's series, from whatever file or table holds it."""
+"""Reading a user's series from a file or a table. This is the reader's entry point."""
 
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longmc.errors import InputError
 
-from .extracting import Series, Stretch
+from .columns import find_series_columns, named_series_column
+from .extracting import RowGroup, Series
 from .formats.files import read_table
-from .layout.layout import TIME_NAMES
-from .layout.wide import as_long, season_columns
+from .layout.wide import as_long_table
 from .options import ReadOptions
 from .table import Column, Rows, Table
-from .time.axis import TimeAxis
-from .time.find_time import find_time
-from .time.parts import yearly_means
-from .time.spacing import rows_in_time_order
+from .time.find_time import FoundTime, find_time
+from .time.order import rows_in_time_order
+from .time.parts import yearly_mean_rows
+
+_FEWEST_ROWS_PER_GROUP = 8
+"""A label that changes more often than this is not taken for a sign of a panel."""
 
 
 def read_series(path: Path, reading: ReadOptions | None = None) -> list[Series]:
-    """The named columns; with `every`, all series; or else the only one."""
+    """Return a file's series: the named columns, or all with `every`, or else the only one.
+
+    Raises InputError wherever the file leaves something open that the options do not settle.
+    """
     reading = reading or ReadOptions()
     return series_in_table(read_table(path, reading), reading)
 
 
-def series_in_table(table: Table, reading: ReadOptions) -> list[Series]:
-    if not len(table.line_numbers):
+def series_in_table(table: Table, options: ReadOptions) -> list[Series]:
+    """Return a table's series, group by group and then column by column.
+
+    Raises InputError wherever the table leaves something open that the options do not settle.
+    """
+    if not table.row_count:
         raise InputError(f"{table.source} has no rows of numbers")
-    by = None if reading.by is None else table.column_named(reading.by)
-    clock, of_time, notices = _time_of(table, reading, by)
-    if clock is not None and (means := yearly_means(clock)).any():
-        first = f"{table.unit} {table.line_numbers[means][0]}"
-        left = f"left out the yearly means, as on {first} ({means.sum():,} in all)"
-        table = replace(table, notices=[*table.notices, left])
-        return series_in_table(table.take(np.flatnonzero(~means)), reading)
-    if reading.wide:
-        if reading.columns:
+    by = None if options.by is None else table.column_named(options.by)
+    time = _choose_time(table, options, by)
+    axis = time.axis
+    if axis is not None:
+        is_mean = yearly_mean_rows(axis)
+        if is_mean.any():
+            return series_in_table(_without_yearly_means(table, is_mean), options)
+
+    if options.wide:
+        if options.columns:
             raise InputError("--wide reads all the months as one series; give it without --column")
-        table, clock = as_long(table, clock)
-        by, columns = by and table.column_named(by.name), table.columns[-1:]
+        table, axis = as_long_table(table, axis)
+        columns = table.columns[-1:]
+        if by is not None:
+            by = table.column_named(by.name)
+    elif options.columns:
+        columns = [named_series_column(table, name, time.columns) for name in options.columns]
     else:
-        named = [_named(table, name, of_time) for name in reading.columns]
-        columns = named or _unnamed(table, of_time | {by} if by else of_time, reading.every)
-    notices = (
-        table.notices + notices + ([] if by or (clock and clock.is_calendar) else _runs(table))
-    )
+        excluded = time.columns if by is None else time.columns | {by}
+        columns = find_series_columns(table, excluded, options.every)
+
+    notices = table.notices + time.notices
+    has_dates = axis is not None and axis.is_calendar
+    if by is None and not has_dates:
+        notices += _notice_of_panel(table)
     found: list[Series] = []
-    for group, rows in _groups(table, by):
-        order: list[str] = []
-        if clock is not None:
-            rows, order = rows_in_time_order(table, clock, rows)
-        stretch = Stretch(table, clock, rows, reading, group, notices + order)
-        found += map(stretch.series, columns)
+    for label, rows in _rows_by_group(table, by):
+        order_notices: list[str] = []
+        if axis is not None:
+            rows, order_notices = rows_in_time_order(table, axis, rows)
+        group = RowGroup(
+            table, rows, axis=axis, options=options, label=label, notices=notices + order_notices
+        )
+        found += [group.series(column) for column in columns]
     return found
 
 
-def _time_of(
-    table: Table, reading: ReadOptions, by: Column | None
-) -> tuple[TimeAxis | None, set[Column], list[str]]:
-    others = [column for column in table.columns if column is not by]
-    clock, of_time, notices = find_time(replace(table, columns=others))
-    if reading.time is None:
-        return clock, of_time, notices
-    if reading.time.lower() == "none":
-        return None, set() if reading.columns else of_time, []
-    chosen = [table.column_named(name) for name in reading.time.split(",")]
-    clock = find_time(replace(table, columns=chosen))[0]
-    if clock is None:
-        raise InputError(f"--time: '{reading.time}' of {table.source} cannot be read as time")
-    return clock, set(chosen) if reading.columns else of_time | set(chosen), []
+def _choose_time(table: Table, options: ReadOptions, by: Column | None) -> FoundTime:
+    """Return the time that the options name, or else the one that is found in the table.
+
+    Raises InputError if the named columns cannot be read as time.
+    """
+    without_by = [column for column in table.columns if column is not by]
+    found = find_time(replace(table, columns=without_by))
+    if options.time is None:
+        return found
+    # Columns that look like time are still no series, unless the user names the series too.
+    not_series = set() if options.columns else found.columns
+    if options.time.lower() == "none":
+        return FoundTime(axis=None, columns=not_series, notices=[])
+    named = [table.column_named(name) for name in options.time.split(",")]
+    axis = find_time(replace(table, columns=named)).axis
+    if axis is None:
+        raise InputError(f"--time: '{options.time}' of {table.source} cannot be read as time")
+    return FoundTime(axis, columns=not_series | set(named), notices=[])
 
 
-def _named(table: Table, name: str, of_time: set[Column]) -> Column:
-    column = table.column_named(name)
-    if column in of_time:
-        raise InputError(
-            f"{table.source}: column '{name}' counts time or rows, so it is not a series; if it "
-            "is one, give --time none"
-        )
-    if column.numbers is None:
-        raise InputError(
-            f"{table.location(0)}: column '{name}' holds text, such as '{column.text(0)[:40]}'"
-        )
-    return column
+def _without_yearly_means(table: Table, is_mean: NDArray[np.bool_]) -> Table:
+    first = table.row_name(int(is_mean.argmax()))
+    notice = f"left out the yearly means, as on {first} ({is_mean.sum():,} in all)"
+    return replace(table, notices=[*table.notices, notice]).take(np.flatnonzero(~is_mean))
 
 
-def _unnamed(table: Table, not_series: set[Column], every: bool) -> list[Column]:
-    def is_series(column: Column) -> bool:
-        if column.numbers is None or column in not_series:
-            return False
-        low, high = np.fmin.reduce(column.numbers), np.fmax.reduce(column.numbers)
-        counts = TIME_NAMES.fullmatch(column.name) and not np.any(np.nan_to_num(column.numbers) % 1)
-        return len(table.columns) == 1 or bool(low < high and not counts)
+def _notice_of_panel(table: Table) -> list[str]:
+    """Return a notice if a column of labels suggests that the table holds several series.
 
-    series = list(filter(is_series, table.columns))
-    if not series:
-        listing = ", ".join(f"'{column.name}'" for column in table.columns[:30])
-        raise InputError(
-            f"{table.source} has no series: its columns ({listing}) hold only time, text or a "
-            "constant; if one is a series, name it with --column"
-        )
-    if len(series) > 1 and not every:
-        listing = ", ".join(column.name for column in series[:30])
-        wide = season_columns(table) or (len(series) in (12, 13) and not series[0].has_name)
-        bare = not (not_series or series[0].has_name)
-        what = "wrapped over its lines" if bare else "a table of years by months"
-        hint = f"; if it is {what}, read it as one series with --wide" if wide or bare else ""
-        raise InputError(
-            f"{table.source} has several series ({listing}); "
-            f"choose with --column, or use --all{hint}"
-        )
-    return series
-
-
-def _runs(table: Table) -> list[str]:
-    """With no dates to repeat, a panel shows only by a label that changes a few times."""
-    for column in (column for column in table.columns if column.numbers is None):
-        codes, cells = column.factorize()
-        runs, period = 1 + np.count_nonzero(np.diff(codes)), len(cells)
-        cyclic = np.array_equal(codes[period:], codes[:-period])
-        if 1 < period <= len(codes) / 8 and (runs == period or cyclic):
+    With no dates to repeat, a panel shows only by labels that come in blocks, or in turn.
+    """
+    for column in table.columns:
+        if column.numbers is not None:
+            continue
+        codes, labels = column.factorize()
+        groups = len(labels)
+        if not 1 < groups <= len(codes) / _FEWEST_ROWS_PER_GROUP:
+            continue
+        come_in_blocks = 1 + np.count_nonzero(np.diff(codes)) == groups
+        come_in_turn = np.array_equal(codes[groups:], codes[:-groups])
+        if come_in_blocks or come_in_turn:
             return [
-                f"'{column.name}' has {period} groups, which were read as one series; "
+                f"'{column.name}' has {groups} groups, which were read as one series; "
                 "--by separates them"
             ]
     return []
 
 
-def _groups(table: Table, by: Column | None) -> list[tuple[str | None, Rows]]:
+def _rows_by_group(table: Table, by: Column | None) -> list[tuple[str | None, Rows]]:
+    """Return each group's label and rows. Without `by`, there is one group, with no label."""
     if by is None:
-        return [(None, np.arange(len(table.line_numbers)))]
-    codes, names = by.factorize()
+        return [(None, np.arange(table.row_count))]
+    codes, labels = by.factorize()
     order = np.argsort(codes, kind="stable")
-    return list(zip(names, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True))
+    group_ends = np.cumsum(np.bincount(codes))
+    return list(zip(labels, np.split(order, group_ends[:-1]), strict=True))

@@ -1,9 +1,9 @@
-"""A user's data as columns, whatever they came from."""
+"""A user's data as a table of columns, whatever format they came in."""
 
+import math
 import re
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,83 +15,114 @@ from longmc.validation import Array, suggestion
 from .numbers import DecimalMark, is_missing, plain_number, tidy
 
 Rows = NDArray[np.intp]
+"""Positions of rows in a table, counting from 0."""
 
 
 def are_consecutive(rows: Rows) -> bool:
-    return bool(len(rows) and rows[-1] - rows[0] == len(rows) - 1 and np.all(rows[1:] > rows[:-1]))
+    if not len(rows):
+        return False
+    return bool(rows[-1] - rows[0] == len(rows) - 1 and np.all(rows[1:] > rows[:-1]))
 
 
 def take_rows(values: NDArray[Any], rows: Rows) -> NDArray[Any]:
-    """values[rows], without a copy where that can be."""
+    """Return values[rows], as a view rather than a copy if the rows are consecutive."""
     return values[rows[0] : rows[-1] + 1] if are_consecutive(rows) else values[rows]
+
+
+def is_default_name(name: str) -> bool:
+    """Return whether a name is one that R or pandas makes up: 1, V1, X1 or "Unnamed: 1"."""
+    return bool(re.fullmatch(r"\d+|V\d+|X\d*|Unnamed: \d+", name))
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One column of a table: numbers, or else text or dates."""
+
     name: str
     numbers: Array | None
     """NaN where a cell is missing or is not a number; None for a column of text or dates."""
     non_numbers: "pd.Series[Any] | None" = None
-    """The cells of such a column; beside numbers, those that are not numbers, by row."""
+    """By row: every cell of a column of text or dates, or any stray text among numbers."""
     aliases: tuple[str, ...] = ()
+    """Where several lines could be the header, what each of them calls this column."""
     has_name: bool = True
-    """Its name is the user's, and not just its position."""
+    """Whether its name comes from the data, and is not just its position."""
     notices: tuple[str, ...] = ()
 
     def take(self, rows: Rows, size: int) -> "Column":
+        """Return a column of just these rows, out of the `size` rows that it has."""
         if self.numbers is None:
             assert self.non_numbers is not None
-            others = self.non_numbers.iloc[rows].reset_index(drop=True)
-            return replace(self, non_numbers=others)
+            return replace(self, non_numbers=self.non_numbers.iloc[rows].reset_index(drop=True))
         strays = self.non_numbers
         if strays is not None:
-            places = np.full(size, -1)
-            places[rows] = np.arange(len(rows))
-            strays = strays.set_axis(places[strays.index])
+            new_row = np.full(size, -1)  # -1 for a row that is left out
+            new_row[rows] = np.arange(len(rows))
+            strays = strays.set_axis(new_row[strays.index])
             strays = strays[strays.index >= 0]
         return replace(self, numbers=self.numbers[rows], non_numbers=strays)
 
+    def has_values(self) -> bool:
+        """Return whether any cell is a number, or in a column of text, is not missing."""
+        if self.numbers is not None:
+            return not np.isnan(self.numbers).all()
+        return self.non_numbers is not None and bool(self.non_numbers.notna().any())
+
     def text(self, row: int) -> str:
+        """Return one cell as text, which is empty if the cell is missing."""
         if self.numbers is not None and not np.isnan(self.numbers[row]):
             return f"{self.numbers[row]:.15g}"
         cell = None if self.non_numbers is None else self.non_numbers.get(row)
-        return "" if cell is None or pd.isna(cell) else str(cell).strip().removesuffix(" 00:00:00")
+        if cell is None or pd.isna(cell):
+            return ""
+        return str(cell).strip().removesuffix(" 00:00:00")
 
     def factorize(self) -> tuple[Rows, list[str]]:
-        """Each row's position among the distinct cells, and those cells."""
+        """Return a code for each row, and the distinct cells, as text, that the codes index."""
         cells: Any = self.non_numbers if self.numbers is None else self.numbers
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-        rows = np.empty(len(distinct), np.intp)
-        rows[codes] = np.arange(len(codes))
-        return codes, [self.text(row) for row in rows.tolist()]
+        row_with_code = np.empty(len(distinct), np.intp)
+        row_with_code[codes] = np.arange(len(codes))
+        return codes, [self.text(row) for row in row_with_code.tolist()]
 
 
 @dataclass(frozen=True)
 class Table:
+    """Columns of one length, with what a message needs to point at a row in their source."""
+
     source: str
+    """The name of the file, or of whatever else the data came from."""
     columns: list[Column]
     line_numbers: Rows
-    """The number in its source of each row."""
+    """The number that each row has in the source."""
     notices: list[str] = field(default_factory=list)
-    unit: str = "line"
+    """What the user should know of how the table was read."""
+    unit: Literal["line", "row", "column"] = "line"
+    """What those numbers count: a text's lines, a frame's rows, or a transposed text's columns."""
+
+    @property
+    def row_count(self) -> int:
+        return len(self.line_numbers)
 
     def take(self, rows: Rows) -> "Table":
-        columns = [column.take(rows, len(self.line_numbers)) for column in self.columns]
-        return Table(self.source, columns, self.line_numbers[rows], self.notices, self.unit)
+        """Return a table of just these rows."""
+        columns = [column.take(rows, self.row_count) for column in self.columns]
+        return replace(self, columns=columns, line_numbers=self.line_numbers[rows])
+
+    def row_name(self, row: int) -> str:
+        """Return what the source calls a row, as in "line 12"."""
+        return f"{self.unit} {self.line_numbers[row]}"
 
     def location(self, row: int) -> str:
-        return f"{self.source}, {self.unit} {self.line_numbers[row]}"
+        """Return where a row is, as in "gauge.txt, line 12"."""
+        return f"{self.source}, {self.row_name(row)}"
 
     def column_named(self, name: str) -> Column:
-        """By name, or by position from 1."""
-        tests: list[Callable[[Column], bool]] = [
-            lambda column: column.name == name,
-            lambda column: column.name.casefold() == name.strip().casefold(),
-            lambda column: name.strip().casefold() in map(str.casefold, column.aliases),
-        ]
-        found = next(filter(None, (list(filter(test, self.columns)) for test in tests)), [])
-        if not found and name.isdecimal() and 1 <= int(name) <= len(self.columns):
-            found = [self.columns[int(name) - 1]]
+        """Return the column with this name, or at this position from 1.
+
+        Raises InputError if there is none, or more than one.
+        """
+        found = self._columns_matching(name)
         if not found:
             hint = suggestion(name, [column.name for column in self.columns])
             unsure = [notice for notice in self.notices if "numbered" in notice]
@@ -100,53 +131,45 @@ class Table:
             raise InputError(f"{self.source} has two columns '{name}'; give its position, from 1")
         return found[0]
 
+    def _columns_matching(self, name: str) -> list[Column]:
+        """Return the matches by exact name; failing that in any case, by alias, or by position."""
+        folded = name.strip().casefold()
+        found = [column for column in self.columns if column.name == name]
+        if not found:
+            found = [column for column in self.columns if column.name.casefold() == folded]
+        if not found:
+            found = [
+                column for column in self.columns if folded in map(str.casefold, column.aliases)
+            ]
+        if not found and name.isdecimal() and 1 <= int(name) <= len(self.columns):
+            found = [self.columns[int(name) - 1]]
+        return found
+
 
 def parse_numbers(
     cells: "pd.Series[Any]", mark: DecimalMark
 ) -> tuple[Array, "pd.Series[Any] | None"]:
-    """The numbers, however dressed, and the cells that are neither numbers nor missing."""
+    """Return the cells as numbers, with NaN for the rest; and the stray cells, by row.
+
+    A stray cell is neither a number nor missing. If there is none, the second value is None.
+    """
     codes, distinct = pd.factorize(cells)
-    texts = [cell if isinstance(cell, float) else tidy(str(cell)) for cell in distinct.tolist()]
-    plain = [t if isinstance(t, float) else plain_number(t, mark) or "nan" for t in texts]
-    values = np.array([*map(float, plain), np.nan])
-    stray = [
-        isinstance(t, str) and p == "nan" and not is_missing(t)
-        for t, p in zip(texts, plain, strict=True)
-    ]
-    rows = np.flatnonzero(np.array([*stray, False])[codes])
-    return values[codes], pd.Series(cells.to_numpy()[rows], rows) if len(rows) else None
-
-
-def _column_of(name: str, cells: "pd.Series[Any]", named: bool) -> Column:
-    if cells.dtype == np.float32:  # 0.3 rather than 0.30000001192
-        cells = cells.astype(str).astype(float)
-    if pd.api.types.is_numeric_dtype(cells) and cells.dtype.kind not in "bc":
-        return Column(name, cells.to_numpy(float, na_value=np.nan), has_name=named)
-    cells = cells.reset_index(drop=True)
-    if cells.dtype.kind not in "bcMm" and not isinstance(cells.dtype, pd.PeriodDtype):
-        sample = cells.iloc[:: 1 + len(cells) // 500]
-        values, strays = parse_numbers(sample, ".")
-        if np.isfinite(values).sum() > (0 if strays is None else len(strays)):
-            return Column(name, *parse_numbers(cells, "."), has_name=named)
-    return Column(name, None, cells, has_name=named)
-
-
-def table_from_frame(frame: pd.DataFrame, source: str, first: int = 1) -> Table:
-    """An index that does more than count the rows becomes columns."""
-    names: Sequence[Any] = [
-        " ".join(map(str, c)) if isinstance(c, tuple) else c for c in frame.columns
-    ]
-    if all(dtype == np.float64 for dtype in frame.dtypes):  # far quicker, for many columns
-        block = np.ascontiguousarray(frame.to_numpy().T)
-        columns = [Column(str(name), values) for name, values in zip(names, block, strict=True)]
-    else:
-        columns = [_column_of(str(n), frame.iloc[:, i], True) for i, n in enumerate(names)]
-    index = frame.index
-    for level in range(0 if isinstance(index, pd.RangeIndex) else index.nlevels):
-        name, cells = index.names[level], index.get_level_values(level).to_series()
-        columns.insert(level, _column_of(str(name or "index"), cells, name is not None))
-    return Table(source, columns, np.arange(first, first + len(frame)), [], "row")
-
-
-def is_default_name(name: str) -> bool:
-    return bool(re.fullmatch(r"\d+|V\d+|X\d*|Unnamed: \d+", name))
+    values = []
+    # One more than there are distinct cells: pandas gives an empty cell the code -1, the last.
+    is_stray = np.zeros(len(distinct) + 1, dtype=bool)
+    for code, cell in enumerate(distinct.tolist()):
+        if isinstance(cell, float):
+            values.append(cell)
+            continue
+        text = tidy(str(cell))
+        number = plain_number(text, mark)
+        if number is None:
+            values.append(math.nan)
+            is_stray[code] = not is_missing(text)
+        else:
+            values.append(float(number))
+    numbers = np.array([*values, math.nan])[codes]
+    stray_rows = np.flatnonzero(is_stray[codes])
+    if not len(stray_rows):
+        return numbers, None
+    return numbers, pd.Series(cells.to_numpy()[stray_rows], index=stray_rows)

@@ -36,7 +36,7 @@ def test_lines_are_those_of_a_plain_split(seed):
     assert [text.line(n) for n in range(1, text.count + 2)] == [*lines, "last", ""]
     some = np.array(sorted(rng.sample(range(1, text.count), 200)))
     expected = [(lines[n - 1].replace("2", "1").replace("7", "1") + end).encode() for n in some]
-    assert list(text.shapes(some)) == expected
+    assert list(text.with_digits_masked(some)) == expected
 
 
 def test_days_are_those_of_numpy():

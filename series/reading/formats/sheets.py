@@ -1,132 +1,134 @@
-"""Files that are not text, known by their content: xlsx, Stata, NumPy and Parquet."""
+"""Reading a file as sheets of text cells: any xlsx workbook, or a small file of any format."""
 
 import io
+import math
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from longmc.errors import InputError
 from longmc.text_files import decode, read_bytes, source_name
 
-from ..layout.delimited import Line, split_text
+from ..layout.delimited import SplitLine, TextLine, split_lines
+from ..layout.find_delimiter import declared_delimiter, find_delimiter
+from ..layout.layout import HASH_COMMENT
 from ..numbers import tidy
+from .binary import read_binary_frame, reading_with_library
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_BYTES = 500_000_000
+_LINES_SAMPLED = 2000
+
+# The first bytes of each format. An xlsx workbook is a zip archive.
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_GZIP = b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
+
+_COMMENT = re.compile(r"\s*" + HASH_COMMENT)
+_END_OF_SUMMARY_HEADER = ",value,mcse,replications,failures"
+# Excel's number formats 0.000 and #,##0.00, but not 0.00% or 0.00E+00
+_FIXED_DECIMALS = re.compile(r"[#,]*0\.(?P<zeros>0+)(?![0E%])")
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """The rows of a sheet or of a whole file, with every cell as text."""
+
     source: str
-    lines: list[Line]
-    """Each row's number in the file, and its cells."""
+    """The name of the file and of the sheet, for messages."""
+    lines: list[SplitLine]
     delimiter: str | None = None
-    """None where the file's numbers are not text."""
+    """None unless the file is a text."""
     title: str = ""
 
 
-@contextmanager
-def _reading(name: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and labels
-            yield
-    except InputError:
-        raise
-    except Exception as error:  # each reader has errors of its own for a damaged file
-        raise InputError(f"cannot read {name}: {type(error).__name__}: {error}") from None
-
-
 def read_sheets(path: Path) -> list[Sheet]:
-    """A small file as text, with the digits that a spreadsheet shows, trailing zeros included."""
-    data, name = read_bytes(path, MAX_BYTES), source_name(path)
-    if (sheets := workbook(data, name, as_shown=True)) is not None:
+    """Return a small file's sheets. Numbers keep the digits that are shown, with trailing zeros.
+
+    A file that is no workbook is one sheet. Raises InputError if the file cannot be read.
+    """
+    data = read_bytes(path, MAX_BYTES)
+    source = source_name(path)
+    sheets = read_workbook(data, source, as_shown=True)
+    if sheets is not None:
         return sheets
-    if (frame := data_frame(data, name)) is not None:
-        for column in frame.select_dtypes("float32"):  # 0.3 rather than 0.30000001192
-            frame[column] = frame[column].to_numpy().astype(str)
-        rows = [list(frame.columns), *frame.to_numpy(dtype=object).tolist()]
-        return [Sheet(name, [(i, [_text(value) for value in row]) for i, row in enumerate(rows)])]
-    delimiter, lines = split_text(decode(data, name), name)
-    return [Sheet(name, lines, delimiter)]
+    frame = read_binary_frame(data, source)
+    if frame is not None:
+        return [_sheet_from_frame(frame, source)]
+    return [_sheet_from_text(decode(data, source), source)]
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, bytes):
-        value = value.decode(errors="replace")
-    return "" if value is None or value != value else tidy(str(value))
+def _sheet_from_frame(frame: "pd.DataFrame", source: str) -> Sheet:
+    for name in frame.select_dtypes("float32"):  # as text, 0.3 stays 0.3 and is not 0.30000001192
+        frame[name] = frame[name].to_numpy().astype(str)
+    values = frame.to_numpy(dtype=object, copy=True)
+    values[frame.isna().to_numpy(dtype=bool)] = None
+    rows = [list(frame.columns), *values.tolist()]
+    lines = [SplitLine(number, list(map(_as_text, row))) for number, row in enumerate(rows)]
+    return Sheet(source, lines)
 
 
-def workbook(data: bytes, name: str, as_shown: bool = False) -> list[Sheet] | None:
-    """None if the file is no workbook."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old-style Excel file; save it as .xlsx or CSV")
-    if data.startswith(b"\x1f\x8b") or (
-        data.startswith(b"PK\x03\x04") and name.lower().endswith(".zip")
-    ):
-        raise InputError(f"{name} is compressed; unpack it first")
-    if not data.startswith(b"PK\x03\x04"):
+def _sheet_from_text(text: str, source: str) -> Sheet:
+    lines = [TextLine(number, line) for number, line in enumerate(text.split("\n"), start=1)]
+    # A summary.csv of longmc has no comments, and a label in it may begin with #.
+    if not lines[0].text.endswith(_END_OF_SUMMARY_HEADER):
+        lines = [line for line in lines if not _COMMENT.match(line.text)]
+    delimiter = declared_delimiter(lines)
+    if delimiter is not None:
+        return Sheet(source, split_lines(lines[1:], delimiter, source), delimiter)
+    sample = [line.text for line in lines if line.text.strip()][:_LINES_SAMPLED]
+    delimiter = find_delimiter(sample, source, mark=None)
+    return Sheet(source, split_lines(lines, delimiter, source, cells_span_lines=True), delimiter)
+
+
+def read_workbook(data: bytes, source: str, as_shown: bool = False) -> list[Sheet] | None:
+    """Return the sheets of an xlsx workbook, or None if the file is no workbook.
+
+    With `as_shown`, a number has the trailing zeros of its cell's format.
+    Raises InputError for an old Excel file, a compressed file or a damaged workbook.
+    """
+    if data.startswith(_OLD_EXCEL):
+        raise InputError(f"{source} is an old-style Excel file; save it as .xlsx or CSV")
+    if data.startswith(_GZIP) or (data.startswith(_ZIP) and source.lower().endswith(".zip")):
+        raise InputError(f"{source} is compressed; unpack it first")
+    if not data.startswith(_ZIP):
         return None
     try:
         import openpyxl
     except ImportError:
-        raise InputError(f"reading {name} needs openpyxl: pip install openpyxl") from None
-
-    def shown(cell: Any) -> str:
-        digits = re.match(r"[#,]*0\.(0+)(?![0E%])", cell.number_format or "")
-        if as_shown and digits and isinstance(cell.value, int | float):
-            text = f"{cell.value:.{len(digits[1])}f}"
-            return text if float(text) == cell.value else _text(cell.value)
-        return _text(cell.value)
+        raise InputError(f"reading {source} needs openpyxl: pip install openpyxl") from None
 
     sheets = []
-    with _reading(name):
+    with reading_with_library(source):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         for sheet in book.worksheets:
-            sheet.reset_dimensions()
-            lines = [(i, [shown(cell) for cell in row]) for i, row in enumerate(sheet.rows, 1)]
-            sheets.append(Sheet(f"{name}, sheet {sheet.title}", lines, title=sheet.title))
+            sheet.reset_dimensions()  # some programs record a wrong size
+            lines = []
+            for number, row in enumerate(sheet.rows, start=1):
+                cells = [_as_shown(cell) if as_shown else _as_text(cell.value) for cell in row]
+                lines.append(SplitLine(number, cells))
+            sheets.append(Sheet(f"{source}, sheet {sheet.title}", lines, title=sheet.title))
     return sheets
 
 
-def data_frame(data: bytes, name: str) -> "pd.DataFrame | None":
-    """None unless the file is in one of the formats that know their own columns."""
-    old_stata = len(data) > 100 and 102 <= data[0] <= 115 and data[1:4] in (b"\1\1\0", b"\2\1\0")
-    parquet = data.startswith(b"PAR1") and data.endswith(b"PAR1")
-    if not (parquet or old_stata or data.startswith((b"\x93NUMPY", b"<stata_dta>"))):
-        return None
-    import pandas as pd
-
-    with _reading(name):
-        if data.startswith(b"\x93NUMPY"):
-            return _array(np.load(io.BytesIO(data), allow_pickle=False), name)
-        if not parquet:
-            return pd.read_stata(io.BytesIO(data), convert_categoricals=False)
-        try:
-            return pd.read_parquet(io.BytesIO(data))
-        except ImportError:
-            raise InputError(
-                f"{name} is a Parquet file, which needs pyarrow: pip install pyarrow"
-            ) from None
+def _as_shown(cell: Any) -> str:
+    """Return a workbook's cell with the decimals of its format, unless those would round it."""
+    fixed = _FIXED_DECIMALS.match(cell.number_format or "")
+    if fixed and isinstance(cell.value, int | float):
+        decimals = len(fixed["zeros"])
+        text = f"{cell.value:.{decimals}f}"
+        if float(text) == cell.value:
+            return text
+    return _as_text(cell.value)
 
 
-def _array(array: Any, name: str) -> "pd.DataFrame":
-    import pandas as pd
-
-    if array.dtype.names:
-        return pd.DataFrame(array.ravel())
-    if array.ndim not in (1, 2) or array.dtype.kind not in "iuf":
-        raise InputError(
-            f"{name} holds {array.dtype} of shape {array.shape}, not columns of numbers"
-        )
-    array = array.reshape(len(array), -1)
-    if len(array) < 10 and array.shape[1] > 4 * len(array):  # the series run along the rows
-        array = array.T
-    return pd.DataFrame(array, columns=[str(i + 1) for i in range(array.shape[1])])
+def _as_text(value: Any) -> str:
+    """Return a value as the text of a cell, which is empty for None or NaN."""
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    return tidy(str(value))

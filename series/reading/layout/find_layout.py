@@ -1,4 +1,4 @@
-"""Deciding a text's layout from its first lines, so that pandas can read the body in one pass."""
+"""Deciding a text's layout from a sample of its lines, so that pandas can read it in one pass."""
 
 import re
 from collections import Counter
@@ -8,214 +8,160 @@ from longmc.errors import InputError
 
 from ..numbers import (
     DecimalMark,
-    evident_decimal_mark,
     is_missing,
     is_number,
-    plain_number,
-    without_flag,
+    is_number_or_flagged,
+    number_with_either_mark,
 )
-from ..time.calendar import looks_like_date
-from .delimited import Line, find_delimiter, split_lines
+from ..time.spellings import looks_like_date
+from .decimal_marks import set_decimal_marks
+from .delimited import BLANKS, TextLine, split_lines
+from .find_delimiter import declared_delimiter, find_delimiter
+from .first_row import find_first_row
 from .header import find_header
-from .layout import COMMENT, Layout, filled
+from .layout import COMMENT, MOST_LINES_SEARCHED, Layout, is_number_or_date
+from .lines import Lines
 
-_DIGITS, _LETTER = re.compile(r"\d+"), re.compile(r"[^\W\d]")
-_MARKED, _ANY_WORD = re.compile(r"\d[.,]\d"), re.compile(r"\w")
-_FEWEST_ROWS = 5
-"""So many rows of numbers are a table, and are never passed over in silence."""
+_SAMPLE_LINES = 1000
+_SAMPLE_CHARACTERS = 1 << 17
+"""Very long lines end the sample at this size, once it has `_FEWEST_SAMPLE_LINES`."""
+_FEWEST_SAMPLE_LINES = 20
+_LATER_LINES = 8
+_NEARLY_ALL = 0.9
 
-
-def _longest_stretch(lines: list[tuple[int, str]]) -> list[int]:
-    """The positions of the longest run of lines that are mostly numbers, or have separators."""
-
-    def is_row(line: str) -> bool:
-        if sum(map(len, _DIGITS.findall(line))) > len(_LETTER.findall(line)):
-            return True
-        parts = re.split(r"[,;\t|]|  +", line)
-        return len(parts) > 1 and any(is_number(part.strip('" ')) for part in parts)
-
-    marked = [
-        (i, is_row(line[:400]))
-        for i, (_, line) in enumerate(lines)
-        if _ANY_WORD.search(line) and not is_missing(line.strip())
-    ]
-    runs = [
-        [i for i, _ in run] for is_data, run in groupby(marked, key=lambda pair: pair[1]) if is_data
-    ]
-    return max(runs, key=len, default=[i for i, _ in marked])
+_DIGITS = re.compile(r"\d+")
+_LETTER = re.compile(r"[^\W\d]")
+_LETTER_OR_DIGIT = re.compile(r"\w")
+_ANY_DELIMITER = re.compile(r"[,;\t|]|  +")
 
 
-def find_layout(
-    source: str,
-    texts: list[tuple[int, str]],
-    later: list[tuple[int, str]],
-    mark: DecimalMark | None,
-) -> Layout:
-    """`texts` are the first lines, with their numbers; `later` ones show series that start late."""
-    comments = {number: line for number, line in texts if COMMENT.match(line)}
-    lines = [(number, line) for number, line in texts if number not in comments and line.strip()]
-    declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0][1], flags=re.I) if lines else None
-    lines = lines[1:] if declared else lines
-    stretch = _longest_stretch(lines)
-    if not stretch:
+def find_layout(text: Lines, first: int, last: int, mark: DecimalMark | None) -> Layout:
+    """Return the layout of the table that lies between two lines of a text.
+
+    Raises InputError if there is no table of numbers, or if its layout is ambiguous.
+    """
+    source = text.source
+    sample = _first_lines(text, first, last)
+    comments = {line.number: line.text for line in sample if COMMENT.match(line.text)}
+    lines = [line for line in sample if line.number not in comments and line.text.strip()]
+    delimiter = declared_delimiter(lines)
+    if delimiter is not None:
+        lines = lines[1:]
+    run = _longest_run_of_data(lines)
+    if not run:
         raise InputError(f"{source} has no column of numbers")
-    around = [line for _, line in lines[max(stretch[0] - 1, 0) : stretch[-1] + 1]]
-    delimiter = declared[1] if declared else find_delimiter(around, source, mark)
+    if delimiter is None:
+        run_with_header = lines[max(run[0] - 1, 0) : run[-1] + 1]
+        delimiter = find_delimiter([line.text for line in run_with_header], source, mark)
+
     rows = split_lines(lines, delimiter, source)
-    core = {lines[i][0] for i in stretch}
-    body = [cells for number, cells in rows if number in core]
-    width = Counter(map(len, body)).most_common(1)[0][0]
-    layout = Layout(
-        delimiter, 0, width, _numeric_positions(body, width if delimiter == " " else None)
-    )
-    if not layout.numeric:
-        raise InputError(f"{source} has no column of numbers")
-    layout.dated = width > 1 and _is_time([cells[0] for cells in body])
-    rows = [row for row in rows if any(row[1])]
-    start = _first_row(source, layout, rows)
-    if len(rows) > start + 1 and _numbers_the_columns(layout, rows[start:]):
-        layout.notices.append(f"took the whole numbers on line {rows[start][0]} for names")
-        start += 1
-    elif width == 1 and rows[start][1] == ["0"] and not start and _are_fractions(rows[1:], 0):
-        layout.notices.append(
-            f"took the 0 on line {rows[0][0]} for a value; if it is the name that pandas gives a "
-            f"column, skip it with --rows {rows[1][0]}:"
-        )
-    layout.first = rows[start][0]
-    find_header(layout, rows[:start], dict(texts), comments)
-    if delimiter != " ":  # rows may leave out their last, empty cells
-        layout.width = max(width, len(layout.header))
-    body += [cells for _, cells in split_lines(later, delimiter, source) if len(cells) == width]
-    _find_marks(source, layout, body, mark)
+    numbers_in_run = {lines[position].number for position in run}
+    body = [row.cells for row in rows if row.number in numbers_in_run]
+    layout = _layout_of_columns(body, delimiter, source)
+    usual_width = layout.width
+
+    rows = [row for row in rows if any(row.cells)]
+    start = find_first_row(layout, rows, source)
+    layout.first_line = rows[start].number
+    texts = {line.number: line.text for line in sample}
+    find_header(layout, above=rows[:start], texts=texts, comments=comments)
+    if delimiter != BLANKS:  # rows may leave out their last, empty cells
+        layout.width = max(usual_width, len(layout.header))
+
+    # A series that starts late shows its decimal mark only further down.
+    later = split_lines(_spread_lines(text, first + len(sample), last), delimiter, source)
+    body += [row.cells for row in later if len(row.cells) == usual_width]
+    set_decimal_marks(layout, body, mark, source)
     return layout
 
 
-def _are_fractions(rows: list[Line], position: int) -> bool:
-    cells = [cells[position] for _, cells in rows[:50] if position < len(cells)]
-    return sum(bool(re.search(r"[.,]\d", cell)) for cell in cells) > 0.8 * len(cells) > 5
-
-
-def _numbers_the_columns(layout: Layout, rows: list[Line]) -> bool:
-    """Years; or 0, 1, 2 as pandas writes them, or maturities, above numbers that are not whole."""
-    used = {i for _, cells in rows[1:50] for i, cell in enumerate(cells[: len(rows[0][1])]) if cell}
-    positions = [i for i in layout.numeric if i in used]
-    cells = [rows[0][1][i] for i in positions]
-    if not all(cell.isdecimal() for cell in cells) or (len(cells) < 3 and cells != ["0", "1"]):
-        return False
-    steps = {int(b) - int(a) for a, b in pairwise(cells)}
-    if steps == {1} and len(cells) > 4 and 1000 <= int(cells[0]) <= 2100:
-        return True
-    if layout.dated and len(cells) == 2:  # as likely a path that is 1 at time 0
-        return False
-    return min(steps) > 0 and all(_are_fractions(rows[1:], i) for i in positions)
-
-
-def _is_time(cells: list[str]) -> bool:
-    """Dates, or numbers that mostly go one way. A series may well lack its last values."""
-    if sum(map(looks_like_date, some := cells[:: 1 + len(cells) // 200])) > 0.9 * len(some):
-        return True
-    numbers = [float(text) for c in cells if (text := plain_number(c, ".") or plain_number(c, ","))]
-    rises, falls = (sum(sign * (b - a) > 0 for a, b in pairwise(numbers)) for sign in (1, -1))
-    return len(numbers) > 0.9 * len(cells) and min(rises, falls) < 0.1 * len(numbers) + 1
-
-
-def _numeric_positions(body: list[list[str]], width: int | None) -> list[int]:
-    sample = [cells[:width] for cells in body[:: 1 + len(body) * len(body[0]) // 10_000]]
-    positions = []
-    for position, cells in enumerate(zip_longest(*sample, fillvalue="")):
-        present = [cell for cell in cells if not is_missing(cell)]
-        numbers = sum(is_number(cell) or bool(without_flag(cell)) for cell in present)
-        if 2 * numbers >= len(present):  # an empty one may fill up later
-            positions.append(position)
-    known = (is_number(cell) or looks_like_date(cell) for cells in sample for cell in cells)
-    return positions if any(known) else []
-
-
-def _first_row(source: str, layout: Layout, rows: list[Line]) -> int:
-    start = 0
-    for i, (_, cells) in enumerate(rows):
-        fits = len(cells) == layout.width or (
-            layout.delimiter != " " and 2 * len(cells) > layout.width
-        )
-        has_time = is_number(cells[0]) or looks_like_date(cells[0])
-        undated = layout.dated and not (has_time or (is_missing(cells[0]) and cells[0].strip("-")))
-        if layout.is_text(cells) or undated or not fits:
-            start = i + 1
-        elif i - start >= _FEWEST_ROWS - 1 or (filled(cells) > 1 and i - start >= 2):
+def _first_lines(text: Lines, first: int, last: int) -> list[TextLine]:
+    """Return enough lines to get well past any preamble. Comments and empty lines do not count."""
+    lines = []
+    counted = 0
+    characters = 0
+    for number in range(first, min(last, first + MOST_LINES_SEARCHED) + 1):
+        line = text.line(number)
+        lines.append(TextLine(number, line))
+        if not (COMMENT.match(line) or is_missing(line.strip('" '))):
+            counted += 1
+            characters += len(line)
+        if counted > _SAMPLE_LINES:
             break
-    if start == len(rows):
-        widths = sorted({len(cells) for _, cells in rows if all(map(is_number, cells))})
-        if len(widths) > 1:
-            raise InputError(
-                f"{source} has rows of {widths[0]} to {widths[-1]} numbers in turn, which are not "
-                "one table; keep the rows of one kind"
-            )
-        raise InputError(f"{source} has no rows of numbers")
-    # A row that is as full as any below it is data, even if something odd follows.
-    full = [
-        i
-        for i, (_, c) in enumerate(rows[:start])
-        if len(c) == layout.width
-        and not layout.is_text(c)
-        and all(is_number(c[k]) for k in layout.numeric)
-        and not (layout.dated and not re.search(r"\d", c[0]))
+        if characters > _SAMPLE_CHARACTERS and counted > _FEWEST_SAMPLE_LINES:
+            break
+    return lines
+
+
+def _spread_lines(text: Lines, first: int, last: int) -> list[TextLine]:
+    """Return a few evenly spread lines, from the last one backwards."""
+    numbers = range(last, first - 1, -1)
+    stride = 1 + len(numbers) // _LATER_LINES
+    return [TextLine(number, text.line(number)) for number in numbers[::stride]]
+
+
+def _longest_run_of_data(lines: list[TextLine]) -> list[int]:
+    """Return the positions of the longest run of lines that look like data.
+
+    Rules and missing values neither join a run nor break it. With no run, return all other lines.
+    """
+    positions = [
+        position
+        for position, line in enumerate(lines)
+        if _LETTER_OR_DIGIT.search(line.text) and not is_missing(line.text.strip())
     ]
-    if full and any(layout.is_text(cells) for _, cells in rows[: full[0]]):
-        heading = max(i for i in range(full[0]) if layout.is_text(rows[i][1]))
-        start = full[0] if len(rows[heading][1]) == layout.width > 1 else start
-    others = [
-        n
-        for n, cells in rows[:start]
-        if len(cells) > 1 and all(is_number(c) or looks_like_date(c) for c in cells)
-    ]
-    if len(others) >= _FEWEST_ROWS:
-        raise InputError(
-            f"{source} has rows of numbers from line {others[0]}, and a table of another shape "
-            f"from line {rows[start][0]}; choose the lines with --rows A:B"
-        )
-    if others:
-        layout.notices.append(f"ignored the numbers on line {others[0]}, above the table")
-    return start
+    runs = groupby(positions, key=lambda position: _looks_like_data(lines[position].text))
+    return max((list(run) for is_data, run in runs if is_data), key=len, default=positions)
 
 
-def _find_marks(
-    source: str, layout: Layout, body: list[list[str]], given: DecimalMark | None
-) -> None:
-    columns = {i: [cells[i] for cells in body if i < len(cells)] for i in layout.numeric}
-    shared = given or evident_decimal_mark(cell for cells in columns.values() for cell in cells)
-    for i, cells in columns.items():
-        name = layout.header[i] if i < len(layout.header) else str(i + 1)
-        own = given or evident_decimal_mark(cells[:50])
-        layout.marks[i] = (
-            own
-            or evident_decimal_mark(cells)
-            or _doubtful_mark(source, layout, name, cells, shared)
-        )
-    layout.mark = (
-        Counter(layout.marks.values()).most_common(1)[0][0] if layout.delimiter != "," else "."
-    )
+def _looks_like_data(line: str) -> bool:
+    """Return whether a line has more digits than letters, or has a number between delimiters."""
+    line = line[:400]  # the start of a very long line is enough
+    if sum(map(len, _DIGITS.findall(line))) > len(_LETTER.findall(line)):
+        return True
+    parts = _ANY_DELIMITER.split(line)
+    return len(parts) > 1 and any(is_number(part.strip('" ')) for part in parts)
 
 
-def _doubtful_mark(
-    source: str, layout: Layout, name: str, cells: list[str], shared: DecimalMark | None
-) -> DecimalMark:
-    """For a column whose only marks are as in 1,234 or 1.234."""
-    marked = [cell for cell in cells if _MARKED.search(cell) and is_number(cell)]
-    if not marked:
-        return shared or "."
-    sign: DecimalMark = "," if "," in marked[0] else "."
-    other: DecimalMark = "." if sign == "," else ","
-    bare = any(re.fullmatch(r"-?\d+", cell) for cell in cells)
-    # Three decimals that end in 0 are a fixed format, which would write no bare whole numbers.
-    if (
-        bare
-        and any(cell.endswith("0") for cell in marked)
-        and (sign == "," or layout.delimiter != ",")
-    ):
-        return other
-    if shared or not bare or (sign == "." and layout.delimiter == ","):
-        return shared or sign  # where all are marked, the choice only changes the unit
-    raise InputError(
-        f"{source}: in column '{name}', the mark in '{marked[0]}' could separate decimals "
-        "or thousands; give --decimal . or --decimal ,"
-    )
+def _layout_of_columns(body: list[list[str]], delimiter: str, source: str) -> Layout:
+    """Return a layout with what rows of data show: the width, and which columns hold what.
+
+    Raises InputError if no column holds numbers.
+    """
+    [(width, _)] = Counter(map(len, body)).most_common(1)
+    # Between blanks, cells beyond the usual width are remarks and not further columns.
+    numeric_positions = _numeric_positions(body, width if delimiter == BLANKS else None)
+    if not numeric_positions:
+        raise InputError(f"{source} has no column of numbers")
+    starts_with_time = width > 1 and _looks_like_time([cells[0] for cells in body])
+    return Layout(delimiter, width, numeric_positions, starts_with_time=starts_with_time)
+
+
+def _numeric_positions(body: list[list[str]], most_columns: int | None) -> list[int]:
+    """Return the positions of the columns in which at least half of the values are numbers.
+
+    An empty column is among them, as it may fill up further down.
+    """
+    cell_count = len(body) * len(body[0])
+    sample = [cells[:most_columns] for cells in body[:: 1 + cell_count // 10_000]]
+    if not any(is_number_or_date(cell) for cells in sample for cell in cells):
+        return []
+    positions = []
+    for position, column in enumerate(zip_longest(*sample, fillvalue="")):
+        present = [cell for cell in column if not is_missing(cell)]
+        if 2 * sum(map(is_number_or_flagged, present)) >= len(present):
+            positions.append(position)
+    return positions
+
+
+def _looks_like_time(cells: list[str]) -> bool:
+    """Return whether nearly all the cells are dates, or are numbers that go one way."""
+    sample = cells[:: 1 + len(cells) // 200]
+    if sum(map(looks_like_date, sample)) > _NEARLY_ALL * len(sample):
+        return True
+    numbers = [number for number in map(number_with_either_mark, cells) if number is not None]
+    if len(numbers) <= _NEARLY_ALL * len(cells):
+        return False
+    rises = sum(after > before for before, after in pairwise(numbers))
+    falls = sum(after < before for before, after in pairwise(numbers))
+    return min(rises, falls) < 0.1 * len(numbers) + 1  # a panel starts again now and then

@@ -1,6 +1,7 @@
-"""A table with a row for each year, and a column for each month or quarter."""
+"""Reading a wide table as one series: a row for each year, a column for each month or quarter."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,50 +10,75 @@ from longmc.errors import InputError
 
 from ..table import Column, Table, is_default_name
 from ..time.axis import TimeAxis
-from ..time.calendar import Times, month_number
+from ..time.calendar import Times, months_of
+from ..time.spellings import month_number
+
+# M1, month_12, Q3 or "qtr 3"
+_NUMBERED_SEASON = re.compile(r"(?P<letter>[mq])(?:tr|onth)?_? ?(?P<number>\d\d?)", flags=re.I)
 
 
 def season_columns(table: Table) -> list[Column]:
-    """The twelve months or the four quarters, by their names; or none."""
+    """Return the columns that are named as the twelve months or the four quarters, or none."""
     months: dict[int, Column] = {}
     quarters: dict[int, Column] = {}
-    for column in (column for column in table.columns if column.numbers is not None):
-        numbered = re.fullmatch(r"([mq])(?:tr|onth)?_? ?(\d\d?)", column.name, flags=re.I)
-        if numbered and numbered[1].lower() == "q":
-            quarters.setdefault(int(numbered[2]), column)
+    for column in _numeric_columns(table):
+        numbered = _NUMBERED_SEASON.fullmatch(column.name)
+        if numbered is None:
+            months.setdefault(month_number(column.name), column)
+        elif numbered["letter"].lower() == "q":
+            quarters.setdefault(int(numbered["number"]), column)
         else:
-            months.setdefault(int(numbered[2]) if numbered else month_number(column.name), column)
+            months.setdefault(int(numbered["number"]), column)
     for found, count in ((months, 12), (quarters, 4)):
-        if all(part in found for part in range(1, count + 1)):
-            return [found[part] for part in range(1, count + 1)]
+        seasons = range(1, count + 1)
+        if all(season in found for season in seasons):
+            return [found[season] for season in seasons]
     return []
 
 
-def _row_by_row(name: str, columns: list[Column]) -> Column:
-    strays = [
-        column.non_numbers.set_axis(column.non_numbers.index * len(columns) + part)
-        for part, column in enumerate(columns)
-        if column.non_numbers is not None
-    ]
-    said = tuple(f"in {c.name}, {notice}" for c in columns for notice in c.notices)
-    values = np.column_stack([np.asarray(column.numbers) for column in columns]).ravel()
-    return Column(name, values, pd.concat(strays) if strays else None, notices=said)
+def as_long_table(table: Table, years: TimeAxis | None) -> tuple[Table, TimeAxis | None]:
+    """Return a table with the wide one's values in its last column, and the time of its rows.
 
-
-def as_long(table: Table, years: TimeAxis | None) -> tuple[Table, TimeAxis | None]:
-    """One series, and its time."""
-    numeric = [column for column in table.columns if column.numbers is not None]
+    Raises InputError unless the table has years and their seasons, or only bare numbers.
+    """
+    numeric = _numeric_columns(table)
     if years is None and len(numeric) > 1 and not any(column.has_name for column in numeric):
-        said = "with no years to go by, the numbers were read line by line, from left to right"
-        series = _row_by_row(f"{numeric[0].name}-{numeric[-1].name}", numeric)
-        lines = np.repeat(table.line_numbers, len(numeric))
-        return Table(table.source, [series], lines, [*table.notices, said], table.unit), None
-    if years is None or not years.is_calendar or years.times.unit:
+        notice = "with no years to go by, the numbers were read line by line, from left to right"
+        return _long_table(table, [_row_by_row(numeric)], len(numeric), [notice]), None
+    if years is None or not years.is_calendar or years.times.unit != "":
         raise InputError(f"--wide: {table.source} has no column of years")
-    seasons, notices = season_columns(table), list(table.notices)
-    others = [c for c in table.columns if c not in years.columns and c.numbers is not None]
-    if not seasons and len(others) in (4, 12, 13) and all(is_default_name(c.name) for c in others):
-        seasons = others[:12]
+
+    seasons, notices = _choose_seasons(table, years)
+    per_year = len(seasons)
+    year = np.repeat(years.times.counts, per_year)
+    season = np.tile(np.arange(1.0, per_year + 1), table.row_count)
+    time_columns = (
+        Column(years.columns[0].name, year),
+        Column("month" if per_year == 12 else "quarter", season),
+    )
+    old_rows = np.repeat(np.arange(table.row_count), per_year)
+    labels = [
+        column.take(old_rows, table.row_count) for column in table.columns if column.numbers is None
+    ]
+    long = _long_table(table, [*time_columns, *labels, _row_by_row(seasons)], per_year, notices)
+    return long, TimeAxis(Times(months_of(year, season, per_year), "month"), time_columns)
+
+
+def _numeric_columns(table: Table) -> list[Column]:
+    return [column for column in table.columns if column.numbers is not None]
+
+
+def _choose_seasons(table: Table, years: TimeAxis) -> tuple[list[Column], list[str]]:
+    """Return the columns of the months or the quarters, and notices of how they were chosen.
+
+    Raises InputError if there are none.
+    """
+    notices = []
+    seasons = season_columns(table)
+    others = [column for column in _numeric_columns(table) if column not in years.columns]
+    are_unnamed = all(is_default_name(column.name) for column in others)
+    if not seasons and are_unnamed and len(others) in (4, 12, 13):
+        seasons = others[:12]  # a thirteenth is the year's mean
         notices.append(
             f"took columns {seasons[0].name} to {seasons[-1].name} for the parts of the year"
         )
@@ -60,21 +86,30 @@ def as_long(table: Table, years: TimeAxis | None) -> tuple[Table, TimeAxis | Non
         raise InputError(
             f"--wide: {table.source} has no twelve columns of months, nor four of quarters"
         )
-    if unused := [column.name for column in others if column not in seasons]:
+    unused = [column.name for column in others if column not in seasons]
+    if unused:
         notices.append(f"left out the columns {', '.join(unused)}")
-    count, size = len(seasons), len(table.line_numbers)
-    series = _row_by_row(f"{seasons[0].name}-{seasons[-1].name}", seasons)
-    year = Column(years.columns[0].name, np.repeat(years.times.counts, count))
-    part = Column("month" if count == 12 else "quarter", np.tile(np.arange(1.0, count + 1), size))
-    months = 12 * (np.asarray(year.numbers) - 1970) + (np.asarray(part.numbers) - 1) * 12 / count
-    rest = [
-        c.take(np.repeat(np.arange(size), count), size) for c in table.columns if c.numbers is None
-    ]
-    long = Table(
-        table.source,
-        [year, part, *rest, series],
-        np.repeat(table.line_numbers, count),
-        notices,
-        table.unit,
+    return seasons, notices
+
+
+def _long_table(wide: Table, columns: list[Column], per_row: int, notices: list[str]) -> Table:
+    """Return a table of these columns, which have `per_row` rows for each row of the wide one."""
+    line_numbers = np.repeat(wide.line_numbers, per_row)
+    return replace(wide, columns=columns, line_numbers=line_numbers, notices=wide.notices + notices)
+
+
+def _row_by_row(columns: list[Column]) -> Column:
+    """Return one column with the cells of all these, read row by row and from left to right."""
+    strays = []
+    notices = []
+    for position, column in enumerate(columns):
+        if column.non_numbers is not None:
+            new_rows = column.non_numbers.index * len(columns) + position
+            strays.append(column.non_numbers.set_axis(new_rows))
+        notices += [f"in {column.name}, {notice}" for notice in column.notices]
+    return Column(
+        name=f"{columns[0].name}-{columns[-1].name}",
+        numbers=np.column_stack([np.asarray(column.numbers) for column in columns]).ravel(),
+        non_numbers=pd.concat(strays) if strays else None,
+        notices=tuple(notices),
     )
-    return long, TimeAxis(Times(months, "month"), (year, part))

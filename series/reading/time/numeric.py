@@ -1,152 +1,241 @@
-"""Time in one column of numbers: years, packed dates, serial days, Unix's seconds, a count."""
+"""Time in one column of numbers: years, dates such as 19991231, Excel's days or Unix's seconds.
 
-import re
+A column that only counts the rows is found here too.
+"""
 
 import numpy as np
 
 from longmc.validation import Array
 
-from ..layout.layout import TIME_NAMES
 from ..table import Column
-from .axis import SAMPLED, TimeAxis, is_whole, runs_one_way, sample_of
-from .calendar import Times, days_of, from_days, full_years
-
-_YEAR = re.compile(r"years?|yr|yyyy|yy|jahr|ann[eé]e|a[nñ]n?o|.*_(year|nu)", flags=re.I)
-ELAPSED = re.compile(
-    r"(\w+ )?(time|age|years?|yr)([ _]?([(\[]|cal|b\.?p|[km]a\b|kyr|ad\b|ce\b).*)?", flags=re.I
+from .axis import SAMPLE_SIZE, TimeAxis, is_strictly_monotonic, is_whole, sample_of
+from .calendar import (
+    MILLISECONDS_PER_DAY,
+    SECONDS_PER_DAY,
+    Times,
+    days_of,
+    from_days,
+    full_years,
+    months_of,
 )
-"""Such a column is time if it runs one way, however unevenly, as an ice core's ages do."""
-_SCREEN = 12
+from .names import ELAPSED_TIME_NAME, TIME_NAME, YEAR_NAME
+
+_ROWS_SCREENED = 12
+_EARLIEST_YEAR, _LATEST_YEAR = 1000, 2200
+
+# Excel counts days from 1900, so this range is 1913 to 2119. Stata's days fall in it too.
+_LOWEST_SERIAL_DAY, _HIGHEST_SERIAL_DAY = 5000, 80_000
+_SERIAL_DAY_OF_1970 = 25_569
+_CALENDAR_STEPS = {1, 2, 3, 4, 5, 28, 29, 30, 31, 89, 90, 91, 92, 365, 366}
+"""The days from one working day, month, quarter or year to the next."""
+
+# Unix counts seconds or milliseconds from 1970. These are the years 1973, 2128 and again 2128.
+_LOWEST_UNIX_SECOND = 1e8
+_HIGHEST_UNIX_SECOND = 5e9
+_HIGHEST_UNIX_MILLISECOND = 5e12
 
 
-def may_count(column: Column) -> bool:
-    """A quick screen: measurements are seldom whole numbers, or in order, from the start."""
+def may_be_time(column: Column) -> bool:
+    """Return whether a column is worth a closer look, judging by its name and its first rows.
+
+    Measurements are seldom whole numbers, or in order, from the start. Any text may be time.
+    """
     if column.numbers is None:
-        return False
-    x = column.numbers[:_SCREEN].tolist()
-    if all(value.is_integer() for value in x) or x == sorted(x) or x == sorted(x, reverse=True):
         return True
-    return bool(TIME_NAMES.fullmatch(column.name))
+    first = column.numbers[:_ROWS_SCREENED].tolist()
+    if all(value.is_integer() for value in first):
+        return True
+    if first == sorted(first) or first == sorted(first, reverse=True):
+        return True
+    return bool(TIME_NAME.fullmatch(column.name))
+
+
+def numeric_time_axis(column: Column) -> TimeAxis | None:
+    """Return the time axis in a column of numbers, or None if they look like measurements."""
+    assert column.numbers is not None
+    axis = _regular_axis(column, column.numbers)
+    if axis is None and ELAPSED_TIME_NAME.fullmatch(column.name):
+        signs = np.sign(np.diff(sample_of(column.numbers)))
+        # Uneven time has to show more than ten steps that go one way, and few that do not.
+        if abs(signs.sum()) > 0.9 * len(signs) > 10:
+            return TimeAxis(Times(column.numbers, ""), (column,), is_calendar=False)
+    return axis
+
+
+def _regular_axis(column: Column, numbers: Array) -> TimeAxis | None:
+    """Return the axis of numbers that follow the calendar or step evenly, or else None."""
+    if YEAR_NAME.fullmatch(column.name) and np.isnan(numbers[:3]).any():
+        numbers = _years_filled_down(numbers)
+    sample = sample_of(numbers)
+    is_nearly_full = len(sample) >= max(3, 0.9 * min(len(numbers), SAMPLE_SIZE))
+    if not is_nearly_full:
+        return None
+
+    candidate = _Candidate(column, numbers, sample)
+    dates = candidate.as_packed_dates()
+    if dates is not None:
+        return TimeAxis(dates, (column,))
+    if not candidate.is_mostly_monotonic or candidate.is_two_years():
+        return candidate.as_whole_years()
+    if candidate.may_be_years and not candidate.is_whole:
+        return candidate.as_decimal_years()
+    if candidate.is_serial_days():
+        return TimeAxis(from_days(numbers - _SERIAL_DAY_OF_1970), (column,))
+    if candidate.is_unix_time():
+        in_seconds = candidate.high < _HIGHEST_UNIX_SECOND
+        per_day = SECONDS_PER_DAY if in_seconds else MILLISECONDS_PER_DAY
+        return TimeAxis(from_days(numbers / per_day), (column,))
+    if candidate.counts_years_or_rows():
+        return TimeAxis(Times(numbers, ""), (column,), is_calendar=candidate.may_be_years)
+    return None
+
+
+class _Candidate:
+    """A column of numbers that may be time. It is judged by its name and a sample of its rows."""
+
+    def __init__(self, column: Column, numbers: Array, sample: Array) -> None:
+        self.column = column
+        self.numbers = numbers
+        self.sample = sample
+        self.low = sample.min()
+        self.high = sample.max()
+        self.is_whole = is_whole(sample)
+        self.is_mostly_monotonic = _is_mostly_monotonic(sample)
+        self.is_named_year = bool(YEAR_NAME.fullmatch(column.name))
+        self.is_named_time = self.is_named_year or bool(TIME_NAME.fullmatch(column.name))
+        in_range_of_years = bool(self.low >= _EARLIEST_YEAR and self.high <= _LATEST_YEAR)
+        self.may_be_years = self.is_named_year or in_range_of_years
+
+    def as_packed_dates(self) -> Times | None:
+        """Return the times of dates written as one number, such as 19991231, or else None."""
+        if not self.is_whole:
+            return None
+        if self.is_mostly_monotonic or self.is_named_time:
+            digits = _packed_digits(self.sample)
+            if digits is not None:
+                return from_days(_unpacked_days(self.numbers, digits))
+        if self.is_mostly_monotonic and _are_packed_without_century(self.sample):
+            years = full_years(self.numbers // 10_000)
+            return from_days(_unpacked_days(years * 10_000 + self.numbers % 10_000, digits=8))
+        return None
+
+    def is_two_years(self) -> bool:
+        """Return whether the numbers are just two years in a row, too few to show even steps."""
+        return bool(self.may_be_years and self.is_whole and self.high - self.low == 1)
+
+    def as_whole_years(self) -> TimeAxis | None:
+        """Return the axis of years whose steps say little, if anything else shows them as years."""
+        if not (self.may_be_years and self.is_whole):
+            return None
+        if self.is_mostly_monotonic or self.low == self.high or self.is_named_year:
+            return TimeAxis(Times(self.numbers, ""), (self.column,))
+        return None
+
+    def as_decimal_years(self) -> TimeAxis | None:
+        """Return the axis of years with decimals, or None if their steps are too uneven."""
+        # The decimals may number the part: 1871.01 is January, and 1871.1 a first quarter.
+        for parts_per_year, scale in ((12, 100), (4, 10)):
+            seen = np.round(self.sample % 1 * scale, 6)
+            if is_whole(seen) and seen.min() == 1 and seen.max() == parts_per_year:
+                part = np.round(self.numbers % 1 * scale)
+                months = months_of(np.floor(self.numbers), part, parts_per_year)
+                return TimeAxis(Times(months, "month"), (self.column,))
+        steps = np.abs(np.diff(self.sample))
+        usual_step = np.median(steps)
+        # A step under 0.01 years is a few days at most, and rounding makes it vary by more.
+        is_rounded_daily = usual_step < 0.01 and np.mean(steps < 1.6 * usual_step) > 0.7
+        if _steps_evenly(self.sample, share=0.8) or is_rounded_daily:
+            return TimeAxis(Times(self.numbers, ""), (self.column,))
+        return None
+
+    def is_serial_days(self) -> bool:
+        """Return whether the numbers count days, as Excel and Stata store dates."""
+        if not (self.is_whole and _LOWEST_SERIAL_DAY < self.low < self.high < _HIGHEST_SERIAL_DAY):
+            return False
+        return self.is_named_time or set(np.abs(np.diff(self.sample)).tolist()) <= _CALENDAR_STEPS
+
+    def is_unix_time(self) -> bool:
+        if not _LOWEST_UNIX_SECOND < self.low < self.high < _HIGHEST_UNIX_MILLISECOND:
+            return False
+        return self.is_named_time or _steps_evenly(self.sample, share=0.6)
+
+    def counts_years_or_rows(self) -> bool:
+        """Return whether the numbers step evenly enough. A telling name or range lowers the bar."""
+        if self.is_named_time and self.may_be_years:
+            return True
+        if self.is_named_time or self.may_be_years:
+            return _steps_evenly(self.sample, share=0.6)
+        if not _steps_evenly(self.sample, share=0.9):
+            return False
+        # Row numbers may start again, as in a panel, but one that stays put is a slow measurement.
+        first = self.sample[:1000]
+        has_repeats = len(np.unique(first)) < 0.9 * len(first)
+        return not has_repeats or bool(np.all(np.diff(self.sample) != 0))
+
+
+def _years_filled_down(years: Array) -> Array:
+    """Return a year for every row, where a printed table gives each only on its first row."""
+    is_given = np.isfinite(years)
+    given = years[is_given]
+    # With two or more rows to a year, little more than half of the rows can have one.
+    if not (1 < len(given) < 0.55 * len(years) and is_strictly_monotonic(given)):
+        return years
+    last_given_row = np.maximum.accumulate(is_given * np.arange(len(years)))
+    return years[last_given_row]
+
+
+def _is_mostly_monotonic(x: Array) -> bool:
+    """Return whether nine in ten of the moves go one way, as they do in a stacked panel too."""
+    signs = np.sign(np.diff(x))
+    moves = np.count_nonzero(signs)
+    return bool(moves > 0 and abs(signs.sum()) >= 0.8 * moves)
 
 
 def _steps_evenly(x: Array, share: float) -> bool:
-    """Whether that share of the steps are of one size, but for rounding; repeats do not count."""
+    """Return whether that share of the steps have one size. Repeated values do not count."""
     steps = np.abs(np.diff(x))
     steps = steps[steps > 0]
     if len(steps) < 2:
         return False
-    usual = np.median(steps)
-    if is_whole(x):
-        return bool(np.mean(steps == usual) >= share and np.ptp(x) >= min(len(steps), 5) * usual)
-    return bool(np.mean(np.abs(steps - usual) < 0.15 * usual) >= share)
+    usual_step = np.median(steps)
+    if not is_whole(x):  # rounded decimals may put a step off by 15%
+        return bool(np.mean(np.abs(steps - usual_step) < 0.15 * usual_step) >= share)
+    # Numbers that only go to and fro between a few values also have steps of one size.
+    gets_somewhere = np.ptp(x) >= min(len(steps), 5) * usual_step
+    return bool(np.mean(steps == usual_step) >= share and gets_somewhere)
 
 
-def _runs_on(x: Array) -> bool:
-    """Nearly all steps go one way, as in a panel too."""
-    signs = np.sign(np.diff(x))
-    return bool(abs(signs.sum()) >= 0.8 * np.count_nonzero(signs) > 0)
-
-
-def in_one_column(column: Column) -> TimeAxis | None:
-    clock = _regular(column)
-    if clock is None and column.numbers is not None and ELAPSED.fullmatch(column.name):
-        signs = np.sign(np.diff(sample_of(column.numbers)))
-        if abs(signs.sum()) > 0.9 * len(signs) > 10:
-            return TimeAxis(Times(column.numbers, ""), (column,), is_calendar=False)
-    return clock
-
-
-def _filled_down(numbers: Array) -> Array:
-    """Printed tables give the year only on its first row."""
-    given = np.flatnonzero(np.isfinite(numbers))
-    if not (1 < len(given) < 0.55 * len(numbers) and runs_one_way(numbers[given])):
-        return numbers
-    return numbers[np.maximum.accumulate(np.isfinite(numbers) * np.arange(len(numbers)))]
-
-
-def _regular(column: Column) -> TimeAxis | None:
-    numbers = column.numbers
-    if numbers is not None and _YEAR.fullmatch(column.name) and np.isnan(numbers[:3]).any():
-        numbers = _filled_down(numbers)
-    if numbers is None or len(x := sample_of(numbers)) < max(3, 0.9 * min(len(numbers), SAMPLED)):
-        return None
-    low, high = x.min(), x.max()
-    named, runs = (
-        bool(TIME_NAMES.fullmatch(column.name) or _YEAR.fullmatch(column.name)),
-        _runs_on(x),
-    )
-    if is_whole(x) and (runs or named) and (digits := _packed_digits(x)):
-        return TimeAxis(from_days(_unpacked(numbers, digits)), (column,))
-    if is_whole(x) and runs and (short := _short_dates(numbers, x)):
-        return TimeAxis(short, (column,))
-    is_year = bool(_YEAR.fullmatch(column.name)) or 1000 <= low <= high <= 2200
-    if not runs or (is_year and high - low == 1 and is_whole(x)):
-        whole_years = (
-            is_year and is_whole(x) and (runs or low == high or _YEAR.fullmatch(column.name))
-        )
-        return TimeAxis(Times(numbers, ""), (column,)) if whole_years else None
-    if is_year and not is_whole(x):
-        return _decimal_years(column, numbers, x)
-    serial = is_whole(x) and 5000 < low < high < 80_000  # Excel's and Stata's days
-    if serial and (
-        named
-        or set(np.abs(np.diff(x)).tolist())
-        <= {*range(1, 6), *range(28, 32), *range(89, 93), 365, 366}
-    ):
-        return TimeAxis(from_days(numbers - 25_569), (column,))
-    if 1e8 < low < high < 5e12 and (named or _steps_evenly(x, 0.6)):  # seconds, or milliseconds
-        return TimeAxis(from_days(numbers / (86_400 if high < 5e9 else 86_400_000)), (column,))
-    repeats = len(np.unique(x[:1000])) < 0.9 * len(x[:1000])
-    if _steps_evenly(x, 0.6 if named or is_year else 0.9) and (
-        named or is_year or not repeats or np.all(np.diff(x))
-    ):
-        return TimeAxis(Times(numbers, ""), (column,), is_calendar=is_year)
-    return (
-        TimeAxis(Times(numbers, ""), (column,), is_calendar=is_year) if is_year and named else None
-    )
-
-
-def _packed_digits(x: Array) -> int:
-    """Of 199912, 19991231, and the same with the hour and the minute; or 0."""
+def _packed_digits(x: Array) -> int | None:
+    """Return how many digits dates like 199912, 19991231 or 199912312359 have; None for others."""
     for digits in (6, 8, 10, 12):
-        fits = 10 ** (digits - 1) <= x.min() <= x.max() < 2.3 * 10 ** (digits - 1)
-        if fits and np.mean(np.isfinite(_unpacked(x, digits))) > 0.95:
+        year_1000 = 10 ** (digits - 1)
+        year_2300 = 2.3 * year_1000
+        in_range = x.min() >= year_1000 and x.max() < year_2300
+        if in_range and np.mean(np.isfinite(_unpacked_days(x, digits))) > 0.95:
             return digits
-    return 0
+    return None
 
 
-def _unpacked(numbers: Array, digits: int) -> Array:
-    """As days."""
+def _unpacked_days(numbers: Array, digits: int) -> Array:
+    """Return packed dates as days since 1970, with NaN for a number that is no date."""
+    # Two digits at a time are taken from the right, until the four of the year are left.
+    names = ["month", "day", "hour", "minute"][: (digits - 4) // 2]
+    fields = {"day": np.ones(1), "hour": np.zeros(1), "minute": np.zeros(1)}
     rest = numbers
-    parts: list[Array] = []
-    for _ in range(digits // 2 - 2):
+    for name in reversed(names):
         higher = np.floor(rest / 100)
-        rest, parts = higher, [rest - 100 * higher, *parts]
-    parts += [np.ones(1), np.zeros(1), np.zeros(1)][len(parts) - 1 :]
-    month, day, hour, minute = parts
-    days = days_of(rest, month, day) + (hour + minute / 60) / 24
+        fields[name] = rest - 100 * higher
+        rest = higher
+    hour, minute = fields["hour"], fields["minute"]
+    days = days_of(rest, fields["month"], fields["day"]) + (hour + minute / 60) / 24
     return np.where((hour <= 24) & (minute < 60), days, np.nan)
 
 
-def _short_dates(numbers: Array, x: Array) -> Times | None:
-    """991231, and then 000101. So many counts in a row would not all be dates."""
-    if len(x) < 50 or not 101 <= x.min() <= x.max() <= 991231 or np.ptp(x) < 70:
-        return None
-    if np.isnan(_unpacked(x + 2e7, 8)).any():
-        return None
-    return from_days(_unpacked(full_years(numbers // 1e4) * 1e4 + numbers % 1e4, 8))
-
-
-def _decimal_years(column: Column, numbers: Array, x: Array) -> TimeAxis | None:
-    for parts, scale in ((12, 100), (4, 10)):  # 1871.01 for January, and 1871.1 for a first quarter
-        part = np.round(x % 1 * scale, 6)
-        if is_whole(part) and part.min() == 1 and part.max() == parts:
-            months = (
-                12 * (np.floor(numbers) - 1970) + (np.round(numbers % 1 * scale) - 1) * 12 / parts
-            )
-            return TimeAxis(Times(months, "month"), (column,))
-    steps = np.abs(np.diff(x))
-    usual = np.median(steps)
-    if _steps_evenly(x, 0.8) or (usual < 0.01 and np.mean(steps < 1.6 * usual) > 0.7):
-        return TimeAxis(Times(numbers, ""), (column,))
-    return None
+def _are_packed_without_century(x: Array) -> bool:
+    """Return whether numbers are dates like 991231, which 000101 follows."""
+    # A plain count with this many values, over this range, would include one that is no date.
+    if len(x) < 50 or np.ptp(x) < 70:
+        return False
+    if x.min() < 101 or x.max() > 991231:
+        return False
+    return not np.isnan(_unpacked_days(x + 20_000_000, digits=8)).any()

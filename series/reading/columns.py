@@ -1,0 +1,75 @@
+"""Choosing the columns of a table that are to be read as series."""
+
+import numpy as np
+
+from longmc.errors import InputError
+
+from .layout.wide import season_columns
+from .table import Column, Table
+from .time.names import TIME_NAME
+
+_MOST_NAMES_LISTED = 30
+
+
+def named_series_column(table: Table, name: str, time_columns: set[Column]) -> Column:
+    """Return the column that the user named.
+
+    Raises InputError if there is none, or if it holds time or text.
+    """
+    column = table.column_named(name)
+    if column in time_columns:
+        raise InputError(
+            f"{table.source}: column '{name}' counts time or rows, so it is not a series; if it "
+            "is one, give --time none"
+        )
+    if column.numbers is None:
+        raise InputError(
+            f"{table.location(0)}: column '{name}' holds text, such as '{column.text(0)[:40]}'"
+        )
+    return column
+
+
+def find_series_columns(table: Table, excluded: set[Column], every: bool) -> list[Column]:
+    """Return the columns that look like series, other than those excluded.
+
+    Raises InputError if there is none, or if there are several and not `every` one is wanted.
+    """
+    found = [
+        column for column in table.columns if column not in excluded and _is_series(table, column)
+    ]
+    if not found:
+        listing = ", ".join(f"'{column.name}'" for column in table.columns[:_MOST_NAMES_LISTED])
+        raise InputError(
+            f"{table.source} has no series: its columns ({listing}) hold only time, text or a "
+            "constant; if one is a series, name it with --column"
+        )
+    if len(found) > 1 and not every:
+        raise _several_series_error(table, found, has_time_or_groups=bool(excluded))
+    return found
+
+
+def _is_series(table: Table, column: Column) -> bool:
+    """Return whether a column holds numbers that vary, and are no counter such as `id`."""
+    if column.numbers is None:
+        return False
+    if len(table.columns) == 1:
+        return True
+    if TIME_NAME.fullmatch(column.name) and not np.any(np.nan_to_num(column.numbers) % 1):
+        return False
+    return bool(np.fmin.reduce(column.numbers) < np.fmax.reduce(column.numbers))
+
+
+def _several_series_error(
+    table: Table, found: list[Column], has_time_or_groups: bool
+) -> InputError:
+    """Return the error that asks for a choice, with a hint if the columns may be one series."""
+    listing = ", ".join(column.name for column in found[:_MOST_NAMES_LISTED])
+    are_unnamed = not found[0].has_name
+    may_be_months = len(found) in (12, 13)  # the thirteenth would be the year's mean
+    advice = "choose with --column, or use --all"
+    as_one_series = "read it as one series with --wide"
+    if are_unnamed and not has_time_or_groups:
+        advice += f"; if it is wrapped over its lines, {as_one_series}"
+    elif season_columns(table) or (are_unnamed and may_be_months):
+        advice += f"; if it is a table of years by months, {as_one_series}"
+    return InputError(f"{table.source} has several series ({listing}); {advice}")
