@@ -1,4 +1,4 @@
-"""Numbers to check against: a paper's, one a row as printed, or an earlier summary.csv."""
+"""Reading the numbers to check against: a paper's, one a row as printed, or a summary.csv."""
 
 import re
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from pathlib import Path
 from longmc.errors import InputError
 from longmc.labels import unguard_formula
 from longmc.series.reading.formats.sheets import Sheet, read_sheets
-from longmc.series.reading.layout.delimited import Line
+from longmc.series.reading.layout.delimited import SplitLine, count_filled
 from longmc.series.reading.numbers import (
     DecimalMark,
     evident_decimal_mark,
@@ -17,47 +17,85 @@ from longmc.series.reading.numbers import (
     plain_number,
 )
 
-STANDARD = (
-    *("table", "estimator", "parameter", "statistic", "printed", "note"),
-    *("value", "mcse", "replications", "failures"),
-)
-_NUMERIC = ("printed", "value", "mcse", "replications", "failures")
+_NUMERIC_COLUMNS = ("printed", "value", "mcse", "replications", "failures")
+_TEXT_COLUMNS = ("table", "estimator", "parameter", "statistic", "note")
+STANDARD = _TEXT_COLUMNS + _NUMERIC_COLUMNS
+"""The columns that have a fixed meaning. Their names may be written in any case."""
+_MISSING_LABELS = ("NA", "#N/A", "NaN", "nan")
+"""Outside the numeric columns only these are missing, since a word such as "none" is a label."""
+_MOST_NOTICES = 5
+# bias, coverage95 or q0.5
+_STATISTIC_NAME = re.compile(r"\w[\w.]*")
+_CURRENCY_OR_BRACKET = re.compile(r"[$€£¥()]")
 
 
 @dataclass(frozen=True)
 class Published:
+    """One row of a reference file: a number, and the labels that say what it is."""
+
     where: str
+    """The file and the line, for messages."""
     cells: dict[str, str]
-    """Numbers among them have a decimal point, and their printed digits."""
+    """By column. The numbers among them have a decimal point, and the digits that were printed."""
     as_written: dict[str, str]
+    """The same cells as the file has them."""
 
 
 @dataclass(frozen=True)
 class Reference:
+    """The content of a reference file."""
+
     source: str
     columns: list[str]
     rows: list[Published]
     notices: list[str]
+    """These name the lines that were passed over."""
 
     @property
     def is_summary(self) -> bool:
+        """Return whether it is the summary.csv of a run, rather than a paper's printed numbers."""
         return "printed" not in self.columns
 
 
-def _header_position(sheet: Sheet) -> int | None:
-    for position, (_, cells) in enumerate(sheet.lines):
-        names = {cell.lower() for cell in cells}
-        if "statistic" in names and ("printed" in names or {"value", "mcse"} <= names):
-            return position
-    return None
-
-
 def read_reference(path: Path) -> Reference:
-    found = [
-        (sheet, position)
-        for sheet in read_sheets(path)
-        if (position := _header_position(sheet)) is not None
-    ]
+    """Return the numbers in a reference file, which may be in any format that holds a table.
+
+    Raises InputError unless it has one table with the right columns, and numbers where they belong.
+    """
+    sheet, header_position = _find_table(path)
+    header = sheet.lines[header_position].cells
+    names = _column_names(header, sheet.source)
+    below = sheet.lines[header_position + 1 :]
+    # A remark fills one cell, and a page break may repeat the header.
+    body = [line for line in below if count_filled(line.cells) > 1 and line.cells != header]
+    skipped = [line for line in below if count_filled(line.cells) == 1]
+    if len(body) > 1 and _starts_with_units(names, body):
+        skipped.insert(0, body.pop(0))
+    if not body:
+        raise InputError(f"{sheet.source} has a header but no numbers")
+
+    rows = [_cells_by_name(names, line, sheet.source) for line in body]
+    mark = _decimal_mark(rows, sheet.delimiter)
+    published = []
+    for line, row in zip(body, rows, strict=True):
+        where = f"{sheet.source}, line {line.number}"
+        cells = {name: _normalised_cell(name, cell, mark, where) for name, cell in row.items()}
+        published.append(Published(where, cells, as_written=row))
+    notices = [_notice_of_skipped(line, sheet.source) for line in skipped[:_MOST_NOTICES]]
+    return Reference(sheet.source, list(rows[0]), published, notices)
+
+
+def _find_table(path: Path) -> tuple[Sheet, int]:
+    """Return the sheet that has a reference's header, and the header's position among its lines.
+
+    Raises InputError if there is no such sheet, or more than one.
+    """
+    found = []
+    for sheet in read_sheets(path):
+        for position, line in enumerate(sheet.lines):
+            if _is_header(line.cells):
+                found.append((sheet, position))
+                break
     if len(found) > 1:
         raise InputError(f"{path} has published numbers on several sheets; put them on one")
     if not found:
@@ -65,70 +103,92 @@ def read_reference(path: Path) -> Reference:
             f"{path} needs a header with the columns statistic and printed, "
             "or, as in summary.csv, statistic, value and mcse"
         )
-    sheet, position = found[0]
-    names = sheet.lines[position][1]
-    names = [name.lower() if name.lower() in STANDARD else name for name in names]
-    for name in filter(None, names):
-        if names.count(name) > 1:
-            raise InputError(f"{sheet.source} has two columns '{name}'")
-    # A remark fills one cell, and a page break may repeat the header.
-    body = [
-        (number, cells)
-        for number, cells in sheet.lines[position + 1 :]
-        if sum(map(bool, cells)) > 1 and cells != sheet.lines[position][1]
-    ]
-    kept = {number for number, _ in body}
-    skipped = [
-        (number, cells)
-        for number, cells in sheet.lines[position + 1 :]
-        if number not in kept and sum(map(bool, cells)) == 1
-    ]
-    if len(body) > 1 and _holds_units(names, body):
-        skipped.insert(0, body.pop(0))
-    notices = [
-        f"ignored line {number} of {sheet.source}: '{' '.join(filter(None, cells))[:40]}'"
-        for number, cells in skipped[:5]
-    ]
-    if not body:
-        raise InputError(f"{sheet.source} has a header but no numbers")
-    rows = []
-    for number, cells in body:
-        if any(cells[len(names) :]):
-            raise InputError(f"{sheet.source}, line {number}: more cells than the header has")
-        padded = [unguard_formula(cell) for cell in cells] + [""] * len(names)
-        rows.append({name: cell for name, cell in zip(names, padded, strict=False) if name})
-    numbers = (row[name] for row in rows for name in row if name not in ("table", "note"))
-    mark = evident_decimal_mark(numbers) or ("," if sheet.delimiter == ";" else ".")
-    places = [f"{sheet.source}, line {number}" for number, _ in body]
-    published = [
-        Published(at, _plain(at, row, mark), row) for at, row in zip(places, rows, strict=True)
-    ]
-    return Reference(sheet.source, list(rows[0]), published, notices)
+    return found[0]
 
 
-def _holds_units(names: list[str], body: list[Line]) -> bool:
-    """Whether the first row has no number, and no statistic that is a plain name or recurs."""
-    first, *rest = (dict(zip(names, cells, strict=False)) for _, cells in body)
-    statistic, printed = first.get("statistic", ""), first.get("printed", first.get("value", ""))
-    if any(map(is_number, first.values())) or any(r.get("statistic") == statistic for r in rest):
+def _is_header(cells: list[str]) -> bool:
+    names = {cell.lower() for cell in cells}
+    return {"statistic", "printed"} <= names or {"statistic", "value", "mcse"} <= names
+
+
+def _column_names(header: list[str], source: str) -> list[str]:
+    """Return the names, with the standard ones in lower case; raise InputError if one repeats."""
+    names = [name.lower() if name.lower() in STANDARD else name for name in header]
+    for name in names:
+        if name and names.count(name) > 1:
+            raise InputError(f"{source} has two columns '{name}'")
+    return names
+
+
+def _starts_with_units(names: list[str], body: list[SplitLine]) -> bool:
+    """Return whether the first row gives units or descriptions of the columns, and is no result."""
+    first, *rest = [dict(zip(names, line.cells, strict=False)) for line in body]
+    statistic = first.get("statistic", "")
+    if any(map(is_number, first.values())):
         return False
-    named = re.fullmatch(r"\w[\w.]*", statistic) and not is_missing(statistic)
-    return not named or not (is_missing(printed) or printed[0].isdigit() or printed[0] in "-.")
+    if any(row.get("statistic") == statistic for row in rest):
+        return False
+    if is_missing(statistic) or not _STATISTIC_NAME.fullmatch(statistic):
+        return True
+    # It names a statistic, so it is a result if its number is absent, or merely mistyped.
+    printed = first.get("printed", first.get("value", ""))
+    if is_missing(printed):
+        return False
+    starts_like_number = printed[0].isdigit() or printed[0] in "-."
+    return not starts_like_number
 
 
-def _plain(where: str, row: dict[str, str], mark: DecimalMark) -> dict[str, str]:
-    cells = {}
-    for name, cell in row.items():
-        number = plain_number(cell, mark) if re.fullmatch(r"[^$€£¥()]*", cell) else None
-        if number is None and mark == ",":  # a column kept as text keeps its points
-            number = plain_number(cell, ".") if name != "table" and "," not in cell else None
-        if number is not None and cell.endswith("%"):
-            number = f"{Decimal(number).scaleb(-2):f}"
-        if name in _NUMERIC and number is None and not is_missing(cell) and cell != "inf":
+def _cells_by_name(names: list[str], line: SplitLine, source: str) -> dict[str, str]:
+    """Return a row's cell for each named column; raise InputError if it has more cells."""
+    if any(line.cells[len(names) :]):
+        raise InputError(f"{source}, line {line.number}: more cells than the header has")
+    padded = [unguard_formula(cell) for cell in line.cells] + [""] * len(names)
+    return {name: cell for name, cell in zip(names, padded, strict=False) if name}
+
+
+def _decimal_mark(rows: list[dict[str, str]], delimiter: str | None) -> DecimalMark:
+    """Return the mark that the numbers show, or else the one that goes with the delimiter."""
+    cells = (cell for row in rows for name, cell in row.items() if name not in ("table", "note"))
+    evident = evident_decimal_mark(cells)
+    if evident is not None:
+        return evident
+    return "," if delimiter == ";" else "."
+
+
+def _normalised_cell(name: str, cell: str, mark: DecimalMark, where: str) -> str:
+    """Return a number with a decimal point, a missing value as "", and a label as it is.
+
+    Raises InputError for any other text in a column of numbers.
+    """
+    if name == "note":
+        return cell
+    number = _as_number(name, cell, mark)
+    if number is not None:
+        text = number
+    elif name in _NUMERIC_COLUMNS:
+        if not is_missing(cell):
             raise InputError(f"{where}: '{cell}' in column {name} is not a number")
-        number = "inf" if cell == "inf" else number
-        blank = name in _NUMERIC or cell in ("NA", "#N/A", "NaN", "nan")
-        cells[name] = cell if name == "note" else number or ("" if blank else cell)
-        if name == "table":  # a spreadsheet makes 1.0 of 1
-            cells[name] = cells[name].removesuffix(".0")
-    return cells
+        text = ""
+    else:
+        text = "" if cell in _MISSING_LABELS else cell
+    if name == "table":  # a spreadsheet makes 1.0 of 1
+        return text.removesuffix(".0")
+    return text
+
+
+def _as_number(name: str, cell: str, mark: DecimalMark) -> str | None:
+    """Return a cell's number with a decimal point, and a percentage as a fraction; or None."""
+    if cell == "inf":
+        return cell
+    # In a paper, brackets mark a standard error, and not an accountant's negative number.
+    number = None if _CURRENCY_OR_BRACKET.search(cell) else plain_number(cell, mark)
+    if number is None and mark == "," and name != "table" and "," not in cell:
+        number = plain_number(cell, ".")  # a column that was kept as text keeps its points
+    if number is not None and cell.endswith("%"):
+        return f"{Decimal(number).scaleb(-2):f}"
+    return number
+
+
+def _notice_of_skipped(line: SplitLine, source: str) -> str:
+    text = " ".join(cell for cell in line.cells if cell)
+    return f"ignored line {line.number} of {source}: '{text[:40]}'"
