@@ -34,7 +34,7 @@ _MOST_ROUNDS, _SETTLED = 45, 1e-6
 class TwoStepExactLocalWhittle(Method):
     suspicion = (
         "the estimate is far from its own tapered first step, so the model does not fit; a trend "
-        "does that, and trend=1 or 2 (--set trend=1) removes one"
+        "does that, and setting trend=1 or 2 removes one"
     )
 
     def __init__(

@@ -20,8 +20,6 @@ from .reading.formats.frames import table_from_frame
 from .reading.options import ReadOptions
 from .reading.series import series_in_table
 
-_ARGUMENTS = "by|gaps|na|time|column|window|step|level|method|test"
-
 
 def estimate(
     data: "ArrayLike | pd.Series[Any] | pd.DataFrame",
@@ -121,11 +119,10 @@ def estimate(
         records = records_of(
             series_in_table(table_from_frame(_frame(data), "the data", 0), reading), request
         )
-    except (InputError, OptionError) as error:
-        raise InputError(_in_python(str(error))) from None
+    except OptionError as error:
+        raise InputError(str(error)) from None
     doubts: dict[str, list[str]] = {}
     for record in (record for record in records if record["warnings"]):
-        record["warnings"] = [_in_python(text) for text in record["warnings"]]
         for text in record["warnings"]:
             doubts.setdefault(re.sub(r"[-\d.]+", "", text), []).append(
                 f"{record['column']}: {text}"
@@ -161,15 +158,3 @@ def _frame(data: Any) -> pd.DataFrame:
             f"the data have shape {array.shape}, but must be one series, or one in each column"
         )
     return pd.DataFrame(array, columns=["x"] if array.ndim == 1 else None, copy=False)
-
-
-def _in_python(message: str) -> str:
-    """The command's options as this function's arguments."""
-    message = re.sub(
-        r",? (or )?(keep one stretch|choose the lines) with --rows A:B| or --rows A:B", "", message
-    )
-    message = re.sub(r"--na (-?[\d.e+]*\d)", r"na=\1", message)
-    message = re.sub(
-        r'--(by|gaps|na|time) "?(drop|none|(?<=")[^"]+|(?<=by )\w+)"?', r'\1="\2"', message
-    )
-    return re.sub(rf"--({_ARGUMENTS})\b", r"\1", message)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from longmc.caller import argument
 from longmc.errors import InputError
 from longmc.estimators import EstimationWarning
 from longmc.estimators.contract import METHODS, method_signature
@@ -47,11 +48,15 @@ def choose(
     bandwidths: Sequence[Any],
 ) -> list[Chosen]:
     """Each option goes to those of the kinds that have it, and so does each bandwidth."""
-    for flag, kinds, is_test in (("--method", methods, False), ("--test", tests, True)):
+    for flag, kinds, is_test in (
+        (argument("method"), methods, False),
+        (argument("test"), tests, True),
+    ):
         valid = sorted(kind for kind in METHODS if bool(METHODS[kind].tail) == is_test)
         for kind in (kind for kind in kinds if kind not in valid):
             if kind in METHODS:
-                raise InputError(f"{flag}: {kind} goes with {'--method' if is_test else '--test'}")
+                other = argument("method" if is_test else "test")
+                raise InputError(f"{flag}: {kind} goes with {other}")
             raise InputError(f"{flag}: unknown kind '{kind}': {suggestion(kind, valid)}")
     offered = {kind: method_signature(kind).defaults for kind in (*methods, *tests)}
     valid_options = dict.fromkeys(name for names in offered.values() for name in names)
@@ -107,9 +112,11 @@ class Request:
 
     def __post_init__(self) -> None:
         if not 0 < self.level < 1:
-            raise InputError(f"--level must be between 0 and 1, such as 0.95, not {self.level:g}")
+            raise InputError(
+                f"{argument('level')} must be between 0 and 1, such as 0.95, not {self.level:g}"
+            )
         if self.step is not None and self.window is None:
-            raise InputError("--step needs --window")
+            raise InputError(f"{argument('step')} needs {argument('window')}")
 
     def is_joint(self, method: Chosen) -> bool:
         kind = METHODS[method.kind]
@@ -120,7 +127,9 @@ class Request:
         if self.window is None:
             return [_Piece(series, 0, n, False)]
         if self.window > n:
-            raise InputError(f"--window {self.window}: '{series.name}' has only {n} values")
+            raise InputError(
+                f"{argument('window', self.window)}: '{series.name}' has only {n} values"
+            )
         starts = range(0, n - self.window + 1, self.step or 1)
         return [_Piece(series, start, start + self.window, True) for start in starts]
 

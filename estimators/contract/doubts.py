@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from longmc.caller import worded
 from longmc.jit import helper, kernel
 from longmc.validation import Array
 
@@ -62,7 +63,8 @@ def _of_range(method: Method, d: float) -> str:
     if d < low:
         return said + "the series may be overdifferenced"
     other = "" if high > 1.5 else ", or use two_step_exact_local_whittle, with trend=1 if it trends"
-    return said + f"difference the series (--diff 1){other}"
+    how = worded(command="--diff 1", python="for one series x, np.diff(x)")
+    return said + f"difference the series ({how}){other}"
 
 
 def _of_cycle(batch: Batch, row: int, peak: int) -> str:
@@ -73,9 +75,14 @@ def _of_cycle(batch: Batch, row: int, peak: int) -> str:
     # Where the series is a whole number of years, say, that period is the likeliest.
     whole = round(batch.n / peak) if abs(offset) < 0.1 and batch.n % peak == 0 else round(period)
     shown = whole if abs(period - whole) < max(0.02 * period, 0.05) else f"{period:.1f}"
+    how = worded(
+        command=f"as --deseason {whole} does for seasonal means",
+        python="as this does for the seasonal means of one series x without gaps: "
+        f'x - pd.Series(x).groupby(np.arange(len(x)) % {whole}).transform("mean")',
+    )
     return (
         f"the series has a cycle with a period of about {shown}, which distorts the estimate; "
-        f"remove it first, as --deseason {whole} does for seasonal means"
+        f"remove it first, {how}"
     )
 
 

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from longmc.caller import argument, worded
 from longmc.errors import InputError
 
+from .advice import read_as_one_series
 from .layout.wide import season_columns
 from .table import Column, Table
 from .time.names import TIME_NAME
@@ -20,7 +22,7 @@ def named_series_column(table: Table, name: str, time_columns: set[Column]) -> C
     if column in time_columns:
         raise InputError(
             f"{table.source}: column '{name}' counts time or rows, so it is not a series; if it "
-            "is one, give --time none"
+            f"is one, give {argument('time', 'none')}"
         )
     if column.numbers is None:
         raise InputError(
@@ -41,7 +43,7 @@ def find_series_columns(table: Table, excluded: set[Column], every: bool) -> lis
         listing = ", ".join(f"'{column.name}'" for column in table.columns[:_MOST_NAMES_LISTED])
         raise InputError(
             f"{table.source} has no series: its columns ({listing}) hold only time, text or a "
-            "constant; if one is a series, name it with --column"
+            f"constant; if one is a series, name it with {argument('column')}"
         )
     if len(found) > 1 and not every:
         raise _several_series_error(table, found, has_time_or_groups=bool(excluded))
@@ -66,10 +68,9 @@ def _several_series_error(
     listing = ", ".join(column.name for column in found[:_MOST_NAMES_LISTED])
     are_unnamed = not found[0].has_name
     may_be_months = len(found) in (12, 13)  # the thirteenth would be the year's mean
-    advice = "choose with --column, or use --all"
-    as_one_series = "read it as one series with --wide"
+    advice = worded(command="choose with --column, or use --all", python="choose with column")
     if are_unnamed and not has_time_or_groups:
-        advice += f"; if it is wrapped over its lines, {as_one_series}"
+        advice += f"; if it is wrapped over its lines, {read_as_one_series()}"
     elif season_columns(table) or (are_unnamed and may_be_months):
-        advice += f"; if it is a table of years by months, {as_one_series}"
+        advice += f"; if it is a table of years by months, {read_as_one_series()}"
     return InputError(f"{table.source} has several series ({listing}); {advice}")

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from longmc.caller import argument, worded
 from longmc.errors import InputError
 from longmc.validation import Array
 
@@ -118,7 +119,7 @@ class RowGroup:
             raise InputError(
                 f"{self._table.location(row)}: '{column.text(row)[:40]}' in column "
                 f"'{column.name}' is not a finite number; if it stands for a missing value, "
-                "declare it with --na"
+                f"declare it with {argument('na')}"
             )
         if self._missing_codes:
             return np.where(np.isin(values, self._missing_codes), np.nan, values)
@@ -190,10 +191,11 @@ class RowGroup:
             return []
         is_code = values == code.value
         number = f"{code.value:.10g}"
+        declaration = worded(command=f"--na {number}", python=f"na={number}")
         message = (
             f"{number} in column '{column.name}' looks like a code for missing, and occurs "
-            f"{is_code.sum()} times; declare it with --na {number}, "
-            "or if it is a value, give --na none"
+            f"{is_code.sum()} times; declare it with {declaration}, "
+            f"or if it is a value, give {argument('na', 'none')}"
         )
         if code.is_certain:
             raise InputError(f"{self._table.location(rows[is_code.argmax()])}: {message}")
@@ -201,7 +203,8 @@ class RowGroup:
 
 
 def _advice_on_gaps() -> str:
-    return "close up the gaps with --gaps drop, or keep one stretch with --rows A:B"
+    keep = worded(command="keep one stretch with --rows A:B", python="pass one stretch of the rows")
+    return f"close up the gaps with {argument('gaps', 'drop')}, or {keep}"
 
 
 _FEWEST_VALUES_WITH_TOTAL = 20

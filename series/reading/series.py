@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from longmc.caller import argument, worded
 from longmc.errors import InputError
 
 from .columns import find_series_columns, named_series_column
@@ -48,7 +49,12 @@ def series_in_table(table: Table, options: ReadOptions) -> list[Series]:
 
     if options.wide:
         if options.columns:
-            raise InputError("--wide reads all the months as one series; give it without --column")
+            raise InputError(
+                worded(
+                    command="--wide reads all the months as one series; give it without --column",
+                    python="a wide table is read as one series, so no column can be chosen",
+                )
+            )
         table, axis = as_long_table(table, axis)
         columns = table.columns[-1:]
         if by is not None:
@@ -91,7 +97,9 @@ def _choose_time(table: Table, options: ReadOptions, by: Column | None) -> Found
     named = [table.column_named(name) for name in options.time.split(",")]
     axis = find_time(replace(table, columns=named)).axis
     if axis is None:
-        raise InputError(f"--time: '{options.time}' of {table.source} cannot be read as time")
+        raise InputError(
+            f"{argument('time')}: '{options.time}' of {table.source} cannot be read as time"
+        )
     return FoundTime(axis, columns=not_series | set(named), notices=[])
 
 
@@ -116,9 +124,10 @@ def _notice_of_panel(table: Table) -> list[str]:
         come_in_blocks = 1 + np.count_nonzero(np.diff(codes)) == groups
         come_in_turn = np.array_equal(codes[groups:], codes[:-groups])
         if come_in_blocks or come_in_turn:
+            by = worded(command="--by", python=argument("by", column.name))
             return [
                 f"'{column.name}' has {groups} groups, which were read as one series; "
-                "--by separates them"
+                f"{by} separates them"
             ]
     return []
 

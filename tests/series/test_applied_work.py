@@ -9,6 +9,7 @@ import pytest
 
 import longmc
 from longmc import estimators
+from longmc.caller import as_command
 from longmc.dgp import ARFIMA, FGN
 from longmc.estimators import EstimationWarning, local_whittle, qu_test
 from longmc.experiments import InputError
@@ -43,6 +44,8 @@ MISLEADING = {
 def test_python_and_the_terminal_give_the_same_warning(tmp_path, case):
     x, method, message = MISLEADING[case]
     with pytest.warns(EstimationWarning, match=message):
+        getattr(estimators, method)(x)
+    with as_command(), pytest.warns(EstimationWarning, match=message):
         fit = getattr(estimators, method)(x)
     file = saved(tmp_path, x=x)
     (record,) = records(file, "--method", method)

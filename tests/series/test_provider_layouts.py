@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from longmc.caller import as_command
 from longmc.experiments import InputError
 from longmc.series.reading.options import ReadOptions
 from longmc.series.reading.series import read_series
@@ -14,6 +15,7 @@ HOURS = pd.date_range("2000-01-01", periods=len(X), freq="h")
 NAMES = list(MONTHS[:12].strftime("%b"))
 
 
+@as_command()
 def read(tmp_path, text, column=None, **options):
     (tmp_path / "file").write_text(text, encoding="utf-8")
     (series,) = read_series(tmp_path / "file", ReadOptions([column] if column else (), **options))

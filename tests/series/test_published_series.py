@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from longmc.caller import as_command
 from longmc.experiments import InputError
 from longmc.series.reading.options import ReadOptions
 from longmc.series.reading.series import read_series
@@ -68,6 +69,7 @@ def test_their_refusals_name_the_way_forward(name, message):
     assert message in cli("estimate", CASES / name, status=2).stderr
 
 
+@as_command()
 def read(tmp_path, content, **options):
     (tmp_path / "file").write_bytes(content if isinstance(content, bytes) else content.encode())
     return read_series(tmp_path / "file", ReadOptions(**options))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from longmc.caller import as_command
 from longmc.experiments import InputError
 from longmc.series.reading.options import ReadOptions
 from longmc.series.reading.series import read_series
@@ -25,6 +26,7 @@ def table(comma=",", mark=".", time=str, number=str, header="year,höhe"):
     return "\n".join([*([header.replace(",", comma)] if header else []), *rows, ""])
 
 
+@as_command()
 def read(tmp_path, content, *arguments, **options):
     path = tmp_path / "file"
     path.write_bytes(content.encode() if isinstance(content, str) else content)

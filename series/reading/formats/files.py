@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
+from longmc.caller import worded
 from longmc.errors import InputError
 from longmc.text_files import decode, opened, source_name
 from longmc.validation import suggestion
@@ -45,7 +46,8 @@ def read_table(path: Path, options: ReadOptions) -> Table:
         if options.mark is None and "," not in text:
             options = replace(options, mark=".")
     elif options.sheet is not None:
-        raise InputError(f"--sheet: {source} is not a workbook")
+        option = worded(command="--sheet: ", python="")
+        raise InputError(f"{option}{source} is not a workbook")
     else:
         frame = read_binary_frame(data, source)
         if frame is not None:
@@ -79,7 +81,8 @@ def _choose_sheet(source: str, sheets: list[Sheet], title: str | None) -> Sheet:
         candidates = sheets[:1]
     if len(candidates) != 1:
         listing = ", ".join(sheet.title for sheet in candidates)
-        raise InputError(f"{source} has several sheets ({listing}); choose with --sheet")
+        how = worded(command="--sheet", python="sheet_name of pandas.read_excel")
+        raise InputError(f"{source} has several sheets ({listing}); choose with {how}")
     return candidates[0]
 
 

@@ -13,6 +13,7 @@ import pandas as pd
 
 from longmc.errors import InputError
 
+from ..advice import choose_lines
 from ..layout.delimited import BLANKS, ONE_COLUMN, TextLine
 from ..layout.layout import COMMENT, Layout
 from ..layout.lines import Lines
@@ -116,7 +117,7 @@ def _with_a_line_for_each_row(text: Lines, layout: Layout, last: int) -> tuple[L
         return joined, last - (text.count - joined.count)
     raise InputError(
         f"{text.source}, line {_line_with_open_quote(text, layout.first_line, last)}: "
-        "a quotation mark is not closed; mend the line, or choose the lines with --rows A:B"
+        f"a quotation mark is not closed; mend the line, or {choose_lines()}"
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from longmc.caller import worded
 from longmc.errors import InputError
 
 from ..layout.body import Body
@@ -31,7 +32,8 @@ def read_text(text: Lines, options: ReadOptions) -> Table:
     first, last = options.rows or (1, text.count)
     last = min(last, text.count)
     if first > max(last, 1):
-        raise InputError(f"--rows: {text.source} has only {text.count} lines")
+        option = worded(command="--rows: ", python="")
+        raise InputError(f"{option}{text.source} has only {text.count} lines")
     missing_words = [code for code in options.missing if not is_number(code)]
 
     transpose = transposed(text, first, last)

@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from longmc.caller import worded
 from longmc.errors import InputError
 
+from ..advice import choose_lines
 from ..numbers import is_number
 from ..table import Column, Rows
 from .delimited import BLANKS, TextLine, split_line
@@ -200,7 +202,7 @@ class Body:
         return InputError(
             f"{self._text.source}, line {self._layout.first_line + row}: "
             f"{len(self._cells(row))} cells, where other rows have {self._layout.width}; "
-            "mend the line, or choose the lines with --rows A:B"
+            f"mend the line, or {choose_lines()}"
         )
 
     def _add_notice_of_rest(self, end: int, last_line: int) -> None:
@@ -218,7 +220,10 @@ class Body:
         start = first.text.strip()[:40]
         notice = f"ignored {what} after the table, from line {first.number}: '{start}'"
         if len(ignored) > _MOST_LINES_OF_NOTES:
-            notice += "; --rows A:B chooses other lines"
+            notice += worded(
+                command="; --rows A:B chooses other lines",
+                python="; skiprows and nrows of pandas.read_csv choose other lines",
+            )
         self._layout.notices.append(notice)
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 
 from longmc.errors import InputError
 
+from ..advice import give_decimal_mark
 from ..numbers import DecimalMark, evident_decimal_mark, is_number
 from .layout import Layout
 
@@ -75,5 +76,5 @@ def _resolve_ambiguous_mark(
         return seen
     raise InputError(
         f"{where}, the mark in '{marked[0]}' could separate decimals "
-        "or thousands; give --decimal . or --decimal ,"
+        f"or thousands; {give_decimal_mark('.', ',')}"
     )

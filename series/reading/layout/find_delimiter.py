@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from longmc.errors import InputError
 
+from ..advice import give_decimal_mark
 from ..numbers import DecimalMark, is_missing, is_number
 from ..time.spellings import looks_like_date
 from .delimited import BLANKS, ONE_COLUMN, TextLine, as_one_cell, split_lines
@@ -113,7 +114,7 @@ def _is_one_column(lines: list[str], source: str, mark: DecimalMark | None) -> b
         if is_inside is None:
             raise InputError(
                 f"{source}: '{body[0]}' could be one number with a decimal comma, or two columns; "
-                "add a header, or give --decimal , or --decimal ."
+                f"add a header, or {give_decimal_mark(',', '.')}"
             )
         return is_inside
     return True

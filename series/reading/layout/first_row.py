@@ -3,8 +3,10 @@
 import re
 from itertools import pairwise
 
+from longmc.caller import worded
 from longmc.errors import InputError
 
+from ..advice import choose_lines
 from ..numbers import is_missing, is_number
 from .delimited import BLANKS, SplitLine, count_filled
 from .layout import Layout, has_digit, is_number_or_date
@@ -36,7 +38,10 @@ def find_first_row(layout: Layout, rows: list[SplitLine], source: str) -> int:
         return start + 1
     is_lone_zero = layout.width == 1 and start == 0 and first.cells == ["0"]
     if is_lone_zero and _holds_fractions(below, position=0):
-        advice = f"skip it with --rows {below[0].number}:"
+        advice = worded(
+            command=f"skip it with --rows {below[0].number}:",
+            python="read the file with pandas.read_csv",
+        )
         layout.notices.append(
             f"took the 0 on line {first.number} for a value; if it is the name that pandas gives a "
             f"column, {advice}"
@@ -119,7 +124,7 @@ def _check_numbers_above(
     if len(lines) >= _ROWS_OF_A_TABLE:
         raise InputError(
             f"{source} has rows of numbers from line {lines[0]}, and a table of another shape "
-            f"from line {first_line}; choose the lines with --rows A:B"
+            f"from line {first_line}; {choose_lines()}"
         )
     if lines:
         layout.notices.append(f"ignored the numbers on line {lines[0]}, above the table")

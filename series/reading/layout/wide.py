@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from longmc.caller import worded
 from longmc.errors import InputError
 
 from ..table import Column, Table, is_default_name
@@ -46,7 +47,7 @@ def as_long_table(table: Table, years: TimeAxis | None) -> tuple[Table, TimeAxis
         notice = "with no years to go by, the numbers were read line by line, from left to right"
         return _long_table(table, [_row_by_row(numeric)], len(numeric), [notice]), None
     if years is None or not years.is_calendar or years.times.unit != "":
-        raise InputError(f"--wide: {table.source} has no column of years")
+        raise _not_wide_error(table, lacking="no column of years")
 
     seasons, notices = _choose_seasons(table, years)
     per_year = len(seasons)
@@ -62,6 +63,11 @@ def as_long_table(table: Table, years: TimeAxis | None) -> tuple[Table, TimeAxis
     ]
     long = _long_table(table, [*time_columns, *labels, _row_by_row(seasons)], per_year, notices)
     return long, TimeAxis(Times(months_of(year, season, per_year), "month"), time_columns)
+
+
+def _not_wide_error(table: Table, lacking: str) -> InputError:
+    option = worded(command="--wide: ", python="")
+    return InputError(f"{option}{table.source} has {lacking}")
 
 
 def _numeric_columns(table: Table) -> list[Column]:
@@ -83,9 +89,7 @@ def _choose_seasons(table: Table, years: TimeAxis) -> tuple[list[Column], list[s
             f"took columns {seasons[0].name} to {seasons[-1].name} for the parts of the year"
         )
     if not seasons:
-        raise InputError(
-            f"--wide: {table.source} has no twelve columns of months, nor four of quarters"
-        )
+        raise _not_wide_error(table, lacking="no twelve columns of months, nor four of quarters")
     unused = [column.name for column in others if column not in seasons]
     if unused:
         notices.append(f"left out the columns {', '.join(unused)}")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from longmc.caller import argument, worded
 from longmc.errors import InputError
 from longmc.validation import Array
 
@@ -37,10 +38,13 @@ def rows_in_time_order(table: Table, axis: TimeAxis, rows: Rows) -> tuple[Rows, 
 
 
 def _unreadable_time_error(table: Table, axis: TimeAxis, rows: Rows, bad_row: int) -> InputError:
-    advice = f"mend it, choose the lines with --rows A:B{_example_lines(table, axis, rows)}"
+    leave_out = worded(
+        command=f"choose the lines with --rows A:B{_example_lines(table, axis, rows)}",
+        python="leave out the rows that are no part of the series",
+    )
     return InputError(
         f"{table.location(bad_row)}: '{axis.label(bad_row)}' under {axis.name} is not a time like "
-        f"the others; {advice}, or give --time none"
+        f"the others; mend it, {leave_out}, or give {argument('time', 'none')}"
     )
 
 
@@ -65,12 +69,13 @@ def _repeated_time_error(
 ) -> InputError:
     problem = f"{table.location(row)}: {axis.label(row)} comes again under {axis.name}"
     if group_column is not None:
-        by = f"--by {_quoted_for_shell(group_column.name)}"
+        name = group_column.name
+        by = worded(command=f"--by {_quoted_for_shell(name)}", python=argument("by", name))
         return InputError(f"{problem}, so the table holds several series; separate them with {by}")
-    by = "--by COLUMN or --rows A:B"
+    by = worded(command="--by COLUMN or --rows A:B", python="the argument by")
     return InputError(
         f"{problem}. If the table holds several series, separate them with {by}; "
-        "if the rows are evenly spaced all the same, give --time none"
+        f"if the rows are evenly spaced all the same, give {argument('time', 'none')}"
     )
 
 
