@@ -1,24 +1,26 @@
-"""Running a method on a user's series: the batch path, with checks before and a result after."""
+"""What a public function such as `local_whittle(x)` does with its arguments.
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
-from functools import lru_cache
+It checks the series, fits them by the same batch code as a study, runs the diagnostics, and
+builds the result.
+"""
+
+import math
+from dataclasses import replace
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.memory import available_memory, gigabytes
 from longmc.validation import Array
 
 from ..numerics.batch import Batch
 from ..numerics.flags import AT_BOUND, NOT_CONVERGED, SUSPECT
-from .doubts import Doubts, doubts_on
+from .diagnostics import diagnose
+from .fit_warnings import FitWarning, WarningKind, is_quiet, report_warnings
 from .method import TEST, Fits, Fitter, Method
-from .results import Estimate, EstimationWarning, TestResult
+from .prepared import prepared
+from .results import Estimate, TestResult
 from .series import joint_series, single_series
 
 _NO_ESTIMATE = (
@@ -26,167 +28,49 @@ _NO_ESTIMATE = (
     "as for an exactly periodic series, or columns that are linearly dependent; if seasonal "
     "means were removed, keep m below n over their period"
 )
-_WHOLE_NUMBERS = ("h", "tau", "lags", "trim")
-_KEPT_UP_TO = 20_000
-"""What is prepared for a longer series is too large to keep, and cheap beside the fit."""
-_SURELY_FITS = 5e8
-_quiet = ContextVar("quiet", default=False)
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Within it, estimates keep their flags but look for no other doubt, and raise no warning."""
-    token = _quiet.set(True)
-    try:
-        yield
-    finally:
-        _quiet.reset(token)
-
-
-def _prepare(method: Any, sizes: tuple[int, ...], /, **options: Any) -> tuple[Method, Fitter]:
-    m = options.get("m")
-    if isinstance(m, str) and m not in method.rules and (m == "n" or not m.isidentifier()):
-        from longmc.expressions import evaluate
-
-        options["m"] = evaluate(m, {"n": sizes[0]})
-    built: Method = method(*sizes, **options)
-    needed = built.memory(1) * max(sizes[1:], default=1)
-    if needed > _SURELY_FITS and needed > (room := available_memory()):
-        raise ValueError(
-            f"a series of {sizes[0]:,} values needs about {gigabytes(needed)} of memory with this "
-            f"method, and {gigabytes(room)} is available"
-        )
-    return built, method.prepare([built])
-
-
-_prepare_once = lru_cache(maxsize=32, typed=True)(_prepare)
-
-
-def _prepared(
-    method: type[Method], sizes: tuple[int, ...], options: dict[str, Any]
-) -> tuple[Method, Fitter]:
-    if sizes[0] > _KEPT_UP_TO:
-        return _prepare(method, sizes, **options)
-    try:
-        return _prepare_once(method, sizes, **options)
-    except TypeError:  # an option is a list
-        frozen = {
-            k: tuple(v) if isinstance(v, list | np.ndarray) else v for k, v in options.items()
-        }
-        with suppress(TypeError):
-            return _prepare_once(method, sizes, **frozen)
-    return _prepare(method, sizes, **options)
-
-
-def _each(array: Any, size: int) -> Any:
-    """One variant's value for each series."""
-    return np.array(array[0]) if array.shape[1] == size else np.full(size, array[0, 0])
-
-
-def _fit_rows(
-    method: type[Method], x: ArrayLike, axis: int | None, options: dict[str, Any]
-) -> tuple[Method, dict[str, Any], Doubts, tuple[int, ...]]:
-    """By name, a value for each series; the standard error or p-value is under "beside"."""
-    chunks, shape = single_series(x, axis, method.keeps_mean)
-    first = next(chunks)
-    n = first.shape[1]
-    built, fitter = _prepared(method, (n, 0) if method.multivariate else (n,), options)
-    doubts: Doubts = {}
-    parts = []
-    for index, rows in enumerate(chain([first], chunks)):
-        batch, doubtful = Batch(rows), not (method.tail or _quiet.get())
-        if doubtful:
-            batch.periodogram(n // 2)  # once, for the fit and for the search for cycles
-        fits = _quiet_fit(fitter, batch)
-        part = {name: _each(values, batch.size) for name, values in fits.values.items()}
-        beside = fits.p_values.get(TEST) if method.tail else fits.se.get("d")
-        part["beside"] = _each(np.full((1, 1), np.nan) if beside is None else beside, batch.size)
-        part["flags"] = _each(fits.flags, batch.size)
-        parts.append(part)
-        if doubtful:
-            widest = int(np.nan_to_num(part["m"]).max()) if "m" in part else built.m or n // 2
-            found = doubts_on(built, batch, part["d"], part["beside"], part["flags"], widest)
-            doubts |= {index * len(first) + row: texts for row, texts in found.items()}
-    if len(parts) > 1:
-        parts = [{name: np.concatenate([part[name] for part in parts]) for name in parts[0]}]
-    main = parts[0][TEST if method.tail else "d"]
-    if axis is None and not abs(main[0]) < np.inf:
-        raise ValueError(_NO_ESTIMATE)
-    if axis is not None:
-        doubts |= {row: [_NO_ESTIMATE] for row in np.flatnonzero(~np.isfinite(main)).tolist()}
-    return built, parts[0], doubts, shape
-
-
-@np.errstate(all="ignore")  # what is not finite is reported as no estimate
-def _quiet_fit(fitter: Fitter, batch: Batch) -> Fits:
-    return fitter(batch)
-
-
-def _warn(doubts: Doubts, count: int) -> None:
-    """For many series, once for each kind of doubt."""
-    kinds: dict[str, list[tuple[int, str]]] = {}
-    for row, texts in sorted(doubts.items()):
-        for text in texts:
-            kinds.setdefault("".join(filter(str.isalpha, text)), []).append((row, text))
-    for (row, text), *others in kinds.values() if not _quiet.get() else ():
-        which = f"{1 + len(others):,} of {count:,} series, such as series {row}: " if count else ""
-        warnings.warn(which + text, EstimationWarning, stacklevel=4)
-
-
-def _shaped(values: dict[str, Any], shape: tuple[int, ...], many: bool) -> dict[str, Any]:
-    """Numbers, or arrays of that shape. theta1 and theta2 become theta."""
-    found: dict[str, Any] = {}
-    for name, array in values.items():
-        value = array.reshape(shape) if many else array.item()
-        if (name == "m" or name in _WHOLE_NUMBERS) and np.isfinite(value).all():
-            value = value.astype(int) if many else int(value)
-        stem = name.rstrip("0123456789")
-        found[stem] = value if stem == name else (*found.get(stem, ()), value)
-    return found
+_WHOLE_NUMBERS = ("m", "h", "tau", "lags", "trim")
+"""The fitted values that a result gives as integers."""
+_NOT_GIVEN = np.full((1, 1), np.nan)
+"""Stands in for the standard errors or the p-values of a method that has none."""
 
 
 def estimate(method: type[Method], x: ArrayLike, axis: int | None, **options: Any) -> Estimate:
-    built, values, doubts, shape = _fit_rows(method, x, axis, options)
-    count = len(values["d"]) if axis is not None else 0
-    if doubts:
-        _warn(doubts, count)
-    details = _shaped(values, shape, axis is not None)
+    """Return a method's estimate of d for one series, or for each series along `axis`.
+
+    Raises ValueError for a bad series or option, or if a lone series has no estimate.
+    """
+    fitted = _fit_each_series(method, x, axis, options)
+    if fitted.warnings:
+        report_warnings(fitted.warnings, fitted.series_count)
+    details = _as_result_values(fitted.values, fitted.shape)
     flags = details.pop("flags")
-    said: list[tuple[str, ...]] = [()] * max(count, 1)
-    for row, texts in doubts.items():
-        said[row] = tuple(texts)
     return Estimate(
         d=details.pop("d"),
-        se=details.pop("beside"),
-        m=details.pop("m", built.m or None),
+        se=details.pop("se"),
+        m=details.pop("m", fitted.method.m or None),
         details=details,
-        warnings=tuple(said) if count else said[0],
-        **_shared(built, flags),
+        warnings=_warning_texts(fitted.warnings, fitted.series_count),
+        **_common_fields(fitted.method, flags),
     )
 
 
-def _shared(method: Method, flags: Any) -> dict[str, Any]:
-    return {
-        "method": type(method).function.__name__,
-        "n": method.n,
-        "at_bound": flags & AT_BOUND != 0,
-        "converged": flags & NOT_CONVERGED == 0,
-        "flagged": flags & SUSPECT != 0,
-        "valid_range": method.valid,
-    }
-
-
 def run_test(method: type[Method], x: ArrayLike, axis: int | None, **options: Any) -> TestResult:
-    built, values, doubts, shape = _fit_rows(method, x, axis, options)
-    _warn(doubts, len(values[TEST]))
-    del values["flags"]
-    return test_result(built, _shaped(values, shape, axis is not None))
+    """Return a test's outcome for one series, or for each series along `axis`.
+
+    Raises ValueError for a bad series or option, or if a lone series has no statistic.
+    """
+    fitted = _fit_each_series(method, x, axis, options)
+    if fitted.warnings:
+        report_warnings(fitted.warnings, fitted.series_count)
+    del fitted.values["flags"]
+    return test_result(fitted.method, _as_result_values(fitted.values, fitted.shape))
 
 
 def test_result(method: Method, values: dict[str, Any]) -> TestResult:
+    """Return a test's result. Besides the statistic and its p-value, the values become details."""
     return TestResult(
         statistic=values.pop(TEST),
-        p_value=values.pop("beside"),
+        p_value=values.pop("p_value"),
         method=type(method).function.__name__,
         n=method.n,
         m=method.m or None,
@@ -194,32 +78,207 @@ def test_result(method: Method, values: dict[str, Any]) -> TestResult:
     )
 
 
+class JointFit(NamedTuple):
+    """What a multivariate function needs to build its result."""
+
+    method: Any
+    """The `Method`, with its options checked."""
+    values: dict[str, float]
+    """What it fitted to the standardised series, by name. A test adds its "p_value"."""
+    units: Array
+    """What each column was divided by, to standardise it."""
+    fields: dict[str, Any]
+    """The fields that every result has, such as n, m and warnings."""
+
+
 def fit_jointly(
     method: type[Method], x: ArrayLike, independent: bool = True, **options: Any
-) -> tuple[Any, dict[str, float], Array, dict[str, Any]]:
-    """On (n, q) data: the method, its values, each column's unit, and the fields of a result."""
+) -> JointFit:
+    """Fit a multivariate method to data of shape (n, q).
+
+    Raises ValueError for bad data or options, if there is no estimate, or if the columns are
+    linearly dependent and must be `independent`.
+    """
     series, units = joint_series(x, independent)
-    built, fitter = _prepared(method, series.shape[1:], options)
+    _, n, q = series.shape
+    built, fitter = prepared(method, (n, q), options)
     batch = Batch(series)
-    fits = _quiet_fit(fitter, batch)
-    names = built.targets(series.shape[2])
-    if not all(
-        np.isfinite(a[name]).all() for a in (fits.values, fits.se) for name in names if name in a
-    ):
-        raise ValueError(_NO_ESTIMATE)
-    said = []
-    for column, name in enumerate(names) if "d1" in names and not _quiet.get() else ():
-        se = fits.se.get(name, np.full((1, 1), np.nan))
-        flags, widest = fits.own_flags.get(name, fits.flags), built.m or built.n // 2
-        part = batch.components[column]
-        found = doubts_on(built, part, fits.values[name][0], se[0], flags[0], widest)
-        said += [
-            text if text == built.suspicion else f"column {column}: {text}"
-            for text in found.get(0, ())
-        ]
-    said = list(dict.fromkeys(said))
-    _warn({0: said}, 0)
+    fits = _fit_ignoring_float_errors(fitter, batch)
+    targets = built.targets(q)
+    for name in targets:
+        for by_name in (fits.values, fits.se):
+            if name in by_name and not np.isfinite(by_name[name]).all():
+                raise ValueError(_NO_ESTIMATE)
+
+    found = []
+    estimates_d = "d1" in targets
+    if estimates_d and not is_quiet():
+        found = _diagnose_columns(built, batch, fits, targets)
+    report_warnings(found)
     values = {name: array.item() for name, array in fits.values.items()}
-    values |= {"beside": fits.p_values[TEST].item()} if method.tail else {}
-    shared = _shared(built, fits.flags.item()) | {"m": built.m or None, "warnings": tuple(said)}
-    return built, values, units, shared
+    if method.tail:
+        values["p_value"] = fits.p_values[TEST].item()
+    fields = _common_fields(built, fits.flags.item())
+    fields["m"] = built.m or None
+    fields["warnings"] = tuple(warning.message for warning in found)
+    return JointFit(built, values, units, fields)
+
+
+def _diagnose_columns(
+    method: Method, batch: Batch, fits: Fits, names: list[str]
+) -> list[FitWarning]:
+    """Return the warnings about a joint fit, whose columns' estimates have these names."""
+    found: list[FitWarning] = []
+    for column, name in enumerate(names):
+        of_column = diagnose(
+            method,
+            batch.components[column],
+            d=_per_series(fits.values[name], batch),
+            se=_per_series(fits.se.get(name, _NOT_GIVEN), batch),
+            flags=_per_series(fits.own_flags.get(name, fits.flags), batch),
+            m=method.m or method.n // 2,
+        )
+        for warning in of_column:
+            if warning.kind is not WarningKind.FLAGGED_BY_METHOD:
+                found.append(replace(warning, column=column))
+            elif warning not in found:  # that flag is about the whole fit, so once is enough
+                found.append(warning)
+    return found
+
+
+class _Fitted(NamedTuple):
+    """A univariate method's fits to one series or many."""
+
+    method: Method
+    values: dict[str, Any]
+    """By name, an array with a value for each series. There are "flags", and "se" or "p_value"."""
+    warnings: list[FitWarning]
+    """In the order of their series."""
+    shape: tuple[int, ...] | None
+    """The shape that the result's arrays have; None for a lone series, which gives numbers."""
+
+    @property
+    def series_count(self) -> int | None:
+        return None if self.shape is None else math.prod(self.shape)
+
+
+def _fit_each_series(
+    kind: type[Method], x: ArrayLike, axis: int | None, options: dict[str, Any]
+) -> _Fitted:
+    """Fit one series, or every series along `axis`, a chunk of them at a time."""
+    chunks, shape = single_series(x, axis, kind.keeps_mean)
+    first_chunk = next(chunks)
+    chunk_size, n = first_chunk.shape
+    sizes = (n, 0) if kind.multivariate else (n,)  # q is 0 for a plain series
+    method, fitter = prepared(kind, sizes, options)
+    runs_diagnostics = not (kind.tail or is_quiet())
+
+    parts = []
+    found: list[FitWarning] = []
+    for index, chunk in enumerate(chain([first_chunk], chunks)):
+        batch = Batch(chunk)
+        if runs_diagnostics:
+            batch.periodogram(n // 2)  # computed once, for both the fit and the search for cycles
+        part = _fit_batch(method, fitter, batch)
+        parts.append(part)
+        if runs_diagnostics:
+            found += diagnose(
+                method,
+                batch,
+                d=part["d"],
+                se=part["se"],
+                flags=part["flags"],
+                m=_widest_bandwidth(method, part),
+                first=index * chunk_size,
+            )
+    values = parts[0]
+    if len(parts) > 1:
+        values = {name: np.concatenate([part[name] for part in parts]) for name in values}
+
+    main_values = values[TEST if kind.tail else "d"]
+    if axis is not None:
+        return _Fitted(method, values, _with_failures(found, main_values), shape)
+    if not math.isfinite(main_values.item()):
+        raise ValueError(_NO_ESTIMATE)
+    return _Fitted(method, values, found, None)
+
+
+def _fit_batch(method: Method, fitter: Fitter, batch: Batch) -> dict[str, Any]:
+    """Return all that was fitted, by name, each as an array with a value for each series."""
+    fits = _fit_ignoring_float_errors(fitter, batch)
+    values = {name: _per_series(array, batch) for name, array in fits.values.items()}
+    if method.tail:
+        values["p_value"] = _per_series(fits.p_values.get(TEST, _NOT_GIVEN), batch)
+    else:
+        values["se"] = _per_series(fits.se.get("d", _NOT_GIVEN), batch)
+    values["flags"] = _per_series(fits.flags, batch)
+    return values
+
+
+@np.errstate(all="ignore")
+def _fit_ignoring_float_errors(fitter: Fitter, batch: Batch) -> Fits:
+    """Return the fits without NumPy's warnings. What is not finite is reported as no estimate."""
+    return fitter(batch)
+
+
+def _per_series(array: Any, batch: Batch) -> Any:
+    """Return a value for each series, from an array that broadcasts to (1 variant, series)."""
+    values = array[0]
+    return values.copy() if len(values) == batch.size else np.full(batch.size, values[0])
+
+
+def _widest_bandwidth(method: Method, values: dict[str, Any]) -> int:
+    """Return the highest frequency that any of the fits used."""
+    if "m" in values:  # a rule chose a bandwidth for each series
+        return int(np.nan_to_num(values["m"]).max())
+    return method.m or method.n // 2
+
+
+def _with_failures(found: list[FitWarning], main_values: Array) -> list[FitWarning]:
+    """Return the warnings, with just one for each series whose estimate is not finite."""
+    failed = set(np.flatnonzero(~np.isfinite(main_values)).tolist())
+    if not failed:
+        return found
+    kept = [warning for warning in found if warning.series not in failed]
+    failures = [FitWarning(WarningKind.NO_ESTIMATE, _NO_ESTIMATE, series) for series in failed]
+    return sorted(kept + failures, key=lambda warning: warning.series)
+
+
+def _warning_texts(found: list[FitWarning], series_count: int | None) -> tuple[Any, ...]:
+    """Return a result's `warnings`: a lone series' texts, or a tuple of texts for each series."""
+    if series_count is None:
+        return tuple([warning.text for warning in found])
+    texts: list[tuple[str, ...]] = [()] * series_count
+    for warning in found:
+        texts[warning.series] += (warning.text,)
+    return tuple(texts)
+
+
+def _as_result_values(values: dict[str, Any], shape: tuple[int, ...] | None) -> dict[str, Any]:
+    """Return the values as arrays of that shape, or without one as plain numbers.
+
+    Numbered values are gathered: theta1 and theta2 become the tuple theta.
+    """
+    result: dict[str, Any] = {}
+    for name, array in values.items():
+        if name in _WHOLE_NUMBERS and np.isfinite(array).all():
+            array = array.astype(int)
+        value = array.item() if shape is None else array.reshape(shape)
+        stem = name.rstrip("0123456789")
+        if stem == name:
+            result[name] = value
+        else:
+            result[stem] = (*result.get(stem, ()), value)
+    return result
+
+
+def _common_fields(method: Method, flags: Any) -> dict[str, Any]:
+    """Return the fields that an `Estimate` and a `JointEstimate` fill in the same way."""
+    return {
+        "method": type(method).function.__name__,
+        "n": method.n,
+        "at_bound": (flags & AT_BOUND) != 0,
+        "converged": (flags & NOT_CONVERGED) == 0,
+        "flagged": (flags & SUSPECT) != 0,
+        "valid_range": method.valid,
+    }

@@ -1,4 +1,7 @@
-"""What the estimators and the tests return."""
+"""The results that the estimators and the tests return.
+
+Pickles name this module, so the classes must stay in it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -33,22 +36,25 @@ class EstimationWarning(UserWarning):
 
 
 def critical_value(level: float) -> float:
+    """Return the normal z of a two-sided interval; raise ValueError unless 0 < level < 1."""
     if not 0 < level < 1:
         raise ValueError(f"the level must be between 0 and 1, such as 0.95, not {level}")
     return NormalDist().inv_cdf((1 + level) / 2)
 
 
-def _shown(value: Any) -> str:
+def _formatted(value: Any) -> str:
+    """Return a number, or the ends of an array, on one line with four decimals."""
     if isinstance(value, float):
         return f"{value:.4f}"
     return np.array2string(np.round(value, 4), separator=", ", threshold=6).replace("\n", "")
 
 
 class _Details:
-    """Whatever else a method fitted is an attribute too."""
+    """A base that makes each item of a result's `details` an attribute too."""
 
     def __getattr__(self, name: str) -> Any:
         try:
+            # Through __dict__: while unpickling, self.details would call this method again.
             return self.__dict__["details"][name]
         except KeyError:
             raise AttributeError(f"this result has no attribute {name!r}") from None
@@ -56,6 +62,8 @@ class _Details:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class _Result(_Details):
+    """The fields that `Estimate` and `JointEstimate` share. `Estimate` documents them."""
+
     method: str
     n: int
     m: Any
@@ -66,14 +74,17 @@ class _Result(_Details):
     warnings: tuple[Any, ...] = ()
 
     def _describe(self, numbers: str) -> str:
-        states = (
-            (np.any(self.at_bound), ", at a bound"),
-            (not np.all(self.converged), ", not converged"),
-            (np.any(self.flagged), ", flagged"),
-        )
-        status = "".join(text for applies, text in states if applies)
-        band = "" if self.m is None else f", m = {_shown(self.m)}"
-        return f"<{self.method}: {numbers}, n = {self.n}{band}{status}>"
+        """Return a result's repr: the method, these numbers, the sizes and any flags."""
+        parts = [numbers, f"n = {self.n}"]
+        if self.m is not None:
+            parts.append(f"m = {_formatted(self.m)}")
+        if np.any(self.at_bound):
+            parts.append("at a bound")
+        if not np.all(self.converged):
+            parts.append("not converged")
+        if np.any(self.flagged):
+            parts.append("flagged")
+        return f"<{self.method}: {', '.join(parts)}>"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -100,7 +111,7 @@ class Estimate(_Result):
         The values of d for which the method has a theory behind it.
     at_bound, converged, flagged : bool
         Whether the estimate is at a bound of the search, whether the search converged, and
-        whether the method itself doubts the estimate.
+        whether the method's own diagnostic has flagged it.
     warnings : tuple of str
         The texts of the `EstimationWarning` raised. With ``axis=``, a tuple for each series.
 
@@ -123,7 +134,7 @@ class Estimate(_Result):
         return self.d + 0.5
 
     def conf_int(self, level: float = 0.95) -> tuple[Any, Any]:
-        """Give the interval d ± z se.
+        """Return the interval d ± z se.
 
         Parameters
         ----------
@@ -139,13 +150,14 @@ class Estimate(_Result):
         return self.d - half, self.d + half
 
     def __repr__(self) -> str:
-        numbers = f"d = {_shown(self.d)}, se = {_shown(self.se)}, H = {_shown(self.H)}"
+        numbers = f"d = {_formatted(self.d)}, se = {_formatted(self.se)}, H = {_formatted(self.H)}"
         if np.ndim(self.d):
             return self._describe(numbers)
         if self.d > 0.5:
             numbers += f" (a path's H is d - 1/2 = {self.d - 0.5:.4f})"
-        extra = "".join(f", {k} = {np.round(v, 4).tolist()}" for k, v in self.details.items())
-        return self._describe(numbers + extra)
+        for name, value in self.details.items():
+            numbers += f", {name} = {np.round(value, 4).tolist()}"
+        return self._describe(numbers)
 
 
 @dataclass(frozen=True)
@@ -217,7 +229,7 @@ class JointEstimate(_Result):
         return self.d + 0.5
 
     def conf_int(self, level: float = 0.95) -> Array:
-        """Give each series' interval d ± z se.
+        """Return each series' interval d ± z se.
 
         Parameters
         ----------
@@ -252,13 +264,14 @@ class JointEstimate(_Result):
         if np.isnan(self.cov).any():
             raise ValueError(f"{self.method} gives no covariance, so there is no Wald test")
         matrix = np.eye(q) if R is None else np.atleast_2d(np.asarray(R, dtype=float))
-        if matrix.shape[1:] != (q,) or not 0 < len(matrix) == np.linalg.matrix_rank(matrix):
+        df = len(matrix)
+        if matrix.shape[1:] != (q,) or df == 0 or np.linalg.matrix_rank(matrix) < df:
             raise ValueError(f"R must have {q} columns, and rows that are linearly independent")
         target = np.asarray(value, dtype=float)
-        if target.shape not in ((), (len(matrix),)) or not np.isfinite(target).all():
-            raise ValueError(f"value must be one number, or {len(matrix)} of them")
+        if target.shape not in ((), (df,)) or not np.isfinite(target).all():
+            raise ValueError(f"value must be one number, or {df} of them")
         statistic = wald_statistic(self.d[None], self.cov[None], matrix, target)
-        return WaldTest(statistic.item(), len(matrix), chi2_tail(statistic, len(matrix)).item())
+        return WaldTest(statistic.item(), df, chi2_tail(statistic, df).item())
 
     def wald_equal(self) -> WaldTest:
         """Test that all the series have the same d.
@@ -317,8 +330,10 @@ class TestResult(_Details):
 
     def __repr__(self) -> str:
         numbers = {"statistic": self.statistic, "p": self.p_value, **self.details, "n": self.n}
-        numbers |= {} if self.m is None else {"m": self.m}
-        return f"<{self.method}: {', '.join(f'{k} = {_shown(v)}' for k, v in numbers.items())}>"
+        if self.m is not None:
+            numbers["m"] = self.m
+        listing = ", ".join(f"{name} = {_formatted(value)}" for name, value in numbers.items())
+        return f"<{self.method}: {listing}>"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
