@@ -1,1 +1,6 @@
-"""From a user's file or frame to a table of estimates. Its public name is `longmc.estimate`."""
+"""From a user's file or frame to a table of estimates.
+
+`api.estimate` is `longmc.estimate`, and shows the steps: `request` checks what is asked for,
+`reading` finds the series, and `estimating` fits them and returns `rows`. The command also uses
+`preparing`, `printing`, `saving` and `plots`.
+"""

@@ -1,9 +1,8 @@
 """`longmc.estimate`: the estimates of `longmc estimate`, on data that are in memory."""
 
-import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -12,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from longmc.errors import InputError
 from longmc.estimators import EstimationWarning
-from longmc.estimators.contract import METHODS
 from longmc.validation import OptionError, choice, integer
 
-from .estimating import Request, choose, flat, records_of
+from .estimating import estimate_rows
 from .reading.formats.frames import table_from_frame
 from .reading.options import ReadOptions
 from .reading.series import series_in_table
+from .request import Request, method_calls
+from .rows import Row, flattened
 
 
 def estimate(
@@ -59,7 +59,7 @@ def estimate(
     test : str or sequence of str, optional
         Tests to run beside each estimate, such as "qu_test".
     level : float, default 0.95
-        That of the interval.
+        The confidence level of the interval.
     na : float, str or a sequence of them, optional
         Codes for a missing value, such as -99.99. "none" says that there is no such code.
     gaps : {"refuse", "drop"}, default "refuse"
@@ -84,7 +84,7 @@ def estimate(
     Warns
     -----
     EstimationWarning
-        With the texts in the column warnings.
+        Once for each kind of warning. The column warnings has all of them.
 
     Examples
     --------
@@ -99,60 +99,73 @@ def estimate(
     2      a  100  0.27
     3      b  100  0.46
     """
-    methods, tests = _listed(method), _listed(test)
     try:
         reading = ReadOptions(
-            columns=[str(name) for name in _listed(column)],
+            columns=[str(name) for name in _as_list(column)],
             every=True,
             by=by,
             time=time,
-            missing=[str(code) for code in _listed(na)],
+            missing=[str(code) for code in _as_list(na)],
             drop_gaps=choice("gaps", gaps, ("refuse", "drop")) == "drop",
         )
-        window, step = (
-            None if v is None else integer(k, v, 1) for k, v in (("window", window), ("step", step))
-        )
-        chosen = choose(methods, tests, options, _listed(m))
-        joint = any(not METHODS[kind].univariate for kind in methods)
-        watched = sys.stderr.isatty() or "ipykernel" in sys.modules
-        request = Request(chosen, level, window, step, 0, joint, watched)
-        records = records_of(
-            series_in_table(table_from_frame(_frame(data), "the data", 0), reading), request
+        request = Request(
+            window=None if window is None else integer("window", window, 1),
+            step=None if step is None else integer("step", step, 1),
+            calls=method_calls(
+                methods=_as_list(method),
+                tests=_as_list(test),
+                options=options,
+                bandwidths=_as_list(m),
+            ),
+            level=level,
+            show_progress=sys.stderr.isatty() or "ipykernel" in sys.modules,
         )
     except OptionError as error:
         raise InputError(str(error)) from None
-    doubts: dict[str, list[str]] = {}
-    for record in (record for record in records if record["warnings"]):
-        for text in record["warnings"]:
-            doubts.setdefault(re.sub(r"[-\d.]+", "", text), []).append(
-                f"{record['column']}: {text}"
-            )
-    for first, *others in doubts.values():
+    table = table_from_frame(_as_frame(data), "the data", first_row=0)
+    rows = estimate_rows(series_in_table(table, reading), request)
+    for message in _warning_messages(rows):
+        warnings.warn(message, EstimationWarning, stacklevel=2)
+    return pd.DataFrame([flattened(row.as_record()) for row in rows])
+
+
+def _warning_messages(rows: list[Row]) -> list[str]:
+    """Return the first warning of each kind, with its column and how many more are like it."""
+    groups: dict[Hashable, list[str]] = {}
+    for row in rows:
+        for warning in row.warnings:
+            message = f"{row.sample.series.name}: {warning.text}"
+            groups.setdefault(warning.group_key, []).append(message)
+    messages = []
+    for first, *others in groups.values():
         more = f" (and the like in {len(others):,} more rows)" if others else ""
-        warnings.warn(first + more, EstimationWarning, stacklevel=2)
-    return pd.DataFrame(map(flat, records))
+        messages.append(first + more)
+    return messages
 
 
-def _listed(given: Any) -> list[Any]:
+def _as_list(given: Any) -> list[Any]:
+    """Return an argument that may be None, one value or several as a list."""
     if given is None:
         return []
-    return (
-        np.asarray(given).tolist()
-        if isinstance(given, np.ndarray)
-        else list(given)
-        if isinstance(given, list | tuple | range)
-        else [given]
-    )
+    if isinstance(given, np.ndarray):
+        given = given.tolist()
+    if isinstance(given, list | tuple | range):
+        return list(given)
+    return [given]
 
 
-def _frame(data: Any) -> pd.DataFrame:
+def _as_frame(data: Any) -> pd.DataFrame:
+    """Return the data as a DataFrame, in which a lone series with no name is called x.
+
+    Raises InputError for an array that has neither one nor two dimensions.
+    """
     if isinstance(data, pd.Series):
         return data.to_frame("x" if data.name is None else data.name)
     if isinstance(data, pd.DataFrame | dict):
         return pd.DataFrame(data)
-    array = (
-        np.ma.filled(data.astype(float), np.nan) if np.ma.isMaskedArray(data) else np.asarray(data)
-    )
+    if np.ma.isMaskedArray(data):
+        data = np.ma.filled(data.astype(float), np.nan)
+    array = np.asarray(data)
     if array.ndim not in (1, 2):
         raise InputError(
             f"the data have shape {array.shape}, but must be one series, or one in each column"

@@ -1,4 +1,4 @@
-"""What is done to a user's series before it is estimated."""
+"""Transforming a series before the command estimates it: logs, seasons, differences and trend."""
 
 from dataclasses import dataclass, replace
 
@@ -9,74 +9,68 @@ from longmc.validation import Array
 
 from .reading.extracting import Series
 
+_ROUNDING = 1e-13
+"""What varies by less than this, relative to the original series, is only rounding error."""
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class Preparation:
-    """The steps, in their order."""
+    """The transformations, in the order in which they are made. Zero leaves a step out."""
 
     log: bool = False
-    period: int = 0
+    seasonal_period: int = 0
     differences: int = 0
-    degree: int = 0
+    trend_degree: int = 0
 
-    def __call__(self, series: Series) -> Series:
-        if self == Preparation():
+    def apply(self, series: Series) -> Series:
+        """Return the transformed series.
+
+        Raises InputError if a step is impossible, or if it leaves nothing of the series.
+        """
+        removes_something = bool(self.seasonal_period or self.differences or self.trend_degree)
+        if not (self.log or removes_something):
             return series
-        x, places = series.values, series.time_index
-        if self.log and x.min() <= 0:
-            position = int(np.argmax(x <= 0))
-            raise InputError(
-                f"--log: value {position + 1} of '{series.name}' is {x[position]:g}, not positive"
-            )
-        x = np.log(x) if self.log else x
+        x = _logarithms(series) if self.log else series.values
         scale = np.abs(x).max()
-        if self.period:
-            x = self._without_seasons(series.name, x, places % self.period)
-        x, places = np.diff(x, self.differences), places[self.differences :]
-        if self.degree and len(x) > self.degree:
-            x = x - np.polynomial.Chebyshev.fit(places, x, self.degree)(places)
-        if self != Preparation(self.log) and len(x) and np.ptp(x) < 1e-13 * scale:
+        if self.seasonal_period:
+            x = _without_seasonal_means(x, series, self.seasonal_period)
+        x = np.diff(x, self.differences)
+        time_index = series.time_index[self.differences :]
+        if self.trend_degree and len(x) > self.trend_degree:
+            trend = np.polynomial.Chebyshev.fit(time_index, x, self.trend_degree)
+            x = x - trend(time_index)
+        if removes_something and len(x) and np.ptp(x) < _ROUNDING * scale:
             raise InputError(
                 f"nothing is left of '{series.name}' once its trend or seasons are removed"
             )
         return replace(
             series,
             values=x,
-            time_index=places,
-            time_label=lambda i: series.time_label(i + self.differences),
+            time_index=time_index,
+            time_label=lambda position: series.time_label(position + self.differences),
         )
 
-    def _without_seasons(self, name: str, x: Array, seasons: "np.ndarray") -> Array:
-        if len(x) < 2 * self.period:
-            raise InputError(
-                f"--deseason {self.period}: '{name}' has {len(x)} values, which is under two cycles"
-            )
-        means = np.bincount(seasons, x) / np.maximum(np.bincount(seasons), 1)
-        return np.asarray(x - means[seasons])
+
+def _logarithms(series: Series) -> Array:
+    """Return the logarithms of a series; raise InputError if a value is not positive."""
+    x = series.values
+    if x.min() <= 0:
+        position = int(np.argmax(x <= 0))
+        raise InputError(
+            f"--log: value {position + 1} of '{series.name}' is {x[position]:g}, not positive"
+        )
+    return np.log(x)
 
 
-def common_stretch(found: list[Series]) -> list[Series]:
-    """The series, each cut to the times that all of them have."""
-    if len(found) < 2:
-        raise InputError("joint estimation needs at least two columns")
-    shared = found[0].time_index
-    for series in found[1:]:
-        shared = np.intersect1d(shared, series.time_index)
-    if not len(shared):
-        raise InputError("the columns have no rows in common")
-    return [_cut(series, np.flatnonzero(np.isin(series.time_index, shared))) for series in found]
+def _without_seasonal_means(x: Array, series: Series, period: int) -> Array:
+    """Return x less each season's mean; raise InputError if it has under two cycles.
 
-
-def _cut(series: Series, kept: "np.ndarray") -> Series:
-    cut = (
-        [f"only the {len(kept)} rows that all columns share were used"]
-        if len(kept) < len(series.values)
-        else []
-    )
-    return replace(
-        series,
-        values=series.values[kept],
-        time_index=series.time_index[kept],
-        notices=series.notices + cut,
-        time_label=lambda i: series.time_label(int(kept[i])),
-    )
+    The seasons follow the series' time, so a gap that was closed up does not shift them.
+    """
+    if len(x) < 2 * period:
+        raise InputError(
+            f"--deseason {period}: '{series.name}' has {len(x)} values, which is under two cycles"
+        )
+    seasons = series.time_index % period
+    means = np.bincount(seasons, weights=x) / np.maximum(np.bincount(seasons), 1)
+    return np.asarray(x - means[seasons])

@@ -1,93 +1,132 @@
-"""Estimates on a user's series, as text."""
+"""Writing estimates, and the warnings about them, as text for the terminal."""
 
 import math
-from typing import Any
+from collections.abc import Hashable, Iterator
 
 from longmc.estimators.contract import METHODS
 from longmc.plain_text import aligned
 
-Record = dict[str, Any]
-_MOST_LINES = 20
+from .rows import Record, Row
 
-
-def _number(value: float, digits: int) -> str:
-    return "NA" if math.isnan(value) else f"{value:.{digits}f}"
-
-
-def _keys(record: Record) -> list[str]:
-    return [name for name in ("column", "group", "start", "end") if name in record]
+_MOST_WARNING_LINES = 20
+_SIGNIFICANCE = 0.05
 
 
 def as_text(records: list[Record]) -> str:
-    of_d = [record for record in records if "d" in record]
-    lines = _table(of_d) if of_d else []
+    """Return a table of the estimates of d, and below it a line for each regression or test."""
+    estimates = [record for record in records if "d" in record]
+    lines = _table(estimates) if estimates else []
     for record in records:
-        whose = " of ".join(str(record[name]) for name in _keys(record))
         if "beta" in record:
-            terms = ", ".join(f"{name} {value:.6g}" for name, value in record["beta"].items())
-            lines.append(f"{whose}, {record['method']} at m = {record['m']}: beta of {terms}")
-        if "start" not in record:  # rolling tests stand in the table
-            lines += _tests(record, whose)
+            lines.append(_regression_line(record))
+        if not _is_window(record):  # the tests on a window stand in the table
+            lines += _test_lines(record)
+    # A test stands beside several estimates, and is printed once.
     return "\n".join(dict.fromkeys(lines))
 
 
+def _number(value: float, decimals: int) -> str:
+    return "NA" if math.isnan(value) else f"{value:.{decimals}f}"
+
+
+def _is_window(record: Record) -> bool:
+    return "start" in record
+
+
+def _label_names(record: Record) -> list[str]:
+    return [name for name in ("column", "group", "start", "end") if name in record]
+
+
+def _title(record: Record) -> str:
+    return " of ".join(str(record[name]) for name in _label_names(record))
+
+
+def _test_kinds(record: Record) -> list[str]:
+    return [name for name in record if name in METHODS]
+
+
 def _table(records: list[Record]) -> list[str]:
-    keys = _keys(records[0])
-    tests = [name for name in records[0] if name in METHODS and "start" in keys]
-    interval = f"{100 * records[0]['level']:g}% interval"
-    lines = [
-        [*keys, "method", "n", "m", "d", "H", "se", interval, *(f"{name} p" for name in tests)]
-    ]
-    for r in records:
-        ends = "NA" if math.isnan(r["se"]) else f"[{r['lower']:.4f}, {r['upper']:.4f}]"
-        numbers = [
-            str(r["n"]),
-            str(r["m"] or ""),
-            *(_number(r[k], 6) for k in ("d", "H", "se")),
-            ends,
-        ]
-        p_values = [_number(r[name]["p_value"], 4) for name in tests]
-        lines.append([*(str(r[key]) for key in keys), r["method"], *numbers, *p_values])
-    return aligned(lines, len(keys) + 1)
+    """Return the aligned lines of a table with a header, and a row for each record."""
+    first = records[0]
+    labels = [*_label_names(first), "method"]
+    tests = _test_kinds(first) if _is_window(first) else []
+    header = [*labels, "n", "m", "d", "H", "se", f"{100 * first['level']:g}% interval"]
+    header += [f"{kind} p" for kind in tests]
+    table = [header]
+    for record in records:
+        cells = [str(record[name]) for name in labels]
+        cells += [str(record["n"]), str(record["m"] or "")]
+        cells += [_number(record[name], decimals=6) for name in ("d", "H", "se")]
+        cells.append(_interval(record))
+        cells += [_number(record[kind]["p_value"], decimals=4) for kind in tests]
+        table.append(cells)
+    return aligned(table, len(labels))
 
 
-def _tests(record: Record, whose: str) -> list[str]:
+def _interval(record: Record) -> str:
+    if math.isnan(record["se"]):
+        return "NA"
+    return f"[{record['lower']:.4f}, {record['upper']:.4f}]"
+
+
+def _regression_line(record: Record) -> str:
+    terms = ", ".join(f"{name} {value:.6g}" for name, value in record["beta"].items())
+    return f"{_title(record)}, {record['method']} at m = {record['m']}: beta of {terms}"
+
+
+def _test_lines(record: Record) -> list[str]:
+    """Return a sentence for each test that stands beside an estimate."""
     lines = []
-    if t := record.get("equal_d"):
+    if "equal_d" in record:
+        wald = record["equal_d"]
         group = f" in {record['group']}" if "group" in record else ""
         lines.append(
-            f"Wald test of equal d{group}: {t['statistic']:.3f} on {t['df']} df, "
-            f"p = {t['p_value']:.4f}"
+            f"Wald test of equal d{group}: {wald['statistic']:.3f} on {wald['df']} df, "
+            f"p = {wald['p_value']:.4f}"
         )
-    for kind in (name for name in record if name in METHODS):
-        test, found = METHODS[kind], record[kind]
-        at = f"m = {found['m']}" if found["m"] else f"{found['lags']} lags"
-        verdict = f"does not reject {test.null}"
-        if found["p_value"] <= 0.05:
+    for kind in _test_kinds(record):
+        test, outcome = METHODS[kind], record[kind]
+        tuning = f"m = {outcome['m']}" if outcome["m"] else f"{outcome['lags']} lags"
+        statistic = _number(outcome["statistic"], decimals=3)
+        p_value = _number(outcome["p_value"], decimals=4)
+        if outcome["p_value"] <= _SIGNIFICANCE:
             verdict = f"rejects {test.null}, in favour of {test.alternative}"
-        numbers = f"{_number(found['statistic'], 3)}, p = {_number(found['p_value'], 4)}"
-        lines.append(f"{whose}, {kind} at {at}: {numbers}; at 5% it {verdict}")
+        else:
+            verdict = f"does not reject {test.null}"
+        lines.append(
+            f"{_title(record)}, {kind} at {tuning}: {statistic}, p = {p_value}; "
+            f"at {_SIGNIFICANCE:.0%} it {verdict}"
+        )
     return lines
 
 
-def remarks(records: list[Record]) -> list[str]:
-    """Each warning and note once, however many windows share it."""
-    counts: dict[tuple[str, str], list[str]] = {}
-    for record in records:
-        whose = " of ".join(str(record[name]) for name in ("column", "group") if name in record)
-        for kind, texts in (("warning", record["warnings"]), ("note", record["notes"])):
-            for text in texts:
-                shape = "".join(filter(str.isalpha, text)) if "start" in record else text
-                counts.setdefault((whose, shape), []).append(
-                    f"{kind}: {whose}, {record['method']}: {text}"
-                )
-    rolling = "start" in records[0]
-    lines = [
-        found[0] + (f" (in {len(found):,} windows)" if rolling and len(found) > 1 else "")
-        for found in counts.values()
-    ]
-    if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES:] = [
-            f"and {len(lines) - _MOST_LINES:,} more; --json or --out has them all"
-        ]
+def warning_lines(rows: list[Row]) -> list[str]:
+    """Return a line for each warning and note, once for each series however many rows share it."""
+    groups: dict[tuple[str, Hashable], list[str]] = {}
+    for row in rows:
+        title = row.sample.series.title
+        for prefix, key, text in _warnings_and_notes(row):
+            line = f"{prefix}: {title}, {row.call.kind}: {text}"
+            groups.setdefault((title, key), []).append(line)
+    is_rolling = rows[0].sample.is_window
+    lines = []
+    for alike in groups.values():
+        count = f" (in {len(alike):,} windows)" if is_rolling and len(alike) > 1 else ""
+        lines.append(alike[0] + count)
+    left_out = len(lines) - _MOST_WARNING_LINES
+    if left_out > 0:
+        lines = lines[:_MOST_WARNING_LINES]
+        lines.append(f"and {left_out:,} more; --json or --out has them all")
     return lines
+
+
+def _warnings_and_notes(row: Row) -> Iterator[tuple[str, Hashable, str]]:
+    """Yield "warning" or "note", a key that is equal for repeats of it, and its text."""
+    for text in row.sample.series.notices:
+        yield "warning", text, text
+    for warning in row.fit_warnings:
+        # From window to window, the same warning comes with other numbers.
+        key = warning.group_key if row.sample.is_window else warning.text
+        yield "warning", key, warning.text
+    for text in row.notes:
+        yield "note", text, text

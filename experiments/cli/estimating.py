@@ -1,10 +1,8 @@
-"""The command that estimates a user's own series."""
+"""The command `longmc estimate`: its flags, and the steps of `longmc.series` that it calls."""
 
-import json
-import math
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -14,45 +12,26 @@ from longmc.progress import say
 from .data import Options, write_file
 from .options import listed, pairs
 
-Several = list[str] | None
+if TYPE_CHECKING:
+    from longmc.series.reading.numbers import DecimalMark
 
+Repeatable = list[str] | None
 
-def _lines(text: str | None) -> tuple[int, int] | None:
-    if text is None:
-        return None
-    match = re.fullmatch(r"(\d*):(\d*)", text.strip())
-    first, last = (int(match[1] or 1), int(match[2] or 10**15)) if match else (0, 0)
-    if not 1 <= first <= last:
-        raise InputError(
-            f"--rows {text}: expected A:B, the first and the last line, counting from 1"
-        )
-    return first, last
-
-
-def _bandwidths(given: Several) -> list[str]:
-    """Commas separate them, except within brackets, as in min(50,n/8)."""
-    parts = (part for text in given or () for part in re.split(r",(?![^()]*\))", text))
-    return list(dict.fromkeys(part.strip() for part in parts))
-
-
-def _json_ready(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {name: _json_ready(item) for name, item in value.items()}
-    if isinstance(value, list):
-        return [_json_ready(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+_BEYOND_ANY_LINE = 10**15
+# The comma in 50,n^0.7, but not the one in min(50,n/8)
+_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))")
 
 
 def estimate(
     file: Annotated[Path, Argument(help="Text, xlsx, dta, npy or Parquet; - for stdin.")],
-    column: Annotated[Several, Option(help="A name, or a position from 1. Repeatable.")] = None,
+    column: Annotated[Repeatable, Option(help="A name, or a position from 1. Repeatable.")] = None,
     every: Annotated[bool, Option("--all", help="Every column that is a series.")] = False,
     by: Annotated[
         str | None, Option(metavar="COLUMN", help="One series for each group of a long table.")
     ] = None,
     wide: Annotated[bool, Option("--wide", help="Read years by months as one series.")] = False,
     na: Annotated[
-        Several, Option(metavar="VALUE", help="A code for missing, or none. Repeatable.")
+        Repeatable, Option(metavar="VALUE", help="A code for missing, or none. Repeatable.")
     ] = None,
     gaps: Annotated[str, Option(metavar="refuse|drop", help="drop closes up the gaps.")] = "refuse",
     rows: Annotated[str | None, Option(metavar="A:B", help="Only these lines of the file.")] = None,
@@ -67,12 +46,12 @@ def estimate(
     ] = None,
     diff: Annotated[int, Option(min=0, max=5, help="Then difference this many times.")] = 0,
     detrend: Annotated[int, Option(min=0, max=10, help="Then remove a trend of this degree.")] = 0,
-    method: Annotated[Several, Option(help="Repeatable.  [default: local_whittle]")] = None,
+    method: Annotated[Repeatable, Option(help="Repeatable.  [default: local_whittle]")] = None,
     test: Annotated[
-        Several, Option(metavar="KIND", help="A test beside it, such as qu_test.")
+        Repeatable, Option(metavar="KIND", help="A test beside it, such as qu_test.")
     ] = None,
     m: Annotated[
-        Several, Option("--m", help="Bandwidths, as 68, n^0.7 or auto.  [default: n^0.65]")
+        Repeatable, Option("--m", help="Bandwidths, as 68, n^0.7 or auto.  [default: n^0.65]")
     ] = None,
     options: Options = None,
     joint: Annotated[
@@ -90,62 +69,116 @@ def estimate(
     as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] = False,
 ) -> None:
     """Estimate the memory parameter of your own series."""
-    from longmc.csv_text import csv_text
-    from longmc.estimators.contract import METHODS
-    from longmc.series.estimating import JOINT, Request, choose, flat, records_of
+    # Imported only now, so that `longmc --help` need not wait for pandas and numba.
+    from longmc.series import printing, saving
+    from longmc.series.estimating import estimate_rows
     from longmc.series.preparing import Preparation
-    from longmc.series.printing import as_text, remarks
     from longmc.series.reading.options import ReadOptions
     from longmc.series.reading.series import read_series
+    from longmc.series.request import Request, method_calls, with_default_method
 
-    from ..config.document import parse_document
-
-    if decimal not in (None, ".", ","):
-        raise InputError(f"--decimal must be . or , and not {decimal}")
+    mark = _decimal_mark(decimal)
     if gaps not in ("refuse", "drop"):
         raise InputError(f"--gaps must be refuse or drop, and not {gaps}")
-    if plot is not None and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--plot {plot}: the name must end in .png, .pdf or .svg")
-    if out is not None and (
-        out.resolve() == file.resolve() or out.suffix.lower() in (".xlsx", ".json", ".parquet")
-    ):
-        raise InputError(f"--out {out}: name a .csv file, and not the one that is read")
-    kinds = listed(method)
-    if joint and not any(kind in METHODS and METHODS[kind].multivariate for kind in kinds):
-        kinds.append(JOINT)
-    values = {k: parse_document(v, f"--set {k}").data for k, v in pairs("--set", options).items()}
-    bandwidths = [parse_document(text, "--m").data for text in _bandwidths(m)]
-    chosen = choose(kinds or ["local_whittle"], listed(test), values, bandwidths)
-    joint = joint or any(not METHODS[kind].univariate for kind in kinds)
-    request = Request(chosen, level, window, step, diff, joint, progress=True)
-    mark: Any = decimal
-    reading = ReadOptions(
-        column or (),
-        every or joint,
-        by,
-        time,
-        na or (),
-        gaps == "drop",
-        wide,
-        _lines(rows),
-        mark,
-        sheet,
+    _check_output_files(file, plot=plot, out=out)
+    calls = method_calls(
+        methods=with_default_method(listed(method), joint),
+        tests=listed(test),
+        options=_method_options(options),
+        bandwidths=_bandwidths(m),
     )
-    found = list(map(Preparation(log, deseason or 0, diff, detrend), read_series(file, reading)))
+    request = Request(
+        calls=calls,
+        level=level,
+        window=window,
+        step=step,
+        differences=diff,
+        joint=joint,
+        show_progress=True,
+    )
+    reading = ReadOptions(
+        columns=column or (),
+        every=every or request.has_joint_estimate,
+        by=by,
+        time=time,
+        missing=na or (),
+        drop_gaps=gaps == "drop",
+        wide=wide,
+        rows=_line_range(rows),
+        mark=mark,
+        sheet=sheet,
+    )
+    preparation = Preparation(
+        log=log, seasonal_period=deseason or 0, differences=diff, trend_degree=detrend
+    )
+
+    found = [preparation.apply(series) for series in read_series(file, reading)]
     if plot is not None:
         from longmc.figure_style import render
         from longmc.series import plots
 
-        plots.check_plot(found)
-    records = records_of(found, request)
-    for line in remarks(records):
+        plots.check_can_plot(found)  # before the work, which may be long
+    estimates = estimate_rows(found, request)
+
+    for line in printing.warning_lines(estimates):
         say(line)
-    print(json.dumps(_json_ready(records), indent=2) if as_json else as_text(records))
+    records = [row.as_record() for row in estimates]
+    print(saving.as_json(records) if as_json else printing.as_text(records))
     if out is not None:
-        table = [flat(r) | {k: "; ".join(r[k]) for k in ("warnings", "notes")} for r in records]
-        names = list({name: 0 for row in table for name in row})
-        write_file(
-            out, csv_text([names, *([row.get(name) for name in names] for row in table)]).encode()
-        )
+        write_file(out, saving.as_csv(records).encode())
     if plot is not None:
-        write_file(plot, render(plots.plot(found, request, records), plot.suffix.lower()[1:]))
+        figure = plots.plot(found, request, estimates)
+        write_file(plot, render(figure, plot.suffix.lower().removeprefix(".")))
+
+
+def _decimal_mark(text: str | None) -> "DecimalMark | None":
+    """Return the value of --decimal; raise InputError unless it is a point or a comma."""
+    if text is None:
+        return None
+    if text not in (".", ","):
+        raise InputError(f"--decimal must be . or , and not {text}")
+    return "." if text == "." else ","
+
+
+def _check_output_files(file: Path, *, plot: Path | None, out: Path | None) -> None:
+    """Raise InputError if --plot or --out names a format that is not written, or the input."""
+    if plot is not None and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"--plot {plot}: the name must end in .png, .pdf or .svg")
+    if out is None:
+        return
+    if out.resolve() == file.resolve() or out.suffix.lower() in (".xlsx", ".json", ".parquet"):
+        raise InputError(f"--out {out}: name a .csv file, and not the one that is read")
+
+
+def _method_options(given: Repeatable) -> dict[str, Any]:
+    """Return the options of --set KEY=VALUE, with each value read as YAML."""
+    from ..config.document import parse_document
+
+    texts = pairs("--set", given)
+    return {name: parse_document(text, f"--set {name}").data for name, text in texts.items()}
+
+
+def _bandwidths(given: Repeatable) -> list[Any]:
+    """Return the distinct bandwidths of --m, each a number, a formula or a word."""
+    from ..config.document import parse_document
+
+    texts = []
+    for listing in given or []:
+        texts += [text.strip() for text in _COMMA_OUTSIDE_BRACKETS.split(listing)]
+    return [parse_document(text, "--m").data for text in dict.fromkeys(texts)]
+
+
+def _line_range(text: str | None) -> tuple[int, int] | None:
+    """Return the first and the last line of --rows A:B, where either may be left out.
+
+    Raises InputError for any other form.
+    """
+    if text is None:
+        return None
+    given = re.fullmatch(r"(?P<first>\d*):(?P<last>\d*)", text.strip())
+    if given is not None:
+        first = int(given["first"] or 1)
+        last = int(given["last"] or _BEYOND_ANY_LINE)
+        if 1 <= first <= last:
+            return first, last
+    raise InputError(f"--rows {text}: expected A:B, the first and the last line, counting from 1")

@@ -12,11 +12,18 @@ from longmc.errors import InputError
 from longmc.validation import Array
 
 from .missing_codes import suspected_code
+from .notices import Notice, NoticeKind
 from .numbers import number_with_either_mark
 from .options import ReadOptions
 from .table import Column, Rows, Table, take_rows
 from .time.axis import TimeAxis
 from .time.spacing import Spacing, spacing_of
+
+_FEWEST_VALUES_WITH_TOTAL = 20
+_TOTAL_STANDS_OUT = 3
+"""A total is more than so many times as large as any other value."""
+_TOTAL_TOLERANCE = 1e-4
+"""The relative error that rounding in the file may give a total."""
 
 
 @dataclass(frozen=True)
@@ -27,12 +34,17 @@ class Series:
     values: Array
     time_index: NDArray[np.int64]
     """For each value, its number of steps in time from the first row of its table or group."""
-    notices: list[str]
+    typed_notices: list[Notice]
     """What the user should know of how it was read."""
     group: str | None = None
     """In a long table, the label of its rows."""
     time_label: Callable[[int], str | int] = int
     """Returns the time of the value at a position, or its number if there are no dates."""
+
+    @property
+    def notices(self) -> list[str]:
+        """Return the texts of the notices."""
+        return [notice.text for notice in self.typed_notices]
 
     @property
     def title(self) -> str:
@@ -59,11 +71,10 @@ class RowGroup:
         self._options = options
         self._label = label
         self._spacing = Spacing.even(rows) if axis is None else spacing_of(axis, rows)
-        self._notices = list(notices)
+        self._notices = [Notice(text) for text in notices]
         if holidays := self._spacing.holidays:
-            self._notices.append(
-                f"{holidays} working days have no row, and were taken for holidays"
-            )
+            text = f"{holidays} working days have no row, and were taken for holidays"
+            self._notices.append(Notice(text, NoticeKind.HOLIDAYS))
         codes = [number_with_either_mark(code) for code in options.missing]
         self._missing_codes = [code for code in codes if code is not None]
 
@@ -74,7 +85,8 @@ class RowGroup:
         """
         values = self._values(column)
         is_present = ~np.isnan(values)
-        notices = [*self._notices, *column.notices, *self._check_missing(column, is_present)]
+        notices = self._notices + [Notice(text, NoticeKind.FLAGGED) for text in column.notices]
+        notices += self._check_missing(column, is_present)
 
         rows, time_index = self._rows, self._spacing.time_index
         if not is_present.all():
@@ -85,7 +97,8 @@ class RowGroup:
         notices += self._check_for_code(column, values, rows)
         if self._axis is None and _ends_in_its_total(values):
             where = self._table.row_name(rows[-1])
-            notices.append(f"left out the last value, on {where}, as it is the sum of the others")
+            text = f"left out the last value, on {where}, as it is the sum of the others"
+            notices.append(Notice(text, NoticeKind.TOTAL_LEFT_OUT))
             values, time_index = values[:-1], time_index[:-1]
         return Series(
             column.name,
@@ -125,7 +138,7 @@ class RowGroup:
             return np.where(np.isin(values, self._missing_codes), np.nan, values)
         return values
 
-    def _check_missing(self, column: Column, is_present: NDArray[np.bool_]) -> list[str]:
+    def _check_missing(self, column: Column, is_present: NDArray[np.bool_]) -> list[Notice]:
         """Return notices of the values that are missing at the ends, and of the gaps between.
 
         Raises InputError if all are missing, or if there is a gap and gaps are not to be dropped.
@@ -138,9 +151,8 @@ class RowGroup:
         leading = int(is_present.argmax())
         trailing = int(is_present[::-1].argmax())
         if leading or trailing:
-            notices.append(
-                f"trimmed missing values: {leading} at the start and {trailing} at the end"
-            )
+            text = f"trimmed missing values: {leading} at the start and {trailing} at the end"
+            notices.append(Notice(text, NoticeKind.TRIMMED))
         start, stop = leading, len(is_present) - trailing
         inside = stop - start - present
         if inside:
@@ -150,12 +162,11 @@ class RowGroup:
                     f"{self._table.location(row)}: column '{column.name}' has a gap inside the "
                     f"series ({inside} missing in all); {_advice_on_gaps()}"
                 )
-            notices.append(
-                f"dropped {inside} missing values inside the series, and closed up the gaps"
-            )
+            text = f"dropped {inside} missing values inside the series, and closed up the gaps"
+            notices.append(Notice(text, NoticeKind.MISSING_DROPPED))
         return notices + self._check_time_steps(start, stop)
 
-    def _check_time_steps(self, start: int, stop: int) -> list[str]:
+    def _check_time_steps(self, start: int, stop: int) -> list[Notice]:
         """Return a notice of any jumps in time between these positions.
 
         Raises InputError if there is one and gaps are not to be dropped.
@@ -174,12 +185,14 @@ class RowGroup:
                 f"{axis.label(after)}, so the series {fault}; {_advice_on_gaps()}"
             )
         if spacing.is_uneven:
-            return [f"took {len(jumps)} uneven steps of {axis.name} for even ones"]
+            text = f"took {len(jumps)} uneven steps of {axis.name} for even ones"
+            return [Notice(text, NoticeKind.UNEVEN_STEPS)]
         last = stop - 1
         skipped = spacing.time_index[last] - spacing.time_index[start] - (last - start)
-        return [f"closed up {len(jumps)} gaps in {axis.name}, of {skipped} steps in all"]
+        text = f"closed up {len(jumps)} gaps in {axis.name}, of {skipped} steps in all"
+        return [Notice(text, NoticeKind.GAPS_CLOSED)]
 
-    def _check_for_code(self, column: Column, values: Array, rows: Rows) -> list[str]:
+    def _check_for_code(self, column: Column, values: Array, rows: Rows) -> list[Notice]:
         """Return a notice of a value that may be a code for missing.
 
         Raises InputError if it almost surely is one.
@@ -199,19 +212,12 @@ class RowGroup:
         )
         if code.is_certain:
             raise InputError(f"{self._table.location(rows[is_code.argmax()])}: {message}")
-        return [message]
+        return [Notice(message, NoticeKind.SUSPECTED_CODE)]
 
 
 def _advice_on_gaps() -> str:
     keep = worded(command="keep one stretch with --rows A:B", python="pass one stretch of the rows")
     return f"close up the gaps with {argument('gaps', 'drop')}, or {keep}"
-
-
-_FEWEST_VALUES_WITH_TOTAL = 20
-_TOTAL_STANDS_OUT = 3
-"""A total is more than so many times as large as any other value."""
-_TOTAL_TOLERANCE = 1e-4
-"""The relative error that rounding in the file may give a total."""
 
 
 def _ends_in_its_total(values: Array) -> bool:

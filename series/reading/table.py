@@ -99,6 +99,8 @@ class Table:
     """What the user should know of how the table was read."""
     unit: Literal["line", "row", "column"] = "line"
     """What those numbers count: a text's lines, a frame's rows, or a transposed text's columns."""
+    why_numbered: str | None = None
+    """If there are headings but the columns are numbered all the same, the notice of why."""
 
     @property
     def row_count(self) -> int:
@@ -125,8 +127,9 @@ class Table:
         found = self._columns_matching(name)
         if not found:
             hint = suggestion(name, [column.name for column in self.columns])
-            unsure = [notice for notice in self.notices if "numbered" in notice]
-            raise InputError("; ".join([f"{self.source} has no column '{name}': {hint}", *unsure]))
+            if self.why_numbered is not None:
+                hint += f"; {self.why_numbered}"
+            raise InputError(f"{self.source} has no column '{name}': {hint}")
         if len(found) > 1:
             raise InputError(f"{self.source} has two columns '{name}'; give its position, from 1")
         return found[0]

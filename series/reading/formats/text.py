@@ -69,7 +69,9 @@ def _read_lines(
     ]
     is_data = Body(parsed.text, layout, columns, row_count).rows_of_data(parsed.too_wide_line, last)
     line_numbers = np.arange(layout.first_line, layout.first_line + row_count)
-    table = Table(text.source, columns, line_numbers, layout.notices)
+    table = Table(
+        text.source, columns, line_numbers, layout.notices, why_numbered=layout.why_numbered
+    )
     if not is_data.all():
         table = table.take(np.flatnonzero(is_data))
     return replace(table, columns=_with_unnamed_numbered(table.columns))

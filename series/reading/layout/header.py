@@ -64,7 +64,8 @@ def borrow_header(layout: Layout, text: Lines) -> None:
 
 
 def _number_the_columns(layout: Layout, reason: str) -> None:
-    layout.notices.append(f"{reason}, so the columns are numbered")
+    layout.why_numbered = f"{reason}, so the columns are numbered"
+    layout.notices.append(layout.why_numbered)
 
 
 def _as_names(layout: Layout, cells: list[str], line: str, first_row: str) -> list[str]:

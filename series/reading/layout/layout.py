@@ -51,6 +51,8 @@ class Layout:
     possible_headers: list[list[str]] = field(default_factory=list)
     """Where the header is uncertain, the cells of each line that might be it."""
     notices: list[str] = field(default_factory=list)
+    why_numbered: str | None = None
+    """If there are headings but the columns are numbered all the same, the notice of why."""
 
     def column_name(self, position: int) -> str:
         """Return the header's name for a column, which is empty if it has none."""
