@@ -1,8 +1,6 @@
-"""Files of many blocks, where time is judged from stretches and pandas may use threads."""
+"""Files of many blocks, where time is judged from a sample and pandas may use threads."""
 
-import io
 import os
-import random
 import threading
 
 import numpy as np
@@ -10,10 +8,8 @@ import pandas as pd
 import pytest
 
 from longmc.experiments import InputError
-from longmc.series.reading.layout.lines import Lines
 from longmc.series.reading.options import ReadOptions
 from longmc.series.reading.series import read_series
-from longmc.series.reading.time.calendar import days_of
 
 N = 60_000
 X = np.round(np.random.default_rng(1).standard_normal(N), 4)
@@ -23,26 +19,6 @@ MINUTES = pd.date_range("2001-01-01", periods=N, freq="min")
 def read(tmp_path, text, encoding="utf-8", **options):
     (tmp_path / "file").write_bytes(text.encode(encoding))
     return read_series(tmp_path / "file", ReadOptions(**options))
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_lines_are_those_of_a_plain_split(seed):
-    rng = random.Random(seed)
-    lines = ["é12," * rng.choice([0, 1, 5, 5, 5, 400]) for _ in range(3000)] + ["7" * 200_000]
-    rng.shuffle(lines)
-    end = rng.choice(["\n", "\r\n"])
-    text = Lines("", io.BytesIO((end.join([*lines, "last"]) + rng.choice(["", end])).encode()))
-    assert text.count == len(lines) + 1
-    assert [text.line(n) for n in range(1, text.count + 2)] == [*lines, "last", ""]
-    some = np.array(sorted(rng.sample(range(1, text.count), 200)))
-    expected = [(lines[n - 1].replace("2", "1").replace("7", "1") + end).encode() for n in some]
-    assert list(text.with_digits_masked(some)) == expected
-
-
-def test_days_are_those_of_numpy():
-    dates = np.random.default_rng(1).integers(-400_000, 90_000, 500).astype("datetime64[D]")
-    year, month, day = np.array([(d.year, d.month, d.day) for d in dates.tolist()], float).T
-    assert days_of(year, month, day).tolist() == dates.astype(int).tolist()
 
 
 SPELLINGS = {

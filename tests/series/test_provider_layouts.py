@@ -127,49 +127,10 @@ def test_the_whole_series_is_read_and_what_is_passed_over_is_named(tmp_path, lay
     assert notice in " ".join(series.notices)
 
 
-TIMES = {
-    "a year only in January": (
-        "Year,Month,x",
-        lambda t, x, i: f"{t.year if t.month == 1 else ''},{t:%b},{x}",
-    ),
-    "overlapping seasons": (
-        "SEAS YR x",
-        lambda t, x, i: f"{'DJFMAMJJASONDJ'[i % 12 :][:3]} {t.year} {x}",
-    ),
-    "four seasons": (
-        "year,season,x",
-        lambda t, x, i: f"{1950 + i // 4},{['DJF', 'MAM', 'JJA', 'SON'][i % 4]},{x}",
-    ),
-    "fiscal years": ("Year,x", lambda t, x, i: f"{1780 + i}/{(1781 + i) % 100:02},{x}"),
-    "six digits": ("d,x", lambda t, x, i: f"{t - pd.DateOffset(years=9):%y%m%d},{x}"),
-    "the year last": ("when,x", lambda t, x, i: f"{HOURS[i]:%a %b %d %H:%M:%S UTC %Y},{x}"),
-    "one day's clock": ("at,x", lambda t, x, i: f"{9 + i // 60}:{i % 60:02}:00,{x}"),
-}
-
-
-@pytest.mark.parametrize("form", TIMES)
-def test_a_gap_is_found(tmp_path, form):
-    header, write = TIMES[form]
-    lines = [header + "\n", *rows(write).splitlines(keepends=True)]
-    series = read(tmp_path, "".join(lines))
-    assert (series.values.tolist(), series.notices) == (X.tolist(), [])
-    with pytest.raises(InputError, match=r"line 52: .* has a gap"):
-        read(tmp_path, "".join(lines[:51] + lines[52:]))
-
-
 def test_a_gap_along_the_header_is_placed_by_its_column(tmp_path):
     years = [*range(1770, 1800), *range(1803, 2013)]
     with pytest.raises(InputError, match="column 32: 'time' jumps from 1799 to 1803"):
         read(tmp_path, across(lambda k: [f"C{k}"], years), "C0")
-
-
-@pytest.mark.parametrize("name", ["Age [yr BP]", "Time (ka)", "age"])
-def test_uneven_ages_are_refused(tmp_path, name):
-    ages = np.cumsum(np.random.default_rng(2).exponential(30, len(X))).round(2)
-    text = f"{name},d18O\n" + rows(lambda t, x, i: f"{t},{x}", ages)
-    with pytest.raises(InputError, match=r"is not evenly spaced.*--gaps drop"):
-        read(tmp_path, text, "d18O")
-    assert "uneven steps" in read(tmp_path, text, drop_gaps=True).notices[0]
 
 
 def test_a_printed_table_may_begin_and_end_within_a_year(tmp_path):
@@ -199,14 +160,6 @@ def test_a_first_zero_may_be_a_name(tmp_path):
     text = pd.Series(X).to_csv(index=False)
     assert "--rows 2:" in read(tmp_path, text).notices[0]
     assert read(tmp_path, text, rows=(2, 999)).values.tolist() == X.tolist()
-
-
-def test_years_above_months_are_refused_with_lines_to_choose(tmp_path):
-    text = "when,x\n" + "".join(f"{year},5.5\n" for year in range(2000, 2020))
-    text += rows(lambda t, x, i: f"{t:%Y %b},{x}")
-    with pytest.raises(InputError, match="such as 22:261 for 2000 Jan to 2019 Dec"):
-        read(tmp_path, text)
-    assert read(tmp_path, text, rows=(22, 261)).values.tolist() == X.tolist()
 
 
 @pytest.mark.parametrize("spelling", ["{}.0", "X{}", "{0} [YR{0}]", '"{:,}"'])

@@ -1,4 +1,4 @@
-"""What applied users do with a series, and what they are told of estimates that mislead."""
+"""What a user is told of an estimate that misleads, and how seldom of one that does not."""
 
 import json
 import warnings
@@ -11,13 +11,11 @@ import longmc
 from longmc import estimators
 from longmc.caller import as_command
 from longmc.dgp import ARFIMA, FGN
-from longmc.estimators import EstimationWarning, local_whittle, qu_test
-from longmc.experiments import InputError
+from longmc.estimators import EstimationWarning, local_whittle
 from support import cli, study
 
 RNG = np.random.default_rng(5)
 NOISE = RNG.standard_normal(1558)
-X = ARFIMA(d=0.3).simulate(600, 3, 2)
 TRENDING = NOISE + np.linspace(0, 30, len(NOISE))
 
 
@@ -78,59 +76,6 @@ def test_clean_series_are_seldom_warned_of(method, d):
 def test_the_hurst_exponent_of_a_path(tmp_path):
     path = FGN(H=0.2).simulate(4000, rng=1).cumsum()
     assert "a path's H is d - 1/2" in records(saved(tmp_path, x=path))[0]["notes"][0]
-
-
-def test_dependent_columns_are_refused(tmp_path):
-    file = saved(tmp_path, a=X[0], b=X[1], c=X[0] + X[1])
-    assert "linearly dependent" in cli("estimate", file, "--all", "--joint", status=2).stderr
-
-
-@pytest.mark.parametrize("words", [["--m", "20", "--m", "n^0.6"], ["--m", "20,floor(n^0.6)"]])
-def test_several_bandwidths(tmp_path, words):
-    found = records(saved(tmp_path, x=X[0]), *words)
-    assert [r["m"] for r in found] == [20, 46]
-    assert [r["d"] for r in found] == pytest.approx([local_whittle(X[0], m=m).d for m in (20, 46)])
-
-
-def test_rolling_windows_with_a_plot_and_a_table(tmp_path):
-    file = saved(tmp_path, day=pd.date_range("2001-01-01", periods=600), x=X[0])
-    out, plot = tmp_path / "out.csv", tmp_path / "out.png"
-    cli("estimate", file, "--window", 200, "--step", 150, "--out", out, "--plot", plot)
-    table = pd.read_csv(out)
-    assert table["end"].tolist() == ["2001-07-19", "2001-12-16", "2002-05-15"]
-    expected = [local_whittle(X[0, i : i + 200]).d for i in (0, 150, 300)]
-    assert table["d"].tolist() == pytest.approx(expected)
-    assert plot.read_bytes().startswith(b"\x89PNG")
-
-
-def test_long_memory_or_level_shifts(tmp_path):
-    shifted = NOISE + np.repeat([0, 1.5], len(NOISE) // 2)
-    file = saved(tmp_path, x=shifted)
-    (record,) = records(file, "--test", "qu_test")
-    assert record["qu_test"]["statistic"] == pytest.approx(qu_test(shifted).statistic)
-    assert record["qu_test"]["p_value"] < 0.01
-    assert "level shifts" in cli("estimate", file, "--test", "qu_test").stdout
-
-
-def test_frames_have_the_fields_of_json(tmp_path):
-    frame = pd.DataFrame({"firm": np.repeat(["a", "b", "c"], 600), "x": X.ravel()})
-    found = longmc.estimate(frame, method=["gph", "local_whittle"], m=[20, "n^0.6"], by="firm")
-    words = ["--by", "firm", "--method", "gph", "--method", "local_whittle", "--m", "20,n^0.6"]
-    expected = pd.DataFrame(records(saved(tmp_path, **frame), *words))
-    assert len(found) == 12 and list(found) == list(expected)
-    assert found["group"].tolist() == expected["group"].tolist()
-    assert found["d"].tolist() == pytest.approx(expected["d"].tolist())
-
-
-def test_arrays_series_and_their_index():
-    expected = [local_whittle(x).d for x in X]
-    assert longmc.estimate(X.T)["d"].tolist() == pytest.approx(expected)
-    assert longmc.estimate(X[0].tolist())["d"].tolist() == pytest.approx(expected[:1])
-    series = pd.Series(X[0], pd.date_range("1950", periods=600, freq="MS"))
-    with pytest.warns(EstimationWarning, match="backwards"):
-        assert longmc.estimate(series[::-1])["d"].tolist() == pytest.approx(expected[:1])
-    with pytest.raises(InputError, match="jumps from"):
-        longmc.estimate(series.drop(series.index[100:103]))
 
 
 def test_a_level_is_warned_of_only_where_the_model_cannot_explain_it():

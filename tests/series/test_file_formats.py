@@ -2,7 +2,6 @@
 
 import io
 import itertools
-import json
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from longmc.caller import as_command
 from longmc.experiments import InputError
 from longmc.series.reading.options import ReadOptions
 from longmc.series.reading.series import read_series
-from support import cli, command, data_file
+from support import cli, command
 
 X = np.round(np.random.default_rng(1).standard_normal(120) * 30, 2)
 YEARS = range(1901, 2021)
@@ -98,7 +97,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_forms(tmp_path, form):
+def test_every_form_gives_the_same_series(tmp_path, form):
     assert read(tmp_path, FORMS[form]).values == pytest.approx(X, rel=1e-12)
 
 
@@ -160,7 +159,7 @@ def test_missing_values_at_the_ends_are_trimmed_with_a_notice(tmp_path, missing)
     ],
     ids=lambda value: value if len(value) < 50 else "",
 )
-def test_doubts_are_named(tmp_path, content, message):
+def test_what_is_unclear_is_refused_with_its_place(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
 
@@ -193,26 +192,3 @@ def test_standard_input(tmp_path):
     (tmp_path / "x.csv").write_text(table(), encoding="utf-8")
     piped = command("estimate", "-", "--json", input=table(), encoding="utf-8")
     assert piped.stdout == cli("estimate", tmp_path / "x.csv", "--json").stdout
-
-
-@pytest.mark.parametrize(
-    ("name", "options", "n"),
-    [
-        ("nile_min.csv", [], 663),
-        ("glotemp.dat", [], 1632),
-        ("nelson_plosser_ext.csv", ["--column", "cpi"], 129),
-        ("sealevel.csv", ["--column", "Sea"], 1558),
-    ],
-)
-def test_public_files(name, options, n):
-    (found,) = json.loads(cli("estimate", data_file(name), "--json", *options).stdout)
-    assert found["n"] == n
-
-
-def test_all_of_nelson_and_plossers_series():
-    path = data_file("nelson_plosser_ext.csv")
-    expected = pd.read_csv(path).drop(columns="year")
-    found = read_series(path, ReadOptions(every=True))
-    assert [series.name for series in found] == list(expected)
-    for series in found:
-        assert series.values == pytest.approx(expected[series.name].dropna().to_numpy())

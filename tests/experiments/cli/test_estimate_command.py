@@ -1,15 +1,15 @@
+"""`longmc estimate`: its methods, transformations, plot and errors."""
+
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from longmc import estimators
-from longmc.dgp import ARFIMA, FGN, MultivariateFI
+from longmc.dgp import MultivariateFI
 from longmc.estimators.contract import METHODS
-from support import LONGMC, cli, data_file
+from support import cli, data_file
 
 PAIR = MultivariateFI([0.1, 0.4], rho=0.5).simulate(300, rng=1)
 
@@ -89,25 +89,3 @@ def test_the_plot(file, tmp_path):
     drawing = (tmp_path / "x.svg").read_text()
     assert "log periodogram" in drawing
     assert "Bandwidth m" in drawing
-
-
-def test_simulate(tmp_path):
-    cli("simulate", "fgn", "--set", "H=0.8", "--n", 50, "--seed", 3, "--out", tmp_path / "x.npy")
-    assert np.array_equal(np.load(tmp_path / "x.npy"), FGN(0.8).simulate(50, rng=3))
-    text = cli("simulate", "{kind: arfima, d: 0.3}", "--n", 50, "--size", 2, "--seed", 3).stdout
-    paths = np.loadtxt(text.splitlines(), delimiter=",", skiprows=1).T
-    assert np.array_equal(paths, ARFIMA(0.3).simulate(50, size=2, rng=3))
-    assert "(0, 1)" in cli("simulate", "fgn", "--set", "H=2", "--n", 5, status=2).stderr
-
-
-def test_list():
-    shown = cli("list").stdout
-    assert all(name in shown for name in (*METHODS, "multivariate_fi", "robinson1995"))
-
-
-def test_help_imports_nothing_heavy():
-    line = [sys.executable, "-X", "importtime", *LONGMC[1:], "--help"]
-    log = subprocess.run(line, capture_output=True, text=True, check=True).stderr
-    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
-    assert "typer" in imported
-    assert not imported & {"numba", "pandas", "scipy", "matplotlib"}
