@@ -59,11 +59,8 @@ def series_in_table(table: Table, options: ReadOptions) -> list[Series]:
         columns = table.columns[-1:]
         if by is not None:
             by = table.column_named(by.name)
-    elif options.columns:
-        columns = [named_series_column(table, name, time.columns) for name in options.columns]
     else:
-        excluded = time.columns if by is None else time.columns | {by}
-        columns = find_series_columns(table, excluded, options.every)
+        columns = _choose_columns(table, options, time.columns, by)
 
     notices = table.notices + time.notices
     has_dates = axis is not None and axis.is_calendar
@@ -101,6 +98,16 @@ def _choose_time(table: Table, options: ReadOptions, by: Column | None) -> Found
             f"{argument('time')}: '{options.time}' of {table.source} cannot be read as time"
         )
     return FoundTime(axis, columns=not_series | set(named), notices=[])
+
+
+def _choose_columns(
+    table: Table, options: ReadOptions, time_columns: set[Column], by: Column | None
+) -> list[Column]:
+    """Return the columns that the options name, or else those that look like series."""
+    if options.columns:
+        return [named_series_column(table, name, time_columns) for name in options.columns]
+    excluded = time_columns if by is None else time_columns | {by}
+    return find_series_columns(table, excluded, options.every)
 
 
 def _without_yearly_means(table: Table, is_mean: NDArray[np.bool_]) -> Table:
