@@ -102,6 +102,7 @@ REFUSED = {
     "a missing row": (DATED.drop(index=50), 'gaps="drop"', [np.delete(X, 50)]),
     "a code": (with_value(-999.0, -1), "na=-999", [X[:-1]]),
     "a huge code": (with_value(1e20, -1), "na=1e+20", [X[:-1]]),
+    "netCDF's code": (with_value(9.969209968386869e36, -1), "na=9.969209968386869e+36", [X[:-1]]),
     "a value like a code": (with_value(-99.0, -1), 'na="none"', [with_value(-99.0, -1)]),
     "a panel": (PANEL, 'by="firm name"', [X[:300], X[300:]]),
     "a repeated time": (

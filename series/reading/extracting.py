@@ -204,7 +204,9 @@ class RowGroup:
             return []
         is_code = values == code.value
         number = f"{code.value:.10g}"
-        declaration = worded(command=f"--na {number}", python=f"na={number}")
+        # The argument must equal the code exactly, which may take more than ten digits.
+        exact = number if float(number) == code.value else repr(code.value)
+        declaration = worded(command=f"--na {number}", python=f"na={exact}")
         message = (
             f"{number} in column '{column.name}' looks like a code for missing, and occurs "
             f"{is_code.sum()} times; declare it with {declaration}, "
