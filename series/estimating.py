@@ -47,4 +47,5 @@ def _attach_tests(estimates: list[Row], tests: list[Row]) -> None:
 
 
 def _sample_key(row: Row) -> tuple[Any, ...]:
+    """Return what identifies a row's sample, whether it was fitted alone or jointly."""
     return tuple(row.sample.labels().values())

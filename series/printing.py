@@ -34,14 +34,17 @@ def _is_window(record: Record) -> bool:
 
 
 def _label_names(record: Record) -> list[str]:
+    """Return which of the fields that identify a sample the record has."""
     return [name for name in ("column", "group", "start", "end") if name in record]
 
 
 def _title(record: Record) -> str:
+    """Return what a record is about, as in "price of IBM"."""
     return " of ".join(str(record[name]) for name in _label_names(record))
 
 
 def _test_kinds(record: Record) -> list[str]:
+    """Return the kinds of the tests that stand beside an estimate."""
     return [name for name in record if name in METHODS]
 
 
@@ -70,6 +73,7 @@ def _interval(record: Record) -> str:
 
 
 def _regression_line(record: Record) -> str:
+    """Return a sentence with the coefficients of a cointegrating regression."""
     terms = ", ".join(f"{name} {value:.6g}" for name, value in record["beta"].items())
     return f"{_title(record)}, {record['method']} at m = {record['m']}: beta of {terms}"
 

@@ -79,6 +79,7 @@ class Row:
         return [*self.sample.series.typed_notices, *self.fit_warnings]
 
     def as_record(self) -> Record:
+        """Return the row as plain values, in the order of the command's JSON."""
         return {
             **self.sample.labels(),
             "method": self.call.kind,

@@ -113,4 +113,5 @@ def _check_has_result(row: Row) -> None:
 
 
 def _refusal(call: MethodCall, sample: Sample, reason: str) -> InputError:
+    """Return an error that names the series and the method, and gives the reason."""
     return InputError(f"{sample.series.title}, {call.kind}: {reason}")

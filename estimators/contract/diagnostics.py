@@ -104,6 +104,7 @@ def _describe_below_range(method: Method, d: float) -> str:
 
 
 def _above_range(method: Method, d: float) -> _Finding:
+    """Return the finding that d is above the valid range, with advice that suits the method."""
     how = worded(command="--diff 1", python="for one series x, np.diff(x)")
     text = f"{_describe_outside(method, d)}; difference the series ({how})"
     _, high = method.valid

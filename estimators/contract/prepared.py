@@ -41,6 +41,7 @@ def _as_tuple_if_list(value: Any) -> Any:
 
 
 def _prepare(kind: Any, sizes: tuple[int, ...], /, **options: Any) -> tuple[Method, Fitter]:
+    """Build and prepare the method, after working out a bandwidth that is a formula."""
     n = sizes[0]
     if _is_formula(options.get("m"), kind):
         from longmc.expressions import evaluate

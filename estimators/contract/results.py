@@ -130,7 +130,7 @@ class Estimate(_Result):
 
     @property
     def H(self) -> Any:
-        """The Hurst exponent d + 1/2 of a noise. That of a path, with d above 1/2, is d - 1/2."""
+        """Return a noise's Hurst exponent, d + 1/2. A path's, with d above 1/2, is d - 1/2."""
         return self.d + 0.5
 
     def conf_int(self, level: float = 0.95) -> tuple[Any, Any]:
@@ -220,12 +220,12 @@ class JointEstimate(_Result):
 
     @property
     def se(self) -> Array:
-        """The standard errors."""
+        """Return the standard errors."""
         return np.sqrt(np.diag(self.cov))
 
     @property
     def H(self) -> Array:
-        """The Hurst exponents d + 1/2."""
+        """Return the Hurst exponents d + 1/2."""
         return self.d + 0.5
 
     def conf_int(self, level: float = 0.95) -> Array:

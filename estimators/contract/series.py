@@ -77,6 +77,7 @@ def single_series(
 
 
 def _standardised_chunks(rows: Array, keep_mean: bool) -> Iterator[Array]:
+    """Yield the rows standardised, as many at a time as stay in the CPU's cache."""
     count, n = rows.shape
     chunk_size = max(1, _VALUES_AT_ONCE // max(n, 1))
     for first in range(0, count, chunk_size):

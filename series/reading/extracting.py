@@ -110,6 +110,7 @@ class RowGroup:
         )
 
     def _time_label(self, rows: Rows, position: int) -> str | int:
+        """Return the date at a position; without dates, a frame's row, or the position from 1."""
         if self._axis is not None and self._axis.is_calendar:
             return self._axis.label(rows[position])
         if self._table.unit == "row":

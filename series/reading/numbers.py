@@ -49,6 +49,7 @@ def tidy(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
+    """Return whether a cell is empty, or is a word or a sign for a missing value."""
     return cell.lower() in MISSING
 
 
@@ -82,6 +83,7 @@ def number_with_either_mark(cell: str) -> float | None:
 
 
 def is_number(cell: str) -> bool:
+    """Return whether a cell is a number, with either decimal mark."""
     return plain_number(cell, ".") is not None or plain_number(cell, ",") is not None
 
 

@@ -111,6 +111,7 @@ def _choose_columns(
 
 
 def _without_yearly_means(table: Table, is_mean: NDArray[np.bool_]) -> Table:
+    """Return the table without the marked rows, and with a notice of them."""
     first = table.row_name(int(is_mean.argmax()))
     notice = f"left out the yearly means, as on {first} ({is_mean.sum():,} in all)"
     return replace(table, notices=[*table.notices, notice]).take(np.flatnonzero(~is_mean))

@@ -34,6 +34,7 @@ def _column_name(label: Any) -> str:
 
 
 def _index_columns(index: "pd.Index[Any]") -> list[Column]:
+    """Return a column for each level of an index, or none if it only counts the rows."""
     if isinstance(index, pd.RangeIndex):
         return []
     columns = []

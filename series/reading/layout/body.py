@@ -123,6 +123,7 @@ class Body:
         return np.flatnonzero(stands_out | has_no_number)
 
     def _classify(self, row: int) -> _Kind:
+        """Return what a row is, judged from its text."""
         layout = self._layout
         if COMMENT.match(self._line(row)):
             return _Kind.COMMENT

@@ -62,6 +62,7 @@ def split_line(text: str, delimiter: str, source: str) -> list[str]:
 
 
 def _split(lines: list[TextLine], delimiter: str) -> list[SplitLine]:
+    """Return the lines as the csv module splits them. A row has the number of its first line."""
     if delimiter == ONE_COLUMN:
         return [SplitLine(line.number, [as_one_cell(line.text)]) for line in lines]
     texts = [line.text for line in lines]

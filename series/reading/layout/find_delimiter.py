@@ -71,6 +71,7 @@ def find_delimiter(lines: list[str], source: str, mark: DecimalMark | None) -> s
 
 
 def _score(lines: list[str], delimiter: str) -> _Score:
+    """Return how well a delimiter splits these lines."""
     if not any(delimiter in line for line in lines):
         return _NO_SCORE
     numbered = [TextLine(number, line) for number, line in enumerate(lines, start=1)]

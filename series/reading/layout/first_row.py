@@ -107,6 +107,7 @@ def _full_row_under_header(layout: Layout, rows: list[SplitLine]) -> int | None:
 
 
 def _is_full_row(layout: Layout, cells: list[str]) -> bool:
+    """Return whether a row has the table's width, all its numbers, and any time it needs."""
     if len(cells) != layout.width:
         return False
     if not all(is_number(cells[position]) for position in layout.numeric_positions):

@@ -64,6 +64,7 @@ def borrow_header(layout: Layout, text: Lines) -> None:
 
 
 def _number_the_columns(layout: Layout, reason: str) -> None:
+    """Leave the layout without a header, and add a notice that gives the reason."""
     layout.why_numbered = f"{reason}, so the columns are numbered"
     layout.notices.append(layout.why_numbered)
 
@@ -136,6 +137,7 @@ def _possible_headers(layout: Layout, block: list[SplitLine]) -> list[SplitLine]
 
 
 def _fits_the_width(layout: Layout, cells: list[str]) -> bool:
+    """Return whether a heading has enough cells to name the table's columns."""
     if layout.delimiter == BLANKS:
         return len(cells) == layout.width
     if len(cells) < layout.width:

@@ -72,6 +72,7 @@ def _candidate_axes(table: Table) -> list[TimeAxis]:
 
 
 def _axis_of_column(column: Column) -> TimeAxis | None:
+    """Return the time axis that one column gives by itself, or None."""
     if column.numbers is not None:
         return numeric_time_axis(column)
     assert column.non_numbers is not None
@@ -94,6 +95,7 @@ def _axis_within_one_day(column: Column) -> TimeAxis | None:
 
 
 def _merit(axis: TimeAxis) -> _Merit:
+    """Return what an axis is ranked by, among the candidates."""
     is_named = any(
         column.has_name and not _ROW_LABEL_NAME.match(column.name) for column in axis.columns
     )

@@ -155,6 +155,7 @@ class _Candidate:
         return self.is_named_time or set(np.abs(np.diff(self.sample)).tolist()) <= _CALENDAR_STEPS
 
     def is_unix_time(self) -> bool:
+        """Return whether the numbers count seconds or milliseconds since 1970."""
         if not _LOWEST_UNIX_SECOND < self.low < self.high < _HIGHEST_UNIX_MILLISECOND:
             return False
         return self.is_named_time or _steps_evenly(self.sample, share=0.6)
