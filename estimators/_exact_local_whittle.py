@@ -35,7 +35,7 @@ _VALID = {"none": (-math.inf, math.inf), "mean": (-0.5, 0.75), "first": (0.5, 2.
 
 def exact_fits(batch: Batch, d: Array, m: int, bounds: Bounds, asymptotic: bool) -> Fits:
     # With no power in the band, the differences that the objective sees are all start-up effect.
-    d = np.where(batch.periodogram(m)[:, :m].any(axis=1), d, np.nan)
+    d = np.where(batch.periodogram(m).any(axis=1), d, np.nan)
     se = np.array([[0.5 / math.sqrt(effective_bandwidth(m, asymptotic))]])
     flags = np.where(np.isin(d, bounds), AT_BOUND, 0).astype(np.uint8)
     return Fits({"d": d[None]}, {"d": se}, flags=flags[None])

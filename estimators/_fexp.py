@@ -84,7 +84,7 @@ class Fexp(Method):
             if first.pool == 1:
                 logs = batch.log_periodogram(first.m)
             else:
-                power = batch.periodogram(first.m)[:, : first.m]
+                power = batch.periodogram(first.m)
                 logs = safe_log(power.reshape(batch.size, -1, first.pool).sum(axis=2))
             d = residuals @ logs.T / squares  # (5), for every h
             h = np.array([np.full(batch.size, variant.orders[0]) for variant in variants])

@@ -37,7 +37,7 @@ class LobatoRobinsonTest(Method):
         nu -= nu.mean()
 
         def fit(batch: Batch) -> Fits:
-            power = batch.periodogram(m)[:, :m]
+            power = batch.periodogram(m)
             t = -math.sqrt(m) * ((power * nu).sum(axis=1) / power.sum(axis=1))[None]
             return Fits({TEST: t}, p_values={TEST: ndtr(-t)})
 

@@ -39,7 +39,7 @@ class QuTest(Method):
             batch = prewhitened(batch) if test.prewhiten else batch
             first = whittle(batch)
             d = first.values["d"]
-            v = batch.periodogram(test.m)[:, : test.m] * np.exp(2 * d.T * log_j)
+            v = batch.periodogram(test.m) * np.exp(2 * d.T * log_j)
             W = largest_sum(v / v.mean(axis=1, keepdims=True) - 1, test.epsilon)[None]
             return Fits({TEST: W, "d": d}, {}, {TEST: limit_p_value(W, test.epsilon)}, first.flags)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from longmc.validation import Array
 
-from .batch import Batch, frequencies
+from .batch import Batch, frequencies, read_only
 from .convex_whittle import ConvexWhittle
 from .flags import NOT_CONVERGED, UNBOUNDED, Bounds
 from .polynomial_theory import optimal_bandwidth, pilot_bandwidth
@@ -73,7 +73,7 @@ class LocalBootstrap:
         chosen = np.full(batch.size, np.nan)
         for row in np.flatnonzero(np.isfinite(estimates).all(axis=0)).tolist():
             rng = batch.generator(row, self._seed)
-            chosen[row] = self._choose(power[row, : len(self._grid)], estimates[:, row], rng)
+            chosen[row] = self._choose(power[row], estimates[:, row], rng)
         return chosen
 
     def _choose(self, power: Array, estimates: Array, rng: np.random.Generator) -> int:
@@ -83,7 +83,7 @@ class LocalBootstrap:
             gain = self._grid ** (2 * d)
             v = power * gain  # the locally standardised periodogram
             places = self.neighbours(v, rng) if places is None else places
-            resampled = self._solve(np.ascontiguousarray(v[places] / gain))[0][0]
+            resampled = self._solve(read_only(np.ascontiguousarray(v[places] / gain)))[0][0]
             mse = np.mean((resampled - d) ** 2, axis=1)
             best, before, least = (
                 int(np.nan_to_num(mse, nan=np.inf).argmin()),

@@ -109,7 +109,7 @@ def _search(
             logs[a, b] = _mean_log(work[0])
     profile, choice, point = np.empty(count), np.empty(count, np.int64), np.empty(p)
     for row in range(len(power)):
-        ordinates = power[row, :m]
+        ordinates = power[row]
         for a in range(count):
             profile[a], choice[a] = math.inf, 0
             for b in range(inner):

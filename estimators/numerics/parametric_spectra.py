@@ -143,7 +143,7 @@ class FgnSpectrum:
 
     def __call__(self, power: Array, rows: NDArray[np.intp], point: Array) -> Derivatives:
         g, slope, curve = self._shape(point)
-        weights = power[rows, : g.shape[1]] / g
+        weights = power[rows] / g
         total = weights.sum(axis=1)
         with np.errstate(all="ignore"):  # no power at all gives NaN, which counts as a failure
             weights /= total[:, None]

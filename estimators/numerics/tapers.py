@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from longmc.validation import Array
 
-from .batch import Batch, power_of
+from .batch import Batch, power_of, read_only
 
 # A taper of order p makes neighbouring ordinates dependent, so Velasco keeps every p-th.
 _STRIDES = {"hurvich_chen": 1, "bartlett": 2, "cosine": 3, "kolmogorov": 3}
@@ -65,8 +65,8 @@ class Taper:
         # The real tapers cancel a mean only where n is a multiple of their order.
         tapered = self.weights * (x - x.mean(axis=1, keepdims=True))
         transform = np.fft.fft(tapered) if self.differences else np.fft.rfft(tapered)
-        power = power_of(transform, batch.series, m)
-        return np.ascontiguousarray(power[:, self.stride - 1 :: self.stride])
+        power = power_of(read_only(transform), batch.series, m)
+        return read_only(np.ascontiguousarray(power[:, self.stride - 1 :: self.stride]))
 
     @cached_property
     def _correlations(self) -> Array:
