@@ -94,9 +94,9 @@ class Batch:
                 )
             # NumPy is quicker to call. SciPy keeps its plan, which is dear to make for a prime n.
             if self.series.size <= _MOST_VALUES_FOR_NUMPY_FFT:
-                self._transform = np.fft.rfft(self.series)
+                self._transform = np.fft.rfft(self.series, axis=1)
             else:
-                self._transform = scipy.fft.rfft(self.series)
+                self._transform = scipy.fft.rfft(self.series, axis=1)
             self._transform.setflags(write=False)
         return self._transform
 

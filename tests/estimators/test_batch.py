@@ -90,6 +90,12 @@ def test_a_generator_is_not_seeded_by_ordinates_that_were_not_drawn(m):
         Batch.of_ordinates(drawn, N).generator(0, 0)
 
 
+def test_the_transform_of_several_series_runs_along_time():
+    batch = Batch(PAIRS)
+    for a, component in enumerate(batch.components):
+        assert batch.transform[..., a] == pytest.approx(component.transform)
+
+
 def test_shared_arrays_cannot_be_overwritten():
     series = SERIES.copy()
     whole = Batch(series, np.zeros(1))
