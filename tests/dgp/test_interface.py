@@ -1,3 +1,5 @@
+"""What every process promises: shapes, messages, seeds and true values."""
+
 import numpy as np
 import pytest
 

@@ -1,7 +1,6 @@
 """The tests of hypotheses, against their formulas, their published points and their limits."""
 
 import numpy as np
-import plain_more
 import pytest
 from scipy import stats
 
@@ -19,11 +18,11 @@ def x(request):
 
 @pytest.mark.parametrize("epsilon", [0.02, 0.05, 0.3])
 def test_qu_and_mlws(x, epsilon):
-    expected = plain_more.qu(x, 60, epsilon)
+    expected = plain.qu(x, 60, epsilon)
     assert qu_test(x, m=60, epsilon=epsilon).statistic == pytest.approx(expected, abs=1e-6)
     assert mlws_test(x, m=60, epsilon=epsilon).statistic == pytest.approx(expected, abs=1e-6)
     pair = np.column_stack([x, x + MultivariateFI([0.3]).simulate(len(x), rng=1)[:, 0]])
-    expected = plain_more.mlws(pair, 60, epsilon)
+    expected = plain.mlws(pair, 60, epsilon)
     assert mlws_test(pair, m=60, epsilon=epsilon).statistic == pytest.approx(expected, abs=1e-6)
 
 
@@ -55,7 +54,7 @@ def test_prewhitening_restores_the_size_under_short_memory():
 
 def test_lobato_and_robinson(x):
     power, found = plain.periodogram(x, 40), lobato_robinson_test(x, m=40)
-    t = -np.sqrt(40) * np.mean(plain_more.centred_logs(40) * power) / power.mean()
+    t = -np.sqrt(40) * np.mean(plain.centred_logs(40) * power) / power.mean()
     assert (found.statistic, found.p_value) == pytest.approx((t, stats.norm.sf(t)))
 
 
@@ -64,7 +63,7 @@ def test_lo_and_vs(x, lags):
     y, n = x - x.mean(), len(x)
     rho = y[1:] @ y[:-1] / (y @ y)
     auto = int((1.5 * n) ** (1 / 3) * (2 * abs(rho) / (1 - rho**2)) ** (2 / 3))
-    sums, variance = plain_more.sums_and_long_run_variance(x, auto if lags == "auto" else lags)
+    sums, variance = plain.sums_and_long_run_variance(x, auto if lags == "auto" else lags)
     assert lo_test(x, lags=lags).statistic == pytest.approx(np.ptp(sums) / np.sqrt(n * variance))
     found = vs_test(x, lags=lags)
     assert found.statistic == pytest.approx(sums.var() / (n * variance))

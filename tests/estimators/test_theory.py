@@ -1,3 +1,5 @@
+"""The closed forms of `theory`, against numerical integrals, derivatives and minima."""
+
 import mpmath
 import numpy as np
 import pytest

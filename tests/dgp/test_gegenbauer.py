@@ -1,21 +1,14 @@
-"""Stochastic volatility, the Gegenbauer process and the cointegrated system."""
+"""The covariances of the Gegenbauer process."""
 
 import numpy as np
 import pytest
 from scipy import special
 
-import plain
-from longmc.dgp import ARFIMA, Cointegrated, Gegenbauer, StochasticVolatility
+from longmc.dgp import (
+    ARFIMA,
+    Gegenbauer,
+)
 from support import assert_mean
-
-
-def test_log_squares_are_the_signal_plus_log_chi_squared_noise():
-    process, lags = StochasticVolatility(0.3, [0.4], sigma=0.7), np.arange(6)
-    expected = ARFIMA(0.3, [0.4], sigma=0.7).autocovariance(lags) + (lags == 0) * np.pi**2 / 2
-    x = process.simulate(6, 100_000, 1)
-    x -= x.mean()
-    assert_mean(x * x[:, :1], expected)
-    assert process.autocovariance(lags) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("d", "frequency"), [(-0.3, 0.6), (0.1, 2.5), (-0.1, 1.0)])
@@ -35,11 +28,3 @@ def test_gegenbauer_against_its_moving_average(d, frequency):
 def test_gegenbauer_at_a_quarter_turn_is_seasonal_fractional_noise():
     expected = (-1) ** np.arange(300) * ARFIMA(0.45).autocovariance(np.arange(300))
     assert Gegenbauer(0.45).autocovariance(2 * np.arange(300)) == pytest.approx(expected)
-
-
-def test_differencing_a_cointegrated_system_leaves_its_innovations():
-    paths = Cointegrated(1.2, 0.3, beta=-2, rho=0.6, sigma=0.5).simulate(5, 5000, 1)
-    e = np.array([plain.fractional_difference(y + 2 * x, 0.3) for y, x in paths.swapaxes(1, 2)])
-    v = np.array([plain.fractional_difference(x, 1.2) for x in paths[..., 1]])
-    assert_mean(np.stack([e * e, e * v, v * v], axis=-1), [0.25, 0.3, 1])
-    assert_mean(e[:, 1:] * np.stack([e[:, :-1], v[:, :-1]]).mean(axis=0), 0)

@@ -1,8 +1,15 @@
-import numpy as np
+"""The laws of the non-Gaussian innovations."""
+
 import pytest
 from scipy import stats
 
-from longmc.dgp import ARFIMA, GARCH, LevelShifts, Noise, Skewed, StudentT, Sum, Trend
+from longmc.dgp import (
+    ARFIMA,
+    GARCH,
+    Noise,
+    Skewed,
+    StudentT,
+)
 from support import assert_mean
 
 
@@ -31,15 +38,3 @@ def test_garch_has_its_kurtosis_and_clustering_from_the_start():
     assert_mean(x**4, kurtosis)
     assert_mean(x.prod(axis=1), 0)
     assert_mean((x**2).prod(axis=1), 1 + correlation * (kurtosis - 1))
-
-
-def test_level_shifts():
-    x = LevelShifts(0.05, variance=4).simulate(100, size=20_000, rng=1)
-    assert_mean((np.diff(x) != 0).mean(axis=1), 0.05)
-    assert_mean(x[:, -1] ** 2, 100 * 0.05 * 4)
-
-
-def test_a_trend_is_added_to_the_path():
-    t = np.arange(1, 11) / 10
-    x = Sum([Noise(), Trend([1, 0, 3])]).simulate(10, rng=1)
-    assert x - Noise().simulate(10, rng=1) == pytest.approx(1 + 3 * t**2)
