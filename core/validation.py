@@ -1,4 +1,7 @@
-"""Argument checks shared by the processes and the estimators."""
+"""Argument checks shared by the processes and the estimators.
+
+Each check takes the name of an option, for its message, and then the value that was given.
+"""
 
 import difflib
 import math
@@ -12,6 +15,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 T = TypeVar("T")
+
+_MOST_NAMES_LISTED = 30
 
 
 class OptionError(ValueError):
@@ -27,32 +32,49 @@ class OptionError(ValueError):
 
 
 def suggestion(word: object, valid: Iterable[object]) -> str:
-    """The tail of an error message: the nearest valid name, and the others."""
+    """Return the end of a message about a wrong word: the nearest valid name, and a list of all."""
     names = [str(name) for name in valid]
-    lowered = {name.lower(): name for name in names}
-    typed = str(word).lower()
-    # An abbreviation, as reps is of replications, is likelier than a misspelling of another word.
-    pattern = re.compile(".*?".join(map(re.escape, typed[:12])))
-    longer = [
-        name for name in lowered if 2 < len(typed) < min(len(name), 12) and pattern.match(name)
-    ]
-    nearest = (
-        difflib.get_close_matches(typed, lowered, n=1, cutoff=0.75)
-        or difflib.get_close_matches(typed, longer, n=1, cutoff=0)
-        or difflib.get_close_matches(typed, lowered, n=1, cutoff=0.6 if len(typed) > 2 else 0.5)
-    )
-    listing = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
-    lead = f"did you mean '{lowered[nearest[0]]}'? " if nearest else ""
-    return f"{lead}Valid: {listing or 'none'}"
+    listing = ", ".join(names[:_MOST_NAMES_LISTED]) or "none"
+    if len(names) > _MOST_NAMES_LISTED:
+        listing += ", ..."
+    nearest = _nearest_name(str(word), names)
+    if nearest is None:
+        return f"Valid: {listing}"
+    return f"did you mean '{nearest}'? Valid: {listing}"
+
+
+def _nearest_name(word: str, names: list[str]) -> str | None:
+    """Return the name that a word was probably meant to be, ignoring case; or None."""
+    by_lower_case = {name.lower(): name for name in names}
+    typed = word.lower()
+    matches = difflib.get_close_matches(typed, by_lower_case, n=1, cutoff=0.75)
+    if not matches:
+        # An abbreviation, as reps is of replications, is likelier than a worse misspelling.
+        abbreviated = [name for name in by_lower_case if _is_abbreviation(typed, name)]
+        matches = difflib.get_close_matches(typed, abbreviated, n=1, cutoff=0)
+    if not matches:
+        cutoff = 0.6 if len(typed) > 2 else 0.5
+        matches = difflib.get_close_matches(typed, by_lower_case, n=1, cutoff=cutoff)
+    return by_lower_case[matches[0]] if matches else None
+
+
+def _is_abbreviation(word: str, name: str) -> bool:
+    """Return whether a word of 3 to 11 letters is a name's first letter and some more, in order."""
+    if not 2 < len(word) < min(len(name), 12):
+        return False
+    pattern = ".*?".join(re.escape(letter) for letter in word)
+    return re.match(pattern, name) is not None
 
 
 def real(name: str, value: object) -> float:
+    """Return the value as a float. Raises OptionError unless it is a finite number."""
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise OptionError(name, f"{name} must be a finite number, not {value!r}")
     return float(value)
 
 
 def positive(name: str, value: object) -> float:
+    """Return the value as a float. Raises OptionError unless it is finite and above zero."""
     number = real(name, value)
     if number <= 0:
         raise OptionError(name, f"{name} must be positive, not {number:g}")
@@ -60,6 +82,7 @@ def positive(name: str, value: object) -> float:
 
 
 def not_negative(name: str, value: object) -> float:
+    """Return the value as a float. Raises OptionError unless it is finite and at least zero."""
     number = real(name, value)
     if number < 0:
         raise OptionError(name, f"{name} must not be negative, not {value}")
@@ -67,11 +90,15 @@ def not_negative(name: str, value: object) -> float:
 
 
 def floor_with_care(value: float) -> int:
-    """The floor, but 1000^(1/3) = 9.999999999999998 is 10."""
+    """Return the floor, allowing for rounding: 1000^(1/3) = 9.999999999999998 gives 10."""
     return math.floor(value + 1e-12 * abs(value))
 
 
 def integer(name: str, value: object, low: int, high: int | None = None, context: str = "") -> int:
+    """Return the value as an int. Raises OptionError unless it is whole and from low to high.
+
+    `context` follows the range in the message, as " for n = 512" does.
+    """
     number = real(name, value)
     if number != int(number):
         raise OptionError(name, f"{name} must be a whole number, not {value!r}")
@@ -82,13 +109,14 @@ def integer(name: str, value: object, low: int, high: int | None = None, context
 
 
 def reals(name: str, values: Any) -> tuple[float, ...]:
-    """A list of numbers; a lone number is a list of one."""
+    """Return a list of numbers, or a lone number, as a tuple. Raises OptionError as `real` does."""
     if isinstance(values, str) or not isinstance(values, Iterable):
         values = [values]
     return tuple(real(name, value) for value in values)
 
 
 def choice(name: str, value: T, valid: Iterable[T]) -> T:
+    """Return the value. Raises OptionError, with a suggestion, unless it is one of `valid`."""
     options = list(valid)
     if value not in options:
         raise OptionError(name, f"unknown {name} {value!r}: {suggestion(value, options)}")
@@ -96,6 +124,7 @@ def choice(name: str, value: T, valid: Iterable[T]) -> T:
 
 
 def flag(name: str, value: object) -> bool:
+    """Return the value as a bool. Raises OptionError unless it is true or false."""
     if not isinstance(value, bool | np.bool_):
         raise OptionError(name, f"{name} must be true or false, not {value!r}")
     return bool(value)
