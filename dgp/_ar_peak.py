@@ -10,7 +10,7 @@ from longmc.validation import Array, OptionError, real, reals
 
 from ._arfima import ARFIMA
 from ._innovations import Innovations
-from ._process import Process, settle
+from ._process import Process, set_fields
 from .sampling import Lags, Sampler
 from .sampling.laws import Part
 
@@ -60,20 +60,24 @@ class ARPeak(Process):
     innovations: Innovations | None = None
 
     def __post_init__(self) -> None:
-        given = (self.ar is not None, self.frequency is not None, self.modulus is not None)
-        if given not in ((True, False, False), (False, True, True)):
+        by_coefficients = self.ar is not None and self.frequency is None and self.modulus is None
+        by_peak = self.ar is None and self.frequency is not None and self.modulus is not None
+        if not (by_coefficients or by_peak):
             raise OptionError("ar", "give either ar, or both frequency and modulus")
         if self.ar is not None:
-            settle(self, ar=reals("ar", self.ar))
+            set_fields(self, ar=reals("ar", self.ar))
             if len(self.ar) != 2:
                 raise OptionError("ar", f"ar must hold two coefficients, not {len(self.ar)}")
-        settle(self, variance=self._process.variance)
+        set_fields(self, variance=self._process.variance)
 
     @cached_property
     def _process(self) -> ARFIMA:
-        ar = self.ar or _peak_coefficients(
-            real("frequency", self.frequency), real("modulus", self.modulus)
-        )
+        """The same process as an ARFIMA with d = 0, which does all the work."""
+        ar = self.ar
+        if ar is None:
+            frequency = real("frequency", self.frequency)
+            modulus = real("modulus", self.modulus)
+            ar = _peak_coefficients(frequency, modulus)
         return ARFIMA(0.0, ar, variance=self.variance, innovations=self.innovations)
 
     @property
@@ -97,6 +101,7 @@ class ARPeak(Process):
 
 
 def _peak_coefficients(frequency: float, modulus: float) -> tuple[float, float]:
+    """Return the AR(2) coefficients with this peak. Raises OptionError if it is out of range."""
     if not 0 < frequency < math.pi:
         raise OptionError("frequency", f"frequency must be between 0 and pi, not {frequency:g}")
     if not 0 < modulus < 1:

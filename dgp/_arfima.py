@@ -11,7 +11,7 @@ import numpy as np
 from longmc.validation import Array, OptionError, integer, positive, real, reals
 
 from ._innovations import Innovations, check_innovations, draw, require_gaussian
-from ._process import Process, settle
+from ._process import Process, set_fields
 from .sampling import Lags, Sampler
 from .sampling.filters import MAX_MEMORY, arma_filter, integrator, largest_root, memory_length
 from .sampling.fractional import cholesky_scales, integrated_covariance, response_covariance
@@ -85,7 +85,7 @@ class ARFIMA(Process):
     innovations: Innovations | None = None
 
     def __post_init__(self) -> None:
-        settle(
+        set_fields(
             self,
             d=real("d", self.d),
             ar=reals("ar", self.ar),
@@ -108,31 +108,35 @@ class ARFIMA(Process):
         return self.d - unit_roots(self.ma)
 
     def _other_truths(self) -> dict[str, float]:
-        ma = () if unit_roots(self.ma) else self.ma  # a model would have the root in d instead
+        # A fitted model has a unit MA root in its d, so its MA coefficients are not these.
+        ma = () if unit_roots(self.ma) else self.ma
         return coefficient_truths("ar", self.ar) | coefficient_truths("ma", ma)
 
     @cached_property
     def _memory(self) -> int:
+        """The number of lags after which the ARMA part's impulse response is below rounding."""
         radius = largest_root(np.reshape(self.ar, (-1, 1, 1)))
         return memory_length(radius, len(self.ar)) + len(self.ma)
 
     @cached_property
     def _short_covariance(self) -> Array:
-        impulse = np.eye(1, self._memory)
-        return np.asarray(response_covariance(arma_filter(impulse, self.ar, self.ma)[None])[0, 0])
+        """The autocovariances of the ARMA part at lags -L..L, for innovations of variance 1."""
+        response = arma_filter(np.eye(1, self._memory), self.ar, self.ma)
+        return np.asarray(response_covariance(response[None])[0, 0])
 
     @cached_property
     def _innovation_variance(self) -> float:
+        """The variance of the innovations: sigma², or what gives the process its `variance`."""
         if self.variance is None:
             return self.sigma**2
-        unit = integrated_covariance(self.d, self.d, self._short_covariance, np.array([0]))
-        return self.variance / float(unit[0])
+        unscaled = integrated_covariance(self.d, self.d, self._short_covariance, np.array([0]))
+        return self.variance / float(unscaled[0])
 
     def _autocovariance(self, lags: Lags) -> Array:
         if self.type == 2:
             raise ValueError(NOT_STATIONARY)
-        unit = integrated_covariance(self.d, self.d, self._short_covariance, np.abs(lags))
-        return self._innovation_variance * unit
+        unscaled = integrated_covariance(self.d, self.d, self._short_covariance, np.abs(lags))
+        return self._innovation_variance * unscaled
 
     def _spectral_density(self, frequencies: Array) -> Array:
         if self.type == 2:
@@ -154,48 +158,83 @@ class ARFIMA(Process):
         return [Truncated(response, [self.d], self.burn_in)]
 
     def _sampler(self, n: int) -> Sampler:
-        if self.type == 1 and self.innovations is None:
+        if self.type == 2:
+            return self._truncated_sampler(n)
+        if self.innovations is None:
             return gaussian_sampler(self._autocovariance, n)
-        total = n + (self.burn_in if self.type == 2 else _PRESAMPLE + self._memory)
-        integrate = integrator(self.d, total, n if self.type == 2 else total)
-        scales = cholesky_scales(self.d, total) if self.type == 1 else None
-        sigma = math.sqrt(self._innovation_variance)
+        return self._non_gaussian_sampler(n)
+
+    def _truncated_sampler(self, n: int) -> Sampler:
+        """Return the sampler for type 2, which filters the innovations from rest."""
+        total = n + self.burn_in
+        integrate = integrator(self.d, total, keep=n)
 
         def sample(size: int, rng: np.random.Generator) -> Array:
-            e = draw(self.innovations, size, total, rng)
-            if sigma != 1:
-                e *= sigma
-            if scales is None:
-                return integrate(arma_filter(e, self.ar, self.ma))
-            noise = integrate(e * scales[0]) * scales[1]
+            e = self._draw_innovations(size, total, rng)
+            return integrate(arma_filter(e, self.ar, self.ma))
+
+        return in_pieces(sample, total) if self.burn_in else sample
+
+    def _non_gaussian_sampler(self, n: int) -> Sampler:
+        """Return the sampler for type 1 with other innovations than Gaussian ones.
+
+        The fractional noise has exactly the stationary covariances. The ARMA filter starts from
+        rest, early enough for that to be forgotten.
+        """
+        total = n + _PRESAMPLE + self._memory
+        integrate = integrator(self.d, total, keep=total)
+        input_scale, output_scale = cholesky_scales(self.d, total)
+
+        def sample(size: int, rng: np.random.Generator) -> Array:
+            e = self._draw_innovations(size, total, rng)
+            noise = integrate(e * input_scale) * output_scale
             return arma_filter(noise, self.ar, self.ma)[:, -n:].copy()
 
-        return sample if total == n else in_pieces(sample, total)
+        return in_pieces(sample, total)
+
+    def _draw_innovations(self, size: int, length: int, rng: np.random.Generator) -> Array:
+        """Return `size` rows of innovations, with the variance that this process needs."""
+        e = draw(self.innovations, size, length, rng)
+        sigma = math.sqrt(self._innovation_variance)
+        if sigma != 1:
+            e *= sigma
+        return e
 
 
 def unit_roots(ma: Sequence[float]) -> int:
-    """How often 1 - L divides the moving average. Each time lowers the memory by one."""
-    terms, count = np.array([1.0, *ma]), 0
+    """Return how often 1 - L divides the MA polynomial. Each time lowers the memory by one."""
+    terms = np.array([1.0, *ma])
+    count = 0
     while len(terms) > 1 and abs(terms.sum()) <= 1e-12 * np.abs(terms).sum():
-        terms, count = np.cumsum(terms)[:-1], count + 1
+        terms = np.cumsum(terms)[:-1]  # the quotient by 1 - L
+        count += 1
     return count
 
 
 def coefficient_truths(name: str, coefficients: Sequence[float]) -> dict[str, float]:
-    """ar1, ar2, ...; a lone coefficient is also plain ar."""
-    named = {f"{name}{lag}": value for lag, value in enumerate(coefficients, start=1)}
-    return named | ({name: coefficients[0]} if len(coefficients) == 1 else {})
+    """Return the coefficients under names such as ar1 and ar2. A lone one is also named ar."""
+    truths = {f"{name}{lag}": value for lag, value in enumerate(coefficients, start=1)}
+    if len(coefficients) == 1:
+        truths[name] = coefficients[0]
+    return truths
 
 
 def in_pieces(sample: Sampler, values_per_path: int) -> Sampler:
-    """Bounds the memory of a sampler whose paths are much longer than what it returns."""
+    """Return a sampler that calls `sample` for a few paths at a time.
+
+    That bounds the memory of one that works on much longer paths than it returns.
+    """
     step = max(1, _VALUES_AT_ONCE // values_per_path)
-    return lambda size, rng: np.concatenate(
-        [sample(min(step, size - start), rng) for start in range(0, size, step)]
-    )
+
+    def sample_in_pieces(size: int, rng: np.random.Generator) -> Array:
+        pieces = [sample(min(step, size - start), rng) for start in range(0, size, step)]
+        return np.concatenate(pieces)
+
+    return sample_in_pieces
 
 
 def check_integration(orders: Sequence[float], type: int, burn_in: int) -> None:
+    """Raise OptionError unless these orders d and this burn-in suit the type of process."""
     for d in orders:
         if type == 1 and not -0.5 <= d < 0.5:
             raise OptionError(
@@ -210,6 +249,7 @@ def check_integration(orders: Sequence[float], type: int, burn_in: int) -> None:
 
 
 def check_autoregression(coefficients: Array) -> None:
+    """Raise OptionError unless (p, q, q) AR coefficients are stationary, by a safe margin."""
     radius = largest_root(coefficients)
     if radius >= 1 or memory_length(radius, len(coefficients)) > MAX_MEMORY:
         raise OptionError(

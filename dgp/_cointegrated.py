@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from longmc.validation import Array, OptionError, positive, real
 
 from ._multivariate_fi import MultivariateFI
-from ._process import Process, settle
+from ._process import Process, set_fields
 from .sampling import Lags, Sampler
 from .sampling.laws import Part, Stationary, Truncated
 
@@ -68,33 +68,39 @@ class Cointegrated(Process):
     burn_in: int = 0
 
     def __post_init__(self) -> None:
-        numbers = {
-            name: real(name, getattr(self, name)) for name in ("d", "d_error", "beta", "rho")
-        }
-        settle(self, **numbers, sigma=positive("sigma", self.sigma))
+        set_fields(
+            self,
+            d=real("d", self.d),
+            d_error=real("d_error", self.d_error),
+            beta=real("beta", self.beta),
+            rho=real("rho", self.rho),
+            sigma=positive("sigma", self.sigma),
+        )
         if self.d_error >= self.d:
             raise OptionError(
                 "d_error", f"d_error must be below d = {self.d:g}, not {self.d_error:g}"
             )
         if not -1 < self.rho < 1:
             raise OptionError("rho", f"rho must be between -1 and 1, not {self.rho:g}")
-        settle(self, type=self._parts.type, burn_in=self._parts.burn_in)
+        set_fields(self, type=self._parts.type, burn_in=self._parts.burn_in)
 
     @cached_property
     def _parts(self) -> MultivariateFI:
-        """u and x."""
+        """The process of the error u and the regressor x, in that order."""
         cross = self.rho * self.sigma
         cov = [[self.sigma**2, cross], [cross, 1.0]]
         return MultivariateFI([self.d_error, self.d], cov=cov, type=self.type, burn_in=self.burn_in)
 
     @property
     def _mixing(self) -> Array:
+        """The matrix that turns (u, x) into (y, x)."""
         return np.array([[1.0, self.beta], [0.0, 1.0]])
 
     @property
     def true_d(self) -> tuple[float, float]:
         """The memories of y and of x."""
-        return self.d if self.beta else self.d_error, self.d
+        d_of_y = self.d if self.beta else self.d_error
+        return d_of_y, self.d
 
     def _other_truths(self) -> dict[str, float]:
         return {"beta": self.beta, "d_error": self.d_error}
@@ -114,5 +120,5 @@ class Cointegrated(Process):
         return [Stationary(self._autocovariance)]
 
     def _sampler(self, n: int) -> Sampler:
-        parts = self._parts._sampler(n)
-        return lambda size, rng: parts(size, rng) @ self._mixing.T
+        draw_parts = self._parts._sampler(n)
+        return lambda size, rng: draw_parts(size, rng) @ self._mixing.T

@@ -9,7 +9,7 @@ from scipy import special
 
 from longmc.validation import Array, OptionError, positive, real
 
-from ._process import Process, settle
+from ._process import Process, set_fields
 from .sampling import Lags, Sampler
 from .sampling.gaussian import gaussian_sampler
 from .sampling.laws import Part, Stationary
@@ -57,7 +57,7 @@ class FGN(Process):
     variance: float = 1.0
 
     def __post_init__(self) -> None:
-        settle(self, H=real("H", self.H), variance=positive("variance", self.variance))
+        set_fields(self, H=real("H", self.H), variance=positive("variance", self.variance))
         if not 0 < self.H < 1:
             raise OptionError(
                 "H",
@@ -73,21 +73,26 @@ class FGN(Process):
         return {"H": self.H}
 
     def _autocovariance(self, lags: Lags) -> Array:
-        k, a = np.abs(lags).astype(float), 2 * self.H
-        result = np.empty(len(k))
-        near, far = k[k < _SERIES_FROM], k[k >= _SERIES_FROM]
-        result[k < _SERIES_FROM] = ((near + 1) ** a - 2 * near**a + np.abs(near - 1) ** a) / 2
-        # That second difference cancels at long lags; its binomial series in 1/k² does not.
-        terms = special.binom(a, np.arange(20, 0, -2))
-        result[k >= _SERIES_FROM] = far ** (a - 2) * np.polyval(terms, far**-2)
-        return self.variance * result
+        k = np.abs(lags).astype(float)
+        power = 2 * self.H
+        is_near = k < _SERIES_FROM
+        near, far = k[is_near], k[~is_near]
+        correlations = np.empty(len(k))
+        second_difference = (near + 1) ** power - 2 * near**power + np.abs(near - 1) ** power
+        correlations[is_near] = second_difference / 2
+        # At long lags that difference is lost to rounding. Its binomial series in 1/k² is not.
+        terms = special.binom(power, np.arange(20, 0, -2))
+        correlations[~is_near] = far ** (power - 2) * np.polyval(terms, far**-2)
+        return self.variance * correlations
 
     def _spectral_density(self, frequencies: Array) -> Array:
-        w, s = np.abs(frequencies), 2 * self.H + 1
-        u = w / (2 * np.pi)
-        aliases = (special.zeta(s, 1 + u) + special.zeta(s, 1 - u)) * (2 * np.pi) ** -s
+        # f is proportional to (1 - cos λ) Σ_k |λ + 2πk|^-s. The aliases are the terms with k ≠ 0.
+        size = np.abs(frequencies)
+        s = 2 * self.H + 1
+        cycles = size / (2 * np.pi)
+        aliases = (special.zeta(s, 1 + cycles) + special.zeta(s, 1 - cycles)) * (2 * np.pi) ** -s
         scale = self.variance * math.sin(math.pi * self.H) * math.gamma(s) / (2 * np.pi)
-        return np.asarray(scale * np.sinc(u) ** 2 * (w ** (2 - s) + w**2 * aliases))
+        return np.asarray(scale * np.sinc(cycles) ** 2 * (size ** (2 - s) + size**2 * aliases))
 
     def _gaussian_parts(self) -> list[Part]:
         return [Stationary(self._autocovariance)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from longmc.validation import Array, OptionError, positive, real
 
-from ._process import Process, settle
+from ._process import Process, set_fields
 from .sampling import Lags, Sampler
 from .sampling.gaussian import gaussian_sampler
 from .sampling.laws import Part, Stationary
@@ -55,7 +55,7 @@ class Gegenbauer(Process):
     sigma: float = 1.0
 
     def __post_init__(self) -> None:
-        settle(
+        set_fields(
             self,
             d=real("d", self.d),
             frequency=real("frequency", self.frequency),
@@ -82,29 +82,42 @@ class Gegenbauer(Process):
 
     @cached_property
     def _first_covariances(self) -> list[float]:
-        """γ(0) and γ(1), by a quadrature that takes the pole as its weight."""
+        """γ(0) and γ(1), from which the others follow."""
+        return [self._integrate_spectrum(lag) for lag in (0, 1)]
+
+    def _integrate_spectrum(self, lag: int) -> float:
+        """Return γ(lag), by a quadrature that takes the pole |λ - frequency|^-2d as its weight."""
         from scipy.integrate import quad
 
-        pole, power = self.frequency, -2 * self.d
+        pole = self.frequency
+        power = -2 * self.d
 
-        def smooth(w: float, lag: int) -> float:  # |2 (cos w - cos pole)| over |w - pole|
-            ratio = 2 * math.sin((w + pole) / 2) * np.sinc((w - pole) / (2 * np.pi))
-            return float(ratio**power * math.cos(lag * w))
+        def smooth_part(angle: float) -> float:
+            # |2 (cos λ - cos pole)| over |λ - pole|
+            ratio = 2 * math.sin((angle + pole) / 2) * np.sinc((angle - pole) / (2 * np.pi))
+            return float(ratio**power * math.cos(lag * angle))
 
-        sides = ((0, pole, (0, power)), (pole, math.pi, (power, 0)))
-        return [
-            self.sigma**2
-            / math.pi
-            * sum(
-                quad(smooth, a, b, (lag,), weight="alg", wvar=ends, epsabs=1e-13, epsrel=1e-12)[0]
-                for a, b, ends in sides
+        def integral(start: float, end: float, powers_at_ends: tuple[float, float]) -> float:
+            value, _ = quad(
+                smooth_part,
+                start,
+                end,
+                weight="alg",
+                wvar=powers_at_ends,
+                epsabs=1e-13,
+                epsrel=1e-12,
             )
-            for lag in (0, 1)
-        ]
+            return value
+
+        below_pole = integral(0, pole, (0, power))
+        above_pole = integral(pole, math.pi, (power, 0))
+        return self.sigma**2 / math.pi * (below_pole + above_pole)
 
     def _autocovariance(self, lags: Lags) -> Array:
         # The spectrum solves (cos λ - u) f' = 2d sin λ f, whose transform is this recurrence.
-        gamma, u, d = list(self._first_covariances), math.cos(self.frequency), self.d
+        u = math.cos(self.frequency)
+        d = self.d
+        gamma = list(self._first_covariances)
         for k in range(1, int(np.abs(lags).max(initial=0))):
             gamma.append((2 * u * k * gamma[k] - (k - 1 + 2 * d) * gamma[k - 1]) / (k + 1 - 2 * d))
         return np.array(gamma)[np.abs(lags)]

@@ -9,16 +9,22 @@ import numpy as np
 
 from longmc.validation import Array, OptionError, real
 
-from ._process import settle
+from ._process import set_fields
 from .sampling.laws import NotGaussian
 from .sampling.normals import fill_normal
 
+_GARCH_PATHS_AT_ONCE = 16  # few, since each has its long burn-in
+
 
 class Innovations(ABC):
+    """The base class of the laws of innovations. None stands for Gaussian ones."""
+
     kind: ClassVar[str]
+    """Its name in a study file."""
 
     @abstractmethod
-    def _draw(self, size: int, n: int, rng: np.random.Generator) -> Array: ...
+    def _draw(self, size: int, n: int, rng: np.random.Generator) -> Array:
+        """Return `size` independent rows of n innovations."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ class StudentT(Innovations):
     df: float
 
     def __post_init__(self) -> None:
-        settle(self, df=real("df", self.df))
+        set_fields(self, df=real("df", self.df))
         if self.df <= 2:
             raise OptionError("df", f"df must exceed 2, for a finite variance, not {self.df:g}")
 
@@ -73,7 +79,7 @@ class Skewed(Innovations):
     skewness: float = 2.0
 
     def __post_init__(self) -> None:
-        settle(self, skewness=real("skewness", self.skewness))
+        set_fields(self, skewness=real("skewness", self.skewness))
         if 0 < abs(self.skewness) < 1e-6 or abs(self.skewness) > 100:
             raise OptionError("skewness", "skewness must be 0, or from 1e-6 to 100 in size")
 
@@ -118,7 +124,7 @@ class GARCH(Innovations):
     beta: float
 
     def __post_init__(self) -> None:
-        settle(self, alpha=real("alpha", self.alpha), beta=real("beta", self.beta))
+        set_fields(self, alpha=real("alpha", self.alpha), beta=real("beta", self.beta))
         if min(self.alpha, self.beta) < 0 or self.alpha + self.beta > 0.9999:
             raise OptionError(
                 "alpha", "alpha and beta must not be negative, and may sum to 0.9999 at most"
@@ -129,14 +135,16 @@ class GARCH(Innovations):
 
         burn_in = math.ceil(12 / (1 - self.alpha - self.beta))  # the start's weight falls to e^-12
         paths = np.empty((size, n))
-        for start in range(0, size, 16):
-            z = rng.standard_normal((min(16, size - start), burn_in + n))
-            garch_in_place(z, self.alpha, self.beta)
-            paths[start : start + 16] = z[:, burn_in:]
+        for start in range(0, size, _GARCH_PATHS_AT_ONCE):
+            count = min(_GARCH_PATHS_AT_ONCE, size - start)
+            values = rng.standard_normal((count, burn_in + n))
+            garch_in_place(values, self.alpha, self.beta)
+            paths[start : start + count] = values[:, burn_in:]
         return paths
 
 
 def check_innovations(innovations: object) -> None:
+    """Raise OptionError unless the option `innovations` is one of these laws, or None."""
     if innovations is not None and not isinstance(innovations, Innovations):
         raise OptionError(
             "innovations",
@@ -146,11 +154,13 @@ def check_innovations(innovations: object) -> None:
 
 
 def require_gaussian(innovations: Innovations | None) -> None:
+    """Raise NotGaussian unless the innovations are Gaussian."""
     if innovations is not None:
         raise NotGaussian(f"the innovations {innovations.kind} are not Gaussian")
 
 
 def draw(innovations: Innovations | None, size: int, n: int, rng: np.random.Generator) -> Array:
+    """Return `size` independent rows of n innovations, which are standard normal for None."""
     if innovations is None:
         return fill_normal(rng, np.empty((size, n)))
     return innovations._draw(size, n, rng)

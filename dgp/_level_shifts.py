@@ -8,7 +8,7 @@ import numpy as np
 
 from longmc.validation import Array, OptionError, not_negative, real
 
-from ._process import Process, settle
+from ._process import Process, set_fields
 from .sampling import Sampler
 
 
@@ -43,7 +43,7 @@ class LevelShifts(Process):
     variance: float = 1.0
 
     def __post_init__(self) -> None:
-        settle(
+        set_fields(
             self,
             probability=real("probability", self.probability),
             variance=not_negative("variance", self.variance),

@@ -18,7 +18,7 @@ from ._arfima import (
     in_pieces,
 )
 from ._innovations import Innovations, check_innovations, draw, require_gaussian
-from ._process import Process, settle
+from ._process import Process, set_fields
 from .sampling import Lags, Sampler
 from .sampling.filters import integrator, largest_root, memory_length
 from .sampling.fractional import integrated_covariance, response_covariance
@@ -82,7 +82,7 @@ class MultivariateFI(Process):
     innovations: Innovations | None = None
 
     def __post_init__(self) -> None:
-        settle(
+        set_fields(
             self,
             d=reals("d", self.d),
             rho=real("rho", self.rho),
@@ -92,25 +92,29 @@ class MultivariateFI(Process):
         q = len(self.d)
         if not 1 <= q <= MAX_DIMENSION:
             raise OptionError("d", f"d must list from 1 to {MAX_DIMENSION} values, not {q}")
-        settle(self, ar=_nested(_matrices("ar", self.ar, q)))
+        set_fields(self, ar=_as_tuples(_matrices("ar", self.ar, q)))
         if self.cov is not None:
             cov = _matrices("cov", self.cov, q)
             if self.rho or len(cov) != 1:
                 raise OptionError("cov", "give either rho or one matrix cov")
-            settle(self, cov=_nested(cov[0]))
+            set_fields(self, cov=_as_tuples(cov[0]))
         check_innovations(self.innovations)
         check_integration(self.d, self.type, self.burn_in)
         check_autoregression(self._ar)
-        if not np.allclose(self._cov, self._cov.T) or np.linalg.eigvalsh(self._cov)[0] <= 1e-14:
-            if self.cov is not None:
-                raise OptionError("cov", "cov must be symmetric and positive definite")
-            raise OptionError(
-                "rho", f"rho must be between {-1 / (q - 1):.3g} and 1, not {self.rho:g}"
-            )
+        self._check_covariance()
         if self.innovations is not None and self.type == 1:
             raise OptionError(
                 "innovations", "non-Gaussian multivariate innovations need type 2, with a burn_in"
             )
+
+    def _check_covariance(self) -> None:
+        """Raise OptionError, for cov or rho, unless the innovations have a proper covariance."""
+        if np.allclose(self._cov, self._cov.T) and np.linalg.eigvalsh(self._cov).min() > 1e-14:
+            return
+        if self.cov is not None:
+            raise OptionError("cov", "cov must be symmetric and positive definite")
+        lowest = -1 / (len(self.d) - 1)
+        raise OptionError("rho", f"rho must be between {lowest:.3g} and 1, not {self.rho:g}")
 
     @property
     def true_d(self) -> tuple[float, ...]:
@@ -118,29 +122,36 @@ class MultivariateFI(Process):
 
     @cached_property
     def _ar(self) -> Array:
+        """The VAR coefficients, with shape (p, q, q)."""
         return _matrices("ar", self.ar, len(self.d))
 
     @cached_property
     def _cov(self) -> Array:
+        """The covariance matrix of the innovations."""
         if self.cov is not None:
             return np.array(self.cov, dtype=float)
         return self.rho + (1 - self.rho) * np.eye(len(self.d))
 
     def _other_truths(self) -> dict[str, float]:
-        """The long-run covariance Ω = 2πG, and its correlations, named as the estimators do."""
-        q, gain = len(self.d), np.linalg.inv(np.eye(len(self.d)) - self._ar.sum(axis=0))
-        omega, truths = gain @ self._cov @ gain.T, {}
-        for a, b in zip(*np.triu_indices(q), strict=True):
-            pair = f"{a + 1}{'_' if q > 9 else ''}{b + 1}"
-            truths[f"omega{pair}"] = truths[f"2piG{pair}"] = omega[a, b]
-            truths[f"correlation{pair}"] = omega[a, b] / np.sqrt(omega[a, a] * omega[b, b])
+        """Return the long-run covariance Ω = 2πG and its correlations, by the estimators' names."""
+        q = len(self.d)
+        gain = np.linalg.inv(np.eye(q) - self._ar.sum(axis=0))
+        omega = gain @ self._cov @ gain.T
+        separator = "_" if q > 9 else ""
+        truths = {}
+        for a in range(q):
+            for b in range(a, q):
+                pair = f"{a + 1}{separator}{b + 1}"
+                truths[f"omega{pair}"] = truths[f"2piG{pair}"] = omega[a, b]
+                truths[f"correlation{pair}"] = omega[a, b] / np.sqrt(omega[a, a] * omega[b, b])
         return truths
 
     def _memory_needed(self, n: int, size: int) -> float:
-        matrices = len(self.d) if self.type == 1 else 1  # its covariances are q x q at every lag
-        return matrices * super()._memory_needed(n, size)
+        factor = len(self.d) if self.type == 1 else 1  # type 1 holds a q x q matrix for every lag
+        return factor * super()._memory_needed(n, size)
 
     def _autoregress(self, e: Array) -> Array:
+        """Return the VAR process u, computed in place from innovations of shape (size, q, n)."""
         if len(self._ar):
             from .sampling.kernels import var_in_place  # numba is slow to import
 
@@ -148,7 +159,7 @@ class MultivariateFI(Process):
         return e
 
     def _response(self, lags: int) -> Array:
-        """The weights of u on independent standard normals: (series, normals, lags)."""
+        """Return the weights of u on standard normals, with shape (series, normals, lags)."""
         impulses = np.zeros((len(self.d), len(self.d), lags))
         impulses[..., 0] = np.linalg.cholesky(self._cov).T
         return self._autoregress(impulses).swapaxes(0, 1)
@@ -157,8 +168,8 @@ class MultivariateFI(Process):
         if self.type == 2:
             raise ValueError(NOT_STATIONARY)
         q = len(self.d)
-        reach = memory_length(largest_root(self._ar), len(self._ar) * q)
-        short = response_covariance(self._response(reach))
+        response_length = memory_length(largest_root(self._ar), len(self._ar) * q)
+        short = response_covariance(self._response(response_length))
         result = np.empty((len(lags), q, q))
         for a, b in np.ndindex(q, q):
             result[:, a, b] = integrated_covariance(self.d[a], self.d[b], short[a, b], lags)
@@ -182,19 +193,22 @@ class MultivariateFI(Process):
     def _sampler(self, n: int) -> Sampler:
         if self.type == 1:
             return gaussian_sampler(self._autocovariance, n)
-        q, total = len(self.d), n + self.burn_in
-        integrators = [integrator(d, total, n) for d in self.d]
+        q = len(self.d)
+        total = n + self.burn_in
+        integrators = [integrator(d, total, keep=n) for d in self.d]
         root = np.linalg.cholesky(self._cov)
 
         def sample(size: int, rng: np.random.Generator) -> Array:
             e = draw(self.innovations, size * q, total, rng).reshape(size, q, total)
             u = self._autoregress(root @ e)
-            return np.stack([apply(u[:, a]) for a, apply in enumerate(integrators)], axis=-1)
+            series = [integrate(u[:, a]) for a, integrate in enumerate(integrators)]
+            return np.stack(series, axis=-1)
 
         return in_pieces(sample, q * total)
 
 
 def _matrices(name: str, value: Any, q: int) -> Array:
+    """Return an option as an array of shape (count, q, q). Raises OptionError if it is not one."""
     problem = OptionError(name, f"{name} must hold {q} x {q} matrices of numbers, as d has {q}")
     try:
         array = np.array(value, dtype=float)
@@ -207,5 +221,8 @@ def _matrices(name: str, value: Any, q: int) -> Array:
     return array.reshape(-1, q, q)
 
 
-def _nested(array: Array) -> Any:
-    return float(array) if array.ndim == 0 else tuple(_nested(part) for part in array)
+def _as_tuples(array: Array) -> Any:
+    """Return an array as nested tuples of floats, which can be compared and hashed."""
+    if array.ndim == 0:
+        return float(array)
+    return tuple(_as_tuples(part) for part in array)

@@ -9,7 +9,7 @@ import numpy as np
 from longmc.validation import Array, not_negative
 
 from ._innovations import Innovations, check_innovations, draw, require_gaussian
-from ._process import Process, settle
+from ._process import Process, set_fields
 from .sampling import Lags, Sampler
 from .sampling.laws import Part, Stationary
 
@@ -39,7 +39,7 @@ class Noise(Process):
     innovations: Innovations | None = None
 
     def __post_init__(self) -> None:
-        settle(self, variance=not_negative("variance", self.variance))
+        set_fields(self, variance=not_negative("variance", self.variance))
         check_innovations(self.innovations)
 
     @property

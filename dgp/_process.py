@@ -1,4 +1,4 @@
-"""What every process offers."""
+"""The base class of the processes."""
 
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
@@ -81,7 +81,7 @@ class Process(ABC):
         if wanted.dtype.kind not in "iuf" or np.any(wanted != np.round(wanted)):
             raise ValueError("lags must be whole numbers")
         values = self._autocovariance(wanted.astype(np.int64).ravel())
-        return values.reshape(wanted.shape + values.shape[1:])[()]
+        return _shaped_like(wanted, values)
 
     def spectral_density(self, frequencies: ArrayLike) -> NDArray[Any]:
         """Give f(λ) = Σ γ(k) exp(-ikλ) / 2π, for a stationary process.
@@ -100,32 +100,46 @@ class Process(ABC):
         folded = wanted - 2 * np.pi * np.round(wanted / (2 * np.pi))
         with np.errstate(divide="ignore", invalid="ignore"):  # long memory has a pole at zero
             values = self._spectral_density(folded.ravel())
-        return values.reshape(wanted.shape + values.shape[1:])[()]
+        return _shaped_like(wanted, values)
 
     @abstractmethod
     def _sampler(self, n: int) -> Sampler:
-        """Does once the work that all paths of length n share."""
+        """Return a function that draws paths of length n, after the work that they all share."""
 
     def _gaussian_parts(self) -> list[Part]:
-        """Its law, for spectral sampling."""
+        """Return the independent parts whose sum it is, for spectral sampling.
+
+        Raises NotGaussian if the process is not Gaussian.
+        """
         raise NotGaussian(f"the process {self.kind} is not Gaussian")
 
     def _other_truths(self) -> dict[str, float]:
-        """The true values of the parameters other than d, by the names that estimators use."""
+        """Return the true values of parameters other than d, by the names that estimators use."""
         return {}
 
     def _memory_needed(self, n: int, size: int) -> float:
-        """About the most bytes that drawing so many paths takes."""
-        return 8.0 * (n + getattr(self, "burn_in", 0)) * 13 + 8.0 * n * size
+        """Return about the most bytes that drawing `size` paths takes, for each series in them."""
+        total = n + getattr(self, "burn_in", 0)
+        for_transforms = 8.0 * total * 13
+        for_paths = 8.0 * n * size
+        return for_transforms + for_paths
 
     def _autocovariance(self, lags: Lags) -> Array:
+        """Return γ at a one-dimensional array of lags. Raises ValueError if there is none."""
         raise ValueError(f"{type(self).__name__} is not stationary: it has no autocovariance")
 
     def _spectral_density(self, frequencies: Array) -> NDArray[Any]:
+        """Return f at a one-dimensional array of frequencies from -π to π, or raise ValueError."""
         raise ValueError(f"{type(self).__name__} is not stationary: it has no spectral density")
 
 
-def settle(instance: object, **fields: object) -> None:
-    """Store validated values in a frozen dataclass."""
+def _shaped_like(wanted: NDArray[Any], values: NDArray[Any]) -> NDArray[Any]:
+    """Return values, computed for `wanted.ravel()`, in the shape of `wanted`."""
+    shaped = values.reshape(wanted.shape + values.shape[1:])
+    return shaped[()]  # this turns an array with no axes into a number
+
+
+def set_fields(instance: object, **fields: object) -> None:
+    """Set fields of a frozen dataclass, as its `__post_init__` does with validated values."""
     for name, value in fields.items():
         object.__setattr__(instance, name, value)

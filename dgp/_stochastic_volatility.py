@@ -12,7 +12,7 @@ from longmc.validation import Array, OptionError, real
 
 from ._arfima import ARFIMA
 from ._innovations import Innovations, check_innovations, draw
-from ._process import Process, settle
+from ._process import Process, set_fields
 from .sampling import Lags, Sampler
 
 
@@ -64,10 +64,11 @@ class StochasticVolatility(Process):
             raise OptionError("d", f"the log variance needs 0 <= d < 0.5, not {self.d:g}")
         check_innovations(self.innovations)
         signal = self._log_variance
-        settle(self, d=signal.d, ar=signal.ar, ma=signal.ma, sigma=signal.sigma)
+        set_fields(self, d=signal.d, ar=signal.ar, ma=signal.ma, sigma=signal.sigma)
 
     @cached_property
     def _log_variance(self) -> ARFIMA:
+        """The process of the log variance h."""
         return ARFIMA(self.d, self.ar, self.ma, sigma=self.sigma)
 
     @property
@@ -77,20 +78,25 @@ class StochasticVolatility(Process):
 
     @property
     def _noise_variance(self) -> float:
+        """The variance of log ε². Raises ValueError unless the shocks are Gaussian."""
         if self.innovations is not None:
             raise ValueError("the variance of log ε² is known only for Gaussian shocks")
         return math.pi**2 / 2
 
     def _autocovariance(self, lags: Lags) -> Array:
-        return self._log_variance._autocovariance(lags) + np.where(lags, 0, self._noise_variance)
+        of_signal = self._log_variance._autocovariance(lags)
+        return of_signal + np.where(lags == 0, self._noise_variance, 0)
 
     def _spectral_density(self, frequencies: Array) -> Array:
-        return self._log_variance._spectral_density(frequencies) + self._noise_variance / (
-            2 * np.pi
-        )
+        of_signal = self._log_variance._spectral_density(frequencies)
+        return of_signal + self._noise_variance / (2 * np.pi)
 
     def _sampler(self, n: int) -> Sampler:
-        signal = self._log_variance._sampler(n)
-        return lambda size, rng: (
-            signal(size, rng) + np.log(draw(self.innovations, size, n, rng) ** 2)
-        )
+        draw_log_variance = self._log_variance._sampler(n)
+
+        def sample(size: int, rng: np.random.Generator) -> Array:
+            h = draw_log_variance(size, rng)
+            shocks = draw(self.innovations, size, n, rng)
+            return np.asarray(h + np.log(shocks**2))
+
+        return sample

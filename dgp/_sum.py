@@ -8,7 +8,7 @@ import numpy as np
 
 from longmc.validation import Array, OptionError, real
 
-from ._process import Process, settle
+from ._process import Process, set_fields
 from .sampling import Lags, Sampler
 from .sampling.laws import Part
 
@@ -49,7 +49,7 @@ class Sum(Process):
                 raise OptionError(
                     "components", f"each component must be a univariate process, not {part!r}"
                 )
-        settle(self, components=tuple(parts), d=None if self.d is None else real("d", self.d))
+        set_fields(self, components=tuple(parts), d=None if self.d is None else real("d", self.d))
 
     @property
     def true_d(self) -> float | None:
@@ -61,6 +61,7 @@ class Sum(Process):
         return max(orders)
 
     def _orders(self) -> list[float]:
+        """Return the true d of each component that has one, looking into the sums among them."""
         orders = []
         for part in self.components:
             if isinstance(part, Sum) and part.d is None:
@@ -80,7 +81,10 @@ class Sum(Process):
         return np.asarray(sum(part._spectral_density(frequencies) for part in self.components))
 
     def _gaussian_parts(self) -> list[Part]:
-        return [part for each in self.components for part in each._gaussian_parts()]
+        parts = []
+        for component in self.components:
+            parts += component._gaussian_parts()
+        return parts
 
     def _sampler(self, n: int) -> Sampler:
         samplers = [part._sampler(n) for part in self.components]

@@ -8,7 +8,7 @@ import numpy as np
 
 from longmc.validation import Array, OptionError, positive, reals
 
-from ._process import Process, settle
+from ._process import Process, set_fields
 from .sampling import Sampler
 from .sampling.laws import Fixed, Part
 
@@ -38,7 +38,7 @@ class Trend(Process):
     power: float = 1.0
 
     def __post_init__(self) -> None:
-        settle(
+        set_fields(
             self,
             coefficients=reals("coefficients", self.coefficients),
             power=positive("power", self.power),
@@ -51,9 +51,9 @@ class Trend(Process):
         return None
 
     def _path(self, n: int) -> Array:
-        return np.asarray(
-            np.polyval(self.coefficients[::-1], (np.arange(1, n + 1) / n) ** self.power)
-        )
+        """Return the trend at t = 1..n."""
+        u = (np.arange(1, n + 1) / n) ** self.power
+        return np.asarray(np.polyval(self.coefficients[::-1], u))
 
     def _gaussian_parts(self) -> list[Part]:
         return [Fixed(self._path)]

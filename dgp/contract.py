@@ -22,12 +22,12 @@ __all__ = [
 
 
 def sampler_of(process: Process, n: int) -> Sampler:
-    """Does once the work that all paths of length n share."""
+    """Return a function that draws paths of length n, after the work that they all share."""
     return process._sampler(n)
 
 
 def why_not_gaussian(process: Process) -> str:
-    """Or "" if it is."""
+    """Return the reason why a process is not Gaussian, or "" if it is Gaussian."""
     try:
         process._gaussian_parts()
     except NotGaussian as obstacle:
@@ -38,19 +38,25 @@ def why_not_gaussian(process: Process) -> str:
 def ordinate_sampler_of(
     process: Process, n: int, m: int
 ) -> Callable[[int, np.random.Generator], NDArray[np.complex128]]:
-    """Draws transforms, exact at frequencies 1 to m: (size, more than m), or with q last."""
+    """Return a function that draws the Fourier transforms of paths, without drawing the paths.
+
+    They have shape (size, more than m), with a last axis of q for a multivariate process. Column j
+    is exact for the frequencies j = 1..m; column 0 is zero, and the columns above m are NaN.
+    """
     from .sampling.ordinates import ordinate_sampler  # scipy.linalg is slow to import
 
-    q = len(process.true_d) if isinstance(process.true_d, tuple) else 0
-    sample = ordinate_sampler(process._gaussian_parts(), n, m, max(q, 1))
-    return sample if q else lambda size, rng: sample(size, rng)[..., 0]
+    parts = process._gaussian_parts()
+    if isinstance(process.true_d, tuple):
+        return ordinate_sampler(parts, n, m, q=len(process.true_d))
+    sample = ordinate_sampler(parts, n, m, q=1)
+    return lambda size, rng: sample(size, rng)[..., 0]
 
 
 def other_truths(process: Process) -> dict[str, float]:
-    """The true values that it states besides `true_d`."""
+    """Return the true values of a process's parameters other than d, by name."""
     return process._other_truths()
 
 
 def memory_for(process: Process, n: int, size: int) -> float:
-    """About the most bytes that drawing so many paths takes, for each series in a path."""
+    """Return about the most bytes that drawing `size` paths takes, for each series in a path."""
     return process._memory_needed(n, size)

@@ -9,4 +9,4 @@ from longmc.validation import Array
 
 Lags = NDArray[np.int64]
 Sampler = Callable[[int, np.random.Generator], Array]
-"""Draws the given number of paths, all of one length."""
+"""A function that draws a given number of paths, all of one length, from a generator."""

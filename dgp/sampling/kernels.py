@@ -1,4 +1,7 @@
-"""Compiled loops over time, which NumPy cannot vectorise."""
+"""Compiled loops over time, which NumPy cannot vectorise.
+
+The plain versions are `normals`, `arma`, `var` and `garch` in tests/plain/filters.py.
+"""
 
 import numpy as np
 
@@ -8,16 +11,24 @@ from longmc.validation import Array
 
 @kernel
 def draw_normals(rng: np.random.Generator, out: Array) -> None:
+    """Fill a one-dimensional array with standard normals from the generator.
+
+    The plain version is `normals` in tests/plain/filters.py.
+    """
     for i in range(len(out)):
         out[i] = rng.standard_normal()
 
 
 @kernel
 def arma_in_place(x: Array, ar: Array, ma: Array) -> None:
+    """Replace each row by y(t) = Σ ar(k) y(t-k) + x(t) + Σ ma(k) x(t-k), started from rest.
+
+    The plain version is `arma` in tests/plain/filters.py.
+    """
     size, n = x.shape
     for row in range(size):
         if len(ma):
-            for t in range(n - 1, 0, -1):
+            for t in range(n - 1, 0, -1):  # backwards, so that earlier values are still inputs
                 for k in range(min(t, len(ma))):
                     x[row, t] += ma[k] * x[row, t - 1 - k]
         for t in range(1, n):
@@ -27,7 +38,10 @@ def arma_in_place(x: Array, ar: Array, ma: Array) -> None:
 
 @kernel
 def var_in_place(x: Array, ar: Array) -> None:
-    """x is (size, q, n), and ar is (p, q, q)."""
+    """Replace x, of shape (size, q, n), by y(t) = Σ ar(k) y(t-k) + x(t), started from rest.
+
+    `ar` has shape (p, q, q). The plain version is `var` in tests/plain/filters.py.
+    """
     size, q, n = x.shape
     for row in range(size):
         for t in range(1, n):
@@ -39,6 +53,10 @@ def var_in_place(x: Array, ar: Array) -> None:
 
 @kernel
 def garch_in_place(z: Array, alpha: float, beta: float) -> None:
+    """Replace each row of standard normals by a GARCH(1, 1) path that starts from variance 1.
+
+    The plain version is `garch` in tests/plain/filters.py.
+    """
     size, n = z.shape
     for row in range(size):
         variance = 1.0

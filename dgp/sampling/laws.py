@@ -10,6 +10,8 @@ from . import Lags
 
 @dataclass(frozen=True)
 class Stationary:
+    """A stationary Gaussian process with mean zero."""
+
     autocovariance: Callable[[Lags], Array]
 
 
@@ -18,8 +20,9 @@ class Truncated:
     """A short-memory moving average, integrated from rest."""
 
     response: Callable[[int], Array]
-    """So many of its first weights on independent standard normals: (q, q, lags)."""
+    """Given a number of lags, its weights on standard normals, with shape (q, q, lags)."""
     orders: Sequence[float]
+    """The order d to which each of the q series is integrated."""
     burn_in: int
     mixing: Array | None = None
     """A matrix that is applied to the q series last."""
@@ -27,6 +30,8 @@ class Truncated:
 
 @dataclass(frozen=True)
 class Fixed:
+    """A deterministic path, as a function of its length n."""
+
     path: Callable[[int], Array]
 
 
@@ -34,4 +39,4 @@ Part = Stationary | Truncated | Fixed
 
 
 class NotGaussian(ValueError):
-    """Its text says what stands in the way."""
+    """Raised for a process that spectral sampling cannot draw. Its text says why."""
