@@ -1,7 +1,10 @@
 """The minimiser behind the local, tapered and polynomial Whittle estimators.
 
 Each minimises R(β) = log Σ_j I_j exp((x_j - x̄)'β), which is convex, for its own regressors x_j.
-The last element of β is d.
+The last element of β is d. Several series are fitted at once, one in each lane of a vector
+register, so masks take the place of branches: see `lanes`.
+
+The plain versions are `local_whittle` and `local_polynomial_whittle` in tests/plain/whittle.py.
 """
 
 import math
@@ -18,284 +21,266 @@ from .flags import AT_BOUND, NOT_CONVERGED, Bounds, Flags
 from .lanes import (
     WIDTH,
     Lanes,
+    LanesArray,
     Mask,
+    and_not,
+    any_lane,
     as_lanes,
+    broadcast,
     clamp,
     lane,
-    scratch,
-    some,
-    spread,
-    unless,
+    stack_array,
     where,
     with_lane,
 )
 from .vector_math import exp
+from .whittle_sums import (
+    SUM_Y,
+    Band,
+    compute_sums,
+    copy_sums,
+    extend_sums,
+    newton_step,
+    update_sums,
+)
 
 # Newton's last step is taken unchecked once its squared length, in the Hessian's metric, is below
 # this; the error left is of about the same size.
 _TOLERANCE = 2e-9
 _MAX_STEPS = 200
-_SUMMED_AT_ONCE = 2  # with more parameters, the sums are quicker in a loop of their own
-_SHORT_STEP = 1e-2  # the squared length below which `_nudge` usually succeeds
+_SHORT_STEP = 1e-2  # the squared length below which `update_sums` is usually accurate
 
 
 class ConvexWhittle:
-    """Fits on the first m rows of `regressors`, for each of the increasing `bandwidths`."""
+    """A minimiser of R(β) on the first m rows of `regressors`, for increasing bandwidths m."""
 
     def __init__(self, regressors: Array, bandwidths: Sequence[int], bounds: Bounds) -> None:
         p = regressors.shape[1]
-        self._bounds = bounds
-        self._bandwidths = np.array(bandwidths, dtype=np.int64)
-        self._x = np.array(regressors[: max(bandwidths)], order="C")
-        self._means = np.array([regressors[:m].mean(axis=0) for m in bandwidths])
-        self._spreads = np.array(
+        x = np.array(regressors[: max(bandwidths)], order="C")
+        means = np.array([regressors[:m].mean(axis=0) for m in bandwidths])
+        covariances = np.array(
             [np.cov(regressors[:m].T, bias=True).reshape(p, p) for m in bandwidths]
         )
+        # A tuple's length is known when a kernel is compiled, so that its loops over p unroll.
+        tuple_of_length_p = (0,) * p
+        self._design = (
+            tuple_of_length_p,
+            x,
+            np.array(bandwidths, dtype=np.int64),
+            means,
+            covariances,
+            *bounds,
+        )
+        self._p = p
+        self._bandwidth_count = len(bandwidths)
+        self._work_shape = (2, (len(x) + 1) * WIDTH)
 
     def __call__(self, power: Array) -> tuple[Array, Flags]:
-        """β with shape (p, bandwidths, series), and flags with shape (bandwidths, series)."""
+        """Return β with shape (p, bandwidths, series), and flags with shape (bandwidths, series).
+
+        `power` has a row of ordinates for each series. Where they are all zero, d is NaN.
+        """
         arguments = self.arguments(power)
         minimise(*arguments)
-        return arguments[-2], arguments[-1]
+        estimates, flags = arguments[-2:]
+        return estimates, flags
 
     def arguments(self, power: Array) -> tuple[Any, ...]:
-        p, shape = self._x.shape[1], (len(self._bandwidths), len(power))
-        design = (self._x, self._bandwidths, self._means, self._spreads, *self._bounds)
-        work = np.empty((2, (len(self._x) + 1) * WIDTH))
-        return ((0,) * p, power, *design, work, np.empty((p, *shape)), np.empty(shape, np.uint8))
+        """Return the arguments of `minimise`. The last two are the empty arrays that it fills."""
+        estimates = np.empty((self._p, self._bandwidth_count, len(power)))
+        flags = np.empty((self._bandwidth_count, len(power)), np.uint8)
+        return (*self._design, power, np.empty(self._work_shape), estimates, flags)
 
 
 @kernel
 def minimise(
-    order: tuple[int, ...],
-    power: Array,
+    tuple_of_length_p: tuple[int, ...],
     x: Array,
     bandwidths: NDArray[np.int64],
     means: Array,
-    spreads: Array,
+    covariances: Array,
     low: float,
     high: float,
+    power: Array,
     work: Array,
     estimates: Array,
     flags: Flags,
 ) -> None:
-    """Newton's method with Levenberg's damping, warm-started along the bandwidths.
+    """Fill `estimates` and `flags` for each bandwidth and series, with d from low to high.
 
-    Each lane has a series, and takes the steps that it would take alone.
+    A search starts from the solution at the last bandwidth if that is near, and otherwise from
+    zero. Each lane takes the steps that its series would take alone.
+
+    The plain versions are `local_whittle` and `local_polynomial_whittle` in tests/plain/whittle.py.
     """
-    p = len(order)  # a tuple's length is a compile-time constant, so loops over p unroll
-    ordinates, y = as_lanes(work[0]), as_lanes(work[1])
-    beta, trial, step, found = scratch(), scratch(), scratch(), scratch()
-    sums, tried, factors = scratch(), scratch(), scratch()
-    zero = spread(0.0)
-    every = zero == 0.0
+    p = len(tuple_of_length_p)
+    mean = stack_array()
+    covariance = stack_array()
+    ordinates = as_lanes(work[0])
+    y = as_lanes(work[1])
+    beta = stack_array()  # the last point at which the sums were computed
+    sums = stack_array()
+    solution = stack_array()
+    all_lanes = broadcast(0.0) == 0.0
+    no_lanes = and_not(all_lanes, all_lanes)
     for first in range(0, len(power), WIDTH):
         count = min(WIDTH, len(power) - first)
-        _gather(power, first, count, len(x), ordinates)
-        done, warm, offset = 0, unless(every, every), zero
-        for v in range(len(bandwidths)):
-            m = bandwidths[v]
-            cold = every
-            if m <= done + done // 4 + 1 and some(warm):
-                # The last fit's sums lack only the new frequencies, so the first step is free.
-                for j in range(done, m):
-                    y[j] = ordinates[j] * exp(_exponent(p, x, j, beta, offset))
-                    _add_term(p, y[j], x, j, sums)
-                cold = unless(every, warm)
-            if some(cold):
-                start = min(max(0.0, low), high)
-                for a in range(p):
-                    beta[a] = where(cold, start if a == p - 1 else 0.0, beta[a])
-                offset = where(cold, start * means[v, p - 1], offset)
-                _weigh(p, cold, ordinates, y, x, m, beta, offset, tried)
-                _copy(1 + p + p * p, cold, tried, sums)
-            done, damping = m, zero
-            usable = (sums[0] > 0.0) & (sums[0] < math.inf)
-            for _ in range(_MAX_STEPS):
-                room = (low - beta[p - 1], high - beta[p - 1])
-                length = _newton_step(p, sums, means, spreads, v, damping, room, factors, step)
-                descends = usable & (length >= 0.0)
-                warm = descends & (length < _TOLERANCE) & (damping == 0.0)
-                active, moving = unless(usable, warm), unless(descends, warm)
-                for a in range(p):
-                    found[a] = beta[a] + step[a]
-                if not some(active):
-                    break
-                centre, old_centre = zero, zero
-                for a in range(p):
-                    step[a] = where(moving, step[a], 0.0)
-                    trial[a] = beta[a] + step[a]
-                    centre += trial[a] * means[v, a]
-                    old_centre += beta[a] * means[v, a]
-                # Without damping the last step was accepted, so the y_j are those of β.
-                short = moving & (length < _SHORT_STEP) & (damping == 0.0)
-                if some(short):
-                    short &= _nudge(p, y, x, m, step, where(moving, centre - offset, 0.0), tried)
-                far = unless(moving, short)
-                if some(far):
-                    _weigh(p, far, ordinates, y, x, m, trial, centre, factors)
-                    _copy(1 + p + p * p, far, factors, tried)
-                improved = moving & (tried[0] <= sums[0] * exp(offset - old_centre) * (1 + 1e-13))
-                offset = where(improved, centre, offset)
-                _copy(p, improved, trial, beta)
-                _copy(1 + p + p * p, improved, tried, sums)
-                eased = where(damping > 1e-3, damping / 8, 0.0)
-                raised = clamp(4 * damping, 0.25, math.inf)
-                damping = where(improved, eased, where(active, raised, 0.0))
+        _load_ordinates(power, first, count, len(x), ordinates)
+        last_m = 0
+        converged = no_lanes
+        offset = broadcast(0.0)
+        for variant in range(len(bandwidths)):
+            m = bandwidths[variant]
             for a in range(p):
-                found[a] = where(warm, found[a], beta[a])
-            found[p - 1] = where(usable, found[p - 1], math.nan)
-            _scatter(p, found, warm, low, high, estimates, flags, v, first, count)
+                mean[a] = broadcast(means[variant, a])
+                for b in range(p):
+                    covariance[a * p + b] = broadcast(covariances[variant, a, b])
+            band = Band(tuple_of_length_p, m, x, mean, covariance, ordinates, y)
+            restarting = all_lanes
+            if m <= last_m + last_m // 4 + 1 and any_lane(converged):
+                # The last fit's sums lack only the new frequencies, so the first step is free.
+                extend_sums(band, last_m, beta, offset, sums)
+                restarting = and_not(all_lanes, converged)
+            if any_lane(restarting):
+                offset = _restart(band, restarting, min(max(0.0, low), high), beta, offset, sums)
+            converged, offset = _iterate(band, low, high, beta, offset, sums, solution)
+            _store(band, solution, converged, low, high, estimates, flags, variant, first, count)
+            last_m = m
 
 
 @helper
-def _gather(power: Array, first: int, count: int, m: int, ordinates: Any) -> None:
-    """Lanes that are left over repeat the last series."""
+def _restart(
+    band: Band, mask: Mask, d: float, beta: LanesArray, offset: Lanes, sums: LanesArray
+) -> Lanes:
+    """Set β to (0, ..., 0, d) in the lanes of the mask, and their sums. Return the new offset."""
+    p = len(band.tuple_of_length_p)
+    for a in range(p):
+        beta[a] = where(mask, d if a == p - 1 else 0.0, beta[a])
+    offset = where(mask, d * band.mean[p - 1], offset)
+    new_sums = stack_array()
+    compute_sums(band, mask, beta, offset, new_sums)
+    copy_sums(band, mask, new_sums, sums)
+    return offset
+
+
+@helper
+def _iterate(
+    band: Band,
+    low: float,
+    high: float,
+    beta: LanesArray,
+    offset: Lanes,
+    sums: LanesArray,
+    solution: LanesArray,
+) -> tuple[Mask, Lanes]:
+    """Run Newton's method with Levenberg's damping from β, and fill `solution`.
+
+    β and its sums are moved along. Returns the lanes that converged, and the offset of the sums.
+    """
+    p = len(band.tuple_of_length_p)
+    step = stack_array()
+    damping = broadcast(0.0)
+    usable = (sums[SUM_Y] > 0.0) & (sums[SUM_Y] < math.inf)
+    for _ in range(_MAX_STEPS):
+        d = beta[p - 1]
+        length = newton_step(band, sums, damping, low - d, high - d, step)
+        has_step = usable & (length >= 0.0)
+        converged = has_step & (length < _TOLERANCE) & (damping == 0.0)
+        for a in range(p):
+            solution[a] = beta[a] + step[a]
+        searching = and_not(usable, converged)
+        if not any_lane(searching):
+            break
+        moving = and_not(has_step, converged)
+        # Without damping the last step was accepted, so the y_j are those of β and can be updated.
+        short = moving & (length < _SHORT_STEP) & (damping == 0.0)
+        improved, offset = _try_step(band, moving, short, step, beta, offset, sums)
+        eased = where(damping > 1e-3, damping / 8, 0.0)
+        raised = clamp(4 * damping, 0.25, math.inf)
+        damping = where(searching, raised, 0.0)
+        damping = where(improved, eased, damping)
+    for a in range(p):
+        solution[a] = where(converged, solution[a], beta[a])
+    solution[p - 1] = where(usable, solution[p - 1], math.nan)
+    return converged, offset
+
+
+@helper
+def _try_step(
+    band: Band,
+    moving: Mask,
+    short: Mask,
+    step: LanesArray,
+    beta: LanesArray,
+    offset: Lanes,
+    sums: LanesArray,
+) -> tuple[Mask, Lanes]:
+    """Move β and its sums by the step, in the moving lanes in which R does not rise.
+
+    Returns those lanes, and the offset of the sums.
+    """
+    p = len(band.tuple_of_length_p)
+    trial = stack_array()
+    trial_sums = stack_array()
+    trial_centre = broadcast(0.0)  # x̄'β, which as the offset makes Σ y equal to exp R
+    centre = broadcast(0.0)
+    for a in range(p):
+        step[a] = where(moving, step[a], 0.0)
+        trial[a] = beta[a] + step[a]
+        trial_centre += trial[a] * band.mean[a]
+        centre += beta[a] * band.mean[a]
+
+    if any_lane(short):
+        short &= update_sums(band, step, where(moving, trial_centre - offset, 0.0), trial_sums)
+    long = and_not(moving, short)
+    if any_lane(long):
+        new_sums = stack_array()
+        compute_sums(band, long, trial, trial_centre, new_sums)
+        copy_sums(band, long, new_sums, trial_sums)
+
+    exp_R = sums[SUM_Y] * exp(offset - centre)
+    improved = moving & (trial_sums[SUM_Y] <= exp_R * (1 + 1e-13))
+    for a in range(p):
+        beta[a] = where(improved, trial[a], beta[a])
+    copy_sums(band, improved, trial_sums, sums)
+    return improved, where(improved, trial_centre, offset)
+
+
+@helper
+def _load_ordinates(power: Array, first: int, count: int, m: int, ordinates: LanesArray) -> None:
+    """Put `count` rows of `power`, from row `first`, in the lanes. Spare lanes repeat the last."""
     for j in range(m):
-        values = spread(0.0)
+        values = broadcast(0.0)
         for k in range(WIDTH):
             values = with_lane(values, k, power[first + min(k, count - 1), j])
         ordinates[j] = values
 
 
 @helper
-def _scatter(
-    p: int,
-    found: Any,
+def _store(
+    band: Band,
+    solution: LanesArray,
     converged: Mask,
     low: float,
     high: float,
     estimates: Array,
     flags: Flags,
-    v: int,
+    variant: int,
     first: int,
     count: int,
 ) -> None:
-    d = found[p - 1]
+    """Write the first `count` lanes to the results, for the series from `first` on.
+
+    A d that is within rounding of a bound is put on it exactly, and flagged.
+    """
+    p = len(band.tuple_of_length_p)
+    d = solution[p - 1]
     at_bound = (d <= low + 1e-12) | (d >= high - 1e-12)
-    found[p - 1] = where(at_bound, where(d - low < high - d, low, high), d)
+    nearer_bound = where(d - low < high - d, low, high)
+    solution[p - 1] = where(at_bound, nearer_bound, d)
     codes = where(converged, 0, NOT_CONVERGED) + where(at_bound, AT_BOUND, 0)
     for k in range(WIDTH):
         if k < count:
-            flags[v, first + k] = lane(codes, k)
+            flags[variant, first + k] = lane(codes, k)
             for a in range(p):
-                estimates[a, v, first + k] = lane(found[a], k)
-
-
-@helper
-def _copy(count: int, mask: Mask, source: Any, target: Any) -> None:
-    for k in range(count):
-        target[k] = where(mask, source[k], target[k])
-
-
-@helper
-def _exponent(p: int, x: Array, j: int, beta: Any, offset: Lanes) -> Lanes:
-    exponent = 0.0 - offset
-    for a in range(p):
-        exponent += x[j, a] * beta[a]
-    return exponent
-
-
-@helper
-def _weigh(
-    p: int,
-    mask: Mask,
-    ordinates: Any,
-    y: Any,
-    x: Array,
-    m: int,
-    beta: Any,
-    offset: Lanes,
-    sums: Any,
-) -> None:
-    """y_j = I_j exp(x_j'β - offset) in the lanes of the mask; and the sums."""
-    for j in range(m):
-        y[j] = where(mask, ordinates[j] * exp(_exponent(p, x, j, beta, offset)), y[j])
-    _clear(p, sums)
-    for j in range(m):
-        _add_term(p, y[j], x, j, sums)
-
-
-@helper
-def _nudge(p: int, y: Any, x: Array, m: int, step: Any, offset: Lanes, sums: Any) -> Mask:
-    """Moves the y_j by a short step, at half the cost of exp. Gives where it was short."""
-    _clear(p, sums)
-    widest = spread(0.0)
-    for j in range(m):
-        e = _exponent(p, x, j, step, offset)
-        e2 = e * e
-        e4 = e2 * e2
-        low = (1 + e) + e2 * (1 / 2 + e * (1 / 6))
-        middle = (1 / 24 + e * (1 / 120)) + e2 * (1 / 720 + e * (1 / 5040))
-        y[j] *= low + e4 * (middle + e4 * (1 / 40320 + e * (1 / 362880)))
-        widest = where(e2 > widest, e2, widest)
-        if p <= _SUMMED_AT_ONCE:
-            _add_term(p, y[j], x, j, sums)
-    for j in range(m if p > _SUMMED_AT_ONCE else 0):
-        _add_term(p, y[j], x, j, sums)
-    return widest < 0.08  # the next term of Taylor's series is then below 1e-12
-
-
-@helper
-def _clear(p: int, sums: Any) -> None:
-    for k in range(1 + p + p * p):
-        sums[k] = spread(0.0)
-
-
-@helper
-def _add_term(p: int, y: Lanes, x: Array, j: int, sums: Any) -> None:
-    """Adds y_j, y_j x_j and the lower triangle of y_j x_j x_j' to the sums."""
-    sums[0] += y
-    for a in range(p):
-        product = y * x[j, a]
-        sums[1 + a] += product
-        for b in range(p):
-            if b <= a:
-                sums[1 + p + a * p + b] += product * x[j, b]
-
-
-@helper
-def _newton_step(
-    p: int,
-    sums: Any,
-    means: Array,
-    spreads: Array,
-    v: int,
-    damping: Lanes,
-    room: tuple[Lanes, Lanes],
-    h: Any,
-    step: Any,
-) -> Lanes:
-    """Fills `step` and gives its squared length, or -1 if the Hessian is singular."""
-    scale = 1 / sums[0]
-    for a in range(p):
-        step[a] = means[v, a] - sums[1 + a] * scale
-        for b in range(p):
-            if b <= a:
-                h[a * p + b] = (
-                    sums[1 + p + a * p + b] * scale
-                    - (sums[1 + a] * scale) * (sums[1 + b] * scale)
-                    + damping * spreads[v, a, b]
-                )
-    positive = h[0] > 0.0
-    for k in range(p):  # H = L D L', with L' stored above the diagonal
-        positive &= h[k * p + k] > 0.0
-        inverse = 1 / h[k * p + k]
-        for a in range(p):
-            if a > k:
-                h[k * p + a] = h[a * p + k] * inverse
-                step[a] -= h[k * p + a] * step[k]
-                for b in range(p):
-                    if k < b <= a:
-                        h[a * p + b] -= h[k * p + a] * h[b * p + k]
-        step[k] *= inverse
-    # d is solved first, so clamping it here leaves the others optimal at the bound.
-    step[p - 1] = clamp(step[p - 1], room[0], room[1])
-    length = spread(0.0)
-    for k in range(p):
-        length += h[k * p + k] * (step[k] * step[k])
-    for back in range(p):
-        for a in range(p):
-            if a > p - 1 - back:
-                step[p - 1 - back] -= h[(p - 1 - back) * p + a] * step[a]
-    return where(positive, length, -1.0)
+                estimates[a, variant, first + k] = lane(solution[a], k)
