@@ -1,12 +1,14 @@
 """Local Whittle fits of a spectrum that is a sum: long memory, plus noise or level shifts.
 
-The objective is log mean(I / g) + mean(log g). Component c of g is exp(Σ β_k x_k) over its own
-parameters. Every component but the first has a weight, which must be able to reach its floor, and
-spans many orders of magnitude: it is floor + `_UNIT` (e^t - 1), for a parameter t ≥ 0.
+The objective is log mean(I / g) + mean(log g), for the spectrum g that `mixture_objective`
+describes. It may have several minima, so Newton's method starts from the best points of a grid.
+
+The plain version is `profile_likelihood` in tests/plain/whittle.py.
 """
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,263 +17,241 @@ from longmc.jit import helper, kernel
 from longmc.validation import Array
 
 from .flags import AT_BOUND, NOT_CONVERGED, Bounds, Flags
+from .mixture_objective import (
+    WEIGHT_UNIT,
+    Model,
+    Workspace,
+    descend,
+    mean_log,
+    new_workspace,
+    weight_of,
+)
 from .vector_math import exp
 
-_UNIT = 1e-3
-_WIDEST_POLYNOMIAL = 50.0
-_GRID_OF_D, _GRID_OF_WEIGHTS = 12, 8
-_STARTS = 5
-_MAX_STEPS, _LONGEST_STEP, _TOLERANCE = 300, 2.0, 1e-14
-Indices = NDArray[np.int64]
+D_POSITION = 0
+"""The position of d among the parameters."""
+
+_COEFFICIENT_BOUNDS = (-50.0, 50.0)
+_GRID_POINTS_FOR_D = 12
+_GRID_POINTS_FOR_A_WEIGHT = 8
+_LOWEST_POINTS_TRIED = 3  # as starts, besides every local minimum along the grid of d
 
 
 @dataclass(frozen=True)
 class Component:
+    """A part of the spectrum that is added to the long memory: weight shape exp(Σ β_k terms_k)."""
+
     shape: Array
-    limits: Bounds
-    """Of its weight."""
+    """Its fixed factor at each of the m frequencies."""
+    weight_bounds: Bounds
     terms: Array
-    """(parameters, m): what its exponent is linear in."""
+    """The regressors of its exponent, with shape (coefficients, m)."""
 
 
 class MixtureWhittle:
-    """The parameters are d, the memory's `terms`, then each other component's weight and terms."""
+    """A minimiser for the spectrum λ^-2d exp(Σ β_k terms_k), plus one or two other components.
+
+    The parameters are d, those β, and then each other component's weight and its own β.
+    """
 
     def __init__(self, grid: Array, bounds: Bounds, terms: Array, others: list[Component]) -> None:
-        rows, owners = [-2 * np.log(grid), *terms], [0] * (1 + len(terms))
-        limits = [bounds, *[(-_WIDEST_POLYNOMIAL, _WIDEST_POLYNOMIAL)] * len(terms)]
-        weights = []
-        for c, other in enumerate(others, start=1):
-            weights.append(len(rows))
-            rows, owners = (
-                [*rows, np.zeros(len(grid)), *other.terms],
-                owners + [c] * (1 + len(other.terms)),
-            )
-            limits.append((0.0, math.log1p((other.limits[1] - other.limits[0]) / _UNIT)))
-            limits += [(-_WIDEST_POLYNOMIAL, _WIDEST_POLYNOMIAL)] * len(other.terms)
-        self._weights = np.array(weights)
-        self._floors = np.array([other.limits[0] for other in others])
-        shapes = np.array([np.ones(len(grid)), *(other.shape for other in others)])
-        self._model = np.array(rows), np.array(owners), shapes, self._weights, self._floors
-        self._limits = np.ascontiguousarray(np.array(limits, dtype=float).T)
-        self._points = self._grid(grid, others)
-        self._logs = np.full(self._points.shape[:2], np.nan)  # mean(log g) there, filled once
-
-    def _grid(self, grid: Array, others: list[Component]) -> Array:
-        """(d, weights, parameters). A weight goes from where it first shows to where it rules."""
-        points = []
-        for d in np.linspace(self._limits[0, 0], self._limits[1, 0], _GRID_OF_D):
-            axes = []
-            for other, k in zip(others, self._weights, strict=True):
-                parity = grid ** (-2 * d) / other.shape
-                sizes = np.geomspace(parity.min() / 2, parity.max() * 4, _GRID_OF_WEIGHTS - 1)
-                axes.append(np.minimum(np.log1p(np.append(0, sizes) / _UNIT), self._limits[1, k]))
-            block = np.zeros((_GRID_OF_WEIGHTS ** len(others), self._limits.shape[1]))
-            block[:, 0] = d
-            block[:, self._weights] = np.stack(np.meshgrid(*axes), axis=-1).reshape(len(block), -1)
-            points.append(block)
-        return np.array(points)
+        self._model = _build_model(grid, bounds, terms, others)
+        self._starts = _starting_points(grid, self._model)
+        # mean(log g) at each start is the same for every series. The first search fills it in.
+        self._mean_logs = np.full(self._starts.shape[:2], np.nan)
 
     def __call__(self, power: Array) -> tuple[Array, Flags]:
-        """(parameters, series), with weights for their t; and flags, where a bound means d's."""
-        found, flags = np.empty((len(power), self._limits.shape[1])), np.empty(len(power), np.uint8)
-        _search(power, self._model, self._limits, self._points, self._logs, found, flags)
-        found[:, self._weights] = self._floors + _UNIT * np.expm1(found[:, self._weights])
-        return found.T, flags
+        """Return the estimates with shape (parameters, series), and each series' flags.
+
+        AT_BOUND is set only for d, since a weight often ends at its floor.
+        """
+        model = self._model
+        estimates = np.empty((len(power), len(model.x)))
+        flags = np.empty(len(power), np.uint8)
+        _search(power, model, self._starts, self._mean_logs, estimates, flags)
+        t = estimates[:, model.weight_positions]
+        estimates[:, model.weight_positions] = model.weight_floors + WEIGHT_UNIT * np.expm1(t)
+        return estimates.T, flags
 
 
-Model = tuple[Array, Indices, Array, Indices, Array]
+def _build_model(grid: Array, bounds: Bounds, terms: Array, others: list[Component]) -> Model:
+    """Return the arrays that describe the spectrum to the kernel."""
+    regressors = [-2 * np.log(grid), *terms]
+    component_of = [0] * (1 + len(terms))
+    limits = [bounds] + [_COEFFICIENT_BOUNDS] * len(terms)
+    shapes = [np.ones(len(grid))]
+    weight_positions = []
+    weight_floors = []
+    for component, other in enumerate(others, start=1):
+        floor, ceiling = other.weight_bounds
+        weight_positions.append(len(regressors))
+        weight_floors.append(floor)
+        regressors += [np.zeros(len(grid)), *other.terms]
+        component_of += [component] * (1 + len(other.terms))
+        limits.append((0.0, math.log1p((ceiling - floor) / WEIGHT_UNIT)))
+        limits += [_COEFFICIENT_BOUNDS] * len(other.terms)
+        shapes.append(other.shape)
+    return Model(
+        x=np.array(regressors),
+        component_of=np.array(component_of),
+        shapes=np.array(shapes),
+        weight_positions=np.array(weight_positions),
+        weight_floors=np.array(weight_floors),
+        lower=np.array([low for low, _ in limits], dtype=float),
+        upper=np.array([high for _, high in limits], dtype=float),
+    )
+
+
+def _starting_points(grid: Array, model: Model) -> Array:
+    """Return a grid of points, with shape (values of d, combinations of weights, parameters).
+
+    Each weight takes its floor, and values from where its component first shows beside the long
+    memory to where it dominates. The first combination has all at their floors. Every β is zero.
+    """
+    points = []
+    for d in np.linspace(model.lower[D_POSITION], model.upper[D_POSITION], _GRID_POINTS_FOR_D):
+        axes = []
+        for shape, position in zip(model.shapes[1:], model.weight_positions, strict=True):
+            equalising = grid ** (-2 * d) / shape  # the weight at which the two are equal
+            weights = np.geomspace(
+                equalising.min() / 2, equalising.max() * 4, _GRID_POINTS_FOR_A_WEIGHT - 1
+            )
+            t = np.log1p(np.append(0, weights) / WEIGHT_UNIT)
+            axes.append(np.minimum(t, model.upper[position]))
+        combinations = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes))
+        block = np.zeros((len(combinations), len(model.x)))
+        block[:, D_POSITION] = d
+        block[:, model.weight_positions] = combinations
+        points.append(block)
+    return np.array(points)
+
+
+class _GridSpectra(NamedTuple):
+    """The spectrum at the starting points. Row a is for a value of d, and column b for weights.
+
+    There it is memory[a] + first_weights[a, b] first_shape + second_weights[a, b] second_shape.
+    """
+
+    memory: Array
+    first_weights: Array
+    first_shape: Array
+    second_weights: Array
+    """All zero, if there is only one component besides the long memory."""
+    second_shape: Array
+    mean_logs: Array
 
 
 @kernel
 def _search(
-    power: Array, model: Model, limits: Array, points: Array, logs: Array, out: Array, flags: Flags
+    power: Array, model: Model, starts: Array, mean_logs: Array, estimates: Array, flags: Flags
 ) -> None:
-    """Newton's method from the best points of a grid, since there may be several minima."""
-    x, _, shapes, weights, floors = model
-    p, m = x.shape
-    count, inner = points.shape[:2]
-    work = np.empty((len(shapes) + p + 2, m))
-    memory = np.empty((count, m))
-    sizes = np.zeros((count, inner, 2))  # the weights, of at most two components
-    for a in range(count):
-        for j in range(m):
-            memory[a, j] = exp(points[a, 0, 0] * x[0, j])
-        for b in range(inner):
-            for c in range(len(weights)):
-                sizes[a, b, c] = floors[c] + _UNIT * math.expm1(points[a, b, weights[c]])
-            if logs[a, b] == logs[a, b]:
-                continue
-            for j in range(m):
-                work[0, j] = (
-                    memory[a, j] + sizes[a, b, 0] * shapes[1, j] + sizes[a, b, 1] * shapes[-1, j]
-                )
-            logs[a, b] = _mean_log(work[0])
-    profile, choice, point = np.empty(count), np.empty(count, np.int64), np.empty(p)
+    """Fill a row of `estimates`, and the flags, with the lowest minimum found for each series.
+
+    The plain version is `profile_likelihood` in tests/plain/whittle.py.
+    """
+    work = new_workspace(model)
+    spectra = _grid_spectra(model, starts, mean_logs)
+    profile = np.empty(len(starts))
+    best_weights = np.empty(len(starts), np.int64)
     for row in range(len(power)):
-        ordinates = power[row]
-        for a in range(count):
-            profile[a], choice[a] = math.inf, 0
-            for b in range(inner):
-                total, first, second = 0.0, sizes[a, b, 0], sizes[a, b, 1]
-                for j in range(m):
-                    total += ordinates[j] / (
-                        memory[a, j] + first * shapes[1, j] + second * shapes[-1, j]
-                    )
-                value = math.log(total) + logs[a, b] if 0 < total < math.inf else math.inf
-                if value < profile[a]:
-                    profile[a], choice[a] = value, b
-        out[row], flags[row], least = math.nan, 0, math.inf
-        best = profile.min()
-        for a in range(count if best < math.inf else 0):
-            dip = (
-                profile[a] <= profile[max(a - 1, 0)]
-                and profile[a] <= profile[min(a + 1, count - 1)]
-            )
-            if dip or (profile < profile[a]).sum() < _STARTS - 2:
-                for plain in range(2 if profile[a] == best and choice[a] else 1):
-                    point[:] = points[a, 0 if plain else choice[a]]
-                    value, converged = _descend(ordinates, model, limits, point, work)
-                    if value < least - 1e-12:
-                        least, out[row] = value, point
-                        flags[row] = 0 if converged else NOT_CONVERGED
-        if out[row, 0] <= limits[0, 0] or out[row, 0] >= limits[1, 0]:
+        _fill_profile(power[row], spectra, profile, best_weights)
+        flags[row] = _descend_from_best_starts(
+            power[row], model, starts, profile, best_weights, work, estimates[row]
+        )
+        d = estimates[row, D_POSITION]
+        if d <= model.lower[D_POSITION] or d >= model.upper[D_POSITION]:
             flags[row] |= AT_BOUND
 
 
 @helper
-def _mean_log(g: Array) -> float:
-    """A logarithm for every eight values, since it does not vectorise."""
-    total, whole = 0.0, len(g) // 8 * 8
-    for j in range(0, whole, 8):
-        total += math.log(
-            g[j] * g[j + 1] * g[j + 2] * g[j + 3] * g[j + 4] * g[j + 5] * g[j + 6] * g[j + 7]
-        )
-    for j in range(whole, len(g)):
-        total += math.log(g[j])
-    return total / len(g)
-
-
-@helper
-def _value(power: Array, model: Model, point: Array, work: Array) -> float:
-    """The objective. `work` is left holding each component without its weight, and last g."""
-    x, owners, shapes, weights, floors = model
-    g = work[-1]
-    g[:] = 0.0
-    for c in range(len(shapes)):
-        part, bare = work[c], True
-        part[:] = 0.0
-        for k in range(len(x)):
-            if owners[k] == c and not (c and k == weights[c - 1]):
-                bare = False
-                for j in range(len(g)):
-                    part[j] += point[k] * x[k, j]
-        for j in range(len(g)):
-            part[j] = shapes[c, j] if bare else shapes[c, j] * exp(part[j])
-        size = floors[c - 1] + _UNIT * math.expm1(point[weights[c - 1]]) if c else 1.0
-        for j in range(len(g)):
-            g[j] += size * part[j]
-    total = 0.0
-    for j in range(len(g)):
-        total += power[j] / g[j]
-    return math.log(total) + _mean_log(g)
-
-
-@helper
-def _derivatives(
-    power: Array, model: Model, point: Array, work: Array, slope: Array, curve: Array
-) -> None:
-    """At the point of the last `_value`. With s = ∂g / g and w = (I / g) / Σ(I / g):
-
-    the gradient is Σ (1/m - w) s, and the Hessian Σ (1/m - w) ∂²g / g + Σ (2w - 1/m) ss' - s̄s̄',
-    where s̄ = Σ w s.
-    """
-    x, owners, shapes, weights, floors = model
-    (p, m), g, w, scores = x.shape, work[-1], work[-2], work[len(shapes) :]
-    total = 0.0
-    for j in range(m):
-        g[j] = 1 / g[j]
-        w[j] = power[j] * g[j]
-        total += w[j]
-    for j in range(m):
-        w[j] /= total
-    centre = np.empty(p)
-    for a in range(p):
-        c = owners[a]
-        is_weight = c > 0 and a == weights[c - 1]
-        size = floors[c - 1] + _UNIT * math.expm1(point[weights[c - 1]]) if c else 1.0
-        size = _UNIT * math.exp(point[a]) if is_weight else size
-        plain = weighted = 0.0
+def _grid_spectra(model: Model, starts: Array, mean_logs: Array) -> _GridSpectra:
+    """Return the spectrum at the starting points, and fill in those `mean_logs` that are NaN."""
+    rows, columns = mean_logs.shape
+    m = model.x.shape[1]
+    memory = np.empty((rows, m))
+    first_weights = np.empty((rows, columns))
+    second_weights = np.zeros((rows, columns))
+    first_shape = model.shapes[1]
+    second_shape = model.shapes[-1]
+    g = np.empty(m)
+    for a in range(rows):
+        d = starts[a, 0, D_POSITION]
         for j in range(m):
-            scores[a, j] = size * work[c, j] * g[j] * (1.0 if is_weight else x[a, j])
-            plain += scores[a, j]
-            weighted += w[j] * scores[a, j]
-        slope[a], centre[a] = plain / m - weighted, weighted
-        for b in range(a + 1):
-            product = second = 0.0
-            for j in range(m):
-                product += (2 * w[j] - 1 / m) * scores[a, j] * scores[b, j]
-            if owners[b] == c:  # a weight comes before its component's terms
+            memory[a, j] = exp(d * model.x[D_POSITION, j])
+        for b in range(columns):
+            first_weights[a, b] = weight_of(model, starts[a, b], 1)
+            if len(model.weight_positions) > 1:
+                second_weights[a, b] = weight_of(model, starts[a, b], 2)
+            if math.isnan(mean_logs[a, b]):
+                first, second = first_weights[a, b], second_weights[a, b]
                 for j in range(m):
-                    second += (1 / m - w[j]) * scores[b, j] * (1.0 if is_weight else x[a, j])
-            curve[a, b] = curve[b, a] = second + product - centre[a] * centre[b]
+                    g[j] = memory[a, j] + first * first_shape[j] + second * second_shape[j]
+                mean_logs[a, b] = mean_log(g)
+    return _GridSpectra(memory, first_weights, first_shape, second_weights, second_shape, mean_logs)
 
 
 @helper
-def _descend(
-    power: Array, model: Model, limits: Array, point: Array, work: Array
-) -> tuple[float, bool]:
-    """Projected Newton steps, damped until they lead downhill. `point` is moved."""
-    p = len(point)
-    slope, curve, step, trial = np.empty(p), np.empty((p, p)), np.empty(p), np.empty(p)
-    factor, free = np.empty((p, p)), np.empty(p, np.bool_)
-    value, damping = _value(power, model, point, work), 0.0
-    for _ in range(_MAX_STEPS):
-        _derivatives(power, model, point, work, slope, curve)
-        for k in range(p):
-            held_low = point[k] <= limits[0, k] and slope[k] >= 0
-            free[k] = not (held_low or (point[k] >= limits[1, k] and slope[k] <= 0))
-        while True:
-            if _damped_step(curve, slope, free, damping, factor, step):
-                gain = 0.0
-                for k in range(p):
-                    gain -= slope[k] * step[k]
-                    move = min(max(step[k], -_LONGEST_STEP), _LONGEST_STEP)
-                    trial[k] = min(max(point[k] + move, limits[0, k]), limits[1, k])
-                if gain < _TOLERANCE:
-                    return value, True
-                tried = _value(power, model, trial, work)
-                if tried < value:
-                    break
-            damping = max(8 * damping, 1e-3)
-            if not damping < 1e12:  # no step helps: a minimum, to rounding
-                return value, True
-        point[:], value, damping = trial, tried, damping / 8 if damping > 1e-6 else 0.0
-    return value, False
+def _fill_profile(
+    power: Array, spectra: _GridSpectra, profile: Array, best_weights: NDArray[np.int64]
+) -> None:
+    """Fill in, for each d of the grid, the least objective over the weights, and its column."""
+    memory, first_weights, first_shape, second_weights, second_shape, mean_logs = spectra
+    rows, columns = mean_logs.shape
+    for a in range(rows):
+        profile[a] = math.inf
+        best_weights[a] = 0
+        for b in range(columns):
+            first, second = first_weights[a, b], second_weights[a, b]
+            total = 0.0
+            for j in range(len(power)):
+                g = memory[a, j] + first * first_shape[j] + second * second_shape[j]
+                total += power[j] / g
+            if 0 < total < math.inf:
+                value = math.log(total) + mean_logs[a, b]
+                if value < profile[a]:
+                    profile[a] = value
+                    best_weights[a] = b
 
 
 @helper
-def _damped_step(
-    curve: Array, slope: Array, free: NDArray[np.bool_], damping: float, L: Array, step: Array
-) -> bool:
-    """Solves (H + damping |diag H|) step = -slope; False if that is not positive definite."""
-    p = len(slope)
-    for a in range(p):
-        for b in range(a + 1):
-            entry = curve[a, b] if free[a] and free[b] else 1.0 * (a == b)
-            if a == b:
-                entry += damping * (abs(entry) + abs(slope[a])) + 1e-300
-            for k in range(b):
-                entry -= L[a, k] * L[b, k]
-            if a == b and not entry > 0:
-                return False
-            L[a, b] = math.sqrt(entry) if a == b else entry / L[b, b]
-        step[a] = -slope[a] if free[a] else 0.0
-        for k in range(a):
-            step[a] -= L[a, k] * step[k]
-        step[a] /= L[a, a]
-    for a in range(p - 1, -1, -1):
-        for k in range(a + 1, p):
-            step[a] -= L[k, a] * step[k]
-        step[a] /= L[a, a]
-    return True
+def _is_promising(profile: Array, a: int) -> bool:
+    """Return whether point a of the profile is a local minimum, or one of its lowest."""
+    before = profile[max(a - 1, 0)]
+    after = profile[min(a + 1, len(profile) - 1)]
+    if profile[a] <= before and profile[a] <= after:
+        return True
+    return bool((profile < profile[a]).sum() < _LOWEST_POINTS_TRIED)
+
+
+@helper
+def _descend_from_best_starts(
+    power: Array,
+    model: Model,
+    starts: Array,
+    profile: Array,
+    best_weights: NDArray[np.int64],
+    work: Workspace,
+    estimate: Array,
+) -> int:
+    """Fill `estimate` with the lowest minimum reached, or with NaN if none. Return its flags."""
+    estimate[:] = math.nan
+    flags = 0
+    lowest_on_grid = profile.min()
+    if lowest_on_grid == math.inf:
+        return flags
+    least = math.inf
+    point = np.empty(len(estimate))
+    for a in range(len(profile)):
+        if not _is_promising(profile, a):
+            continue
+        # The best d is tried a second time, with every weight at its floor.
+        attempts = 2 if profile[a] == lowest_on_grid and best_weights[a] != 0 else 1
+        for attempt in range(attempts):
+            column = best_weights[a] if attempt == 0 else 0
+            point[:] = starts[a, column]
+            value, converged = descend(power, model, point, work)
+            if value < least - 1e-12:
+                least = value
+                estimate[:] = point
+                flags = 0 if converged else NOT_CONVERGED
+    return flags
