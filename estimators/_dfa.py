@@ -11,32 +11,39 @@ from longmc.validation import Array, integer
 from .contract import Batch, Fits, Fitter, Method, implemented_by
 from .contract.calls import estimate
 from .contract.results import Estimate
-from .numerics.partial_sums import log_slope, window_sizes, windows
+from .numerics.regression import polynomial_basis
+from .numerics.scaling import log_slope, window_sizes, windows
 
 _MOST_ORDER = 5
 
 
 class Dfa(Method):
+    """The method behind `dfa`."""
+
     def __init__(self, n: int, *, sizes: Sequence[int] | None, order: int) -> None:
-        self.n, self.order = n, integer("order", order, 1, _MOST_ORDER)
-        self.sizes, self.valid = window_sizes(sizes, n, self.order + 2), (-0.5, self.order + 0.5)
+        self.n = n
+        self.order = integer("order", order, 1, _MOST_ORDER)
+        self.sizes = window_sizes(sizes, n, least=self.order + 2)
+        self.valid = (-0.5, self.order + 0.5)
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
-        times = (np.linspace(-1, 1, size) for size in method.sizes)
-        bases = [np.linalg.qr(np.polynomial.chebyshev.chebvander(t, method.order)).Q for t in times]
-
-        def fluctuation(profile: Array, basis: Array) -> Array:
-            parts = windows(profile, len(basis))
-            return np.asarray(np.sqrt(((parts - parts @ basis @ basis.T) ** 2).mean(axis=(1, 2))))
+        bases = [polynomial_basis(size, method.order) for size in method.sizes]
 
         def fit(batch: Batch) -> Fits:
-            profile = np.cumsum(batch.series - batch.series.mean(axis=1, keepdims=True), axis=1)
-            slope = log_slope(method.sizes, [fluctuation(profile, basis) for basis in bases])
-            return Fits({"d": slope[None] - 0.5})
+            sums = np.cumsum(batch.series - batch.series.mean(axis=1, keepdims=True), axis=1)
+            H = log_slope(method.sizes, [_fluctuation(sums, basis) for basis in bases])
+            return Fits({"d": H[None] - 0.5})
 
         return fit
+
+
+def _fluctuation(sums: Array, basis: Array) -> Array:
+    """Return each series' root mean square residual from a trend in windows of the basis's size."""
+    parts = windows(sums, len(basis))
+    residuals = parts - parts @ basis @ basis.T
+    return np.asarray(np.sqrt((residuals**2).mean(axis=(1, 2))))
 
 
 @implemented_by(Dfa)

@@ -30,11 +30,13 @@ from .numerics.batch import Batch
 from .numerics.exact_objective import ExactObjective, exact_memory
 
 DEFAULT_BOUNDS = (-1.0, 2.2)
-_VALID = {"none": (-math.inf, math.inf), "mean": (-0.5, 0.75), "first": (0.5, 2.0)}
+_VALID_D_BY_MEAN = {"none": (-math.inf, math.inf), "mean": (-0.5, 0.75), "first": (0.5, 2.0)}
 
 
 def exact_fits(batch: Batch, d: Array, m: int, bounds: Bounds, asymptotic: bool) -> Fits:
-    # With no power in the band, the differences that the objective sees are all start-up effect.
+    """Return exact local Whittle estimates d as `Fits`, with their standard error and flags."""
+    # A series with no power in the band has no estimate. Its fractional differences do have some,
+    # but only because they start from rest.
     d = np.where(batch.periodogram(m).any(axis=1), d, np.nan)
     se = np.array([[0.5 / math.sqrt(effective_bandwidth(m, asymptotic))]])
     flags = np.where(np.isin(d, bounds), AT_BOUND, 0).astype(np.uint8)
@@ -42,6 +44,8 @@ def exact_fits(batch: Batch, d: Array, m: int, bounds: Bounds, asymptotic: bool)
 
 
 class ExactLocalWhittle(Method):
+    """The method behind `exact_local_whittle`."""
+
     keeps_mean = True
     suspicion = (
         "the series' mean is large against its variation and was not corrected, which distorts "
@@ -50,9 +54,9 @@ class ExactLocalWhittle(Method):
 
     def __init__(self, n: int, *, m: float | None, bounds: Bounds, mean: str, se: str) -> None:
         self.n = n
-        self.mean = choice("mean", mean, _VALID)
-        self.valid = _VALID[mean]
-        self.length = n - (mean == "first")
+        self.mean = choice("mean", mean, _VALID_D_BY_MEAN)
+        self.valid = _VALID_D_BY_MEAN[mean]
+        self.length = n - 1 if mean == "first" else n
         self.m = bandwidth(m, n, most=self.length // 2)
         self.bounds = search_bounds(bounds, finite=True)
         self.asymptotic = is_asymptotic(se)
@@ -61,14 +65,18 @@ class ExactLocalWhittle(Method):
         return exact_memory(self.n, self.m, self.bounds, size)
 
     def confirms_suspicion(self, batch: Batch, row: int) -> bool:
-        """A t-test of the level, at the local Whittle estimate, which no level affects."""
+        """Return whether the series' mean is at least four standard errors from zero.
+
+        The mean is estimated after differencing by the local Whittle d, which no mean affects.
+        """
         x = batch.series[row]
         pilot = LocalWhittle(self.n, m=self.m, bounds=(-0.5, 1.0), se="asymptotic")
         d = LocalWhittle.prepare([pilot])(Batch(x[None])).values["d"].item()
         difference = convolver(fractional_weights(-d, self.n), self.n)
-        noise, level = difference(np.array([x, np.ones(self.n)]))
-        mean = noise @ level / (level @ level)
-        return not abs(mean) * np.linalg.norm(level) < 4 * np.std(noise - mean * level)
+        y, constant = difference(np.array([x, np.ones(self.n)]))
+        mean = y @ constant / (constant @ constant)
+        may_be_zero = abs(mean) * np.linalg.norm(constant) < 4 * np.std(y - mean * constant)
+        return not may_be_zero
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
@@ -91,7 +99,10 @@ class ExactLocalWhittle(Method):
 
 
 def _mean_dominates(x: Array) -> Array:
-    """A series that wanders from zero has a large mean too, but it does not start far out."""
+    """Return whether each series' level exceeds its SD, both on the whole and at its start.
+
+    A series that wanders off from zero has a large mean too, but it does not start far out.
+    """
     level = np.minimum(np.abs(x.mean(axis=1)), np.abs(x[:, :5].mean(axis=1)))
     return np.asarray(level > x.std(axis=1))
 

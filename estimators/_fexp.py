@@ -19,6 +19,8 @@ MAX_H = 500
 
 
 class Fexp(Method):
+    """The method behind `fexp`."""
+
     valid = (-0.5, 0.5)
     extras = ("h",)
 
@@ -33,70 +35,94 @@ class Fexp(Method):
                 "pool" if self.pool > 1 else "n",
                 f"the series is too short: n = {n} gives {points} of the 4 ordinates needed",
             )
-        most, self.chooses = min(points - 3, MAX_H), isinstance(h, str)
-        if isinstance(h, str):
+        most = min(points - 3, MAX_H)
+        self.chooses_h = isinstance(h, str)
+        if self.chooses_h:
             choice("h", h, ["mallows"])
-            self.orders = range(1, min(integer("max_h", max_h, 1), most) + 1)
+            self.candidates = range(1, min(integer("max_h", max_h, 1), most) + 1)
         else:
             fixed = integer("h", h, 0, most, f" for n = {n}")
-            self.orders = range(fixed, fixed + 1)
+            self.candidates = range(fixed, fixed + 1)
 
     def ignored(self, given: Collection[str]) -> list[str]:
-        return ["max_h, since h is fixed"] if "max_h" in given and not self.chooses else []
+        if "max_h" in given and not self.chooses_h:
+            return ["max_h, since h is fixed"]
+        return []
 
     def ordinates(self) -> int:
         return self.m
 
     def memory(self, size: int) -> float:
-        return super().memory(size) + 20.0 * self.n * self.orders[-1]
+        return super().memory(size) + 20.0 * self.n * self.candidates[-1]
 
     @property
     def family(self) -> Hashable:
         return self.pool
 
     @property
-    def noise(self) -> float:
-        """The variance of the log of a pooled ordinate: π²/6 without pooling."""
+    def error_variance(self) -> float:
+        """The variance σ² of the log of a pooled ordinate, which is π²/6 without pooling."""
         return float(polygamma(1, self.pool))
 
-    def design(self, top: int) -> tuple[Array, Array]:
-        """An orthonormal basis of cos(kλ), k = 0..top, and the residuals r of (4) for each h."""
+    def design(self, largest_h: int) -> tuple[Array, Array]:
+        """Return an orthonormal basis of the cosines, and the residuals r of (4).
+
+        Row k of the basis belongs to cos kλ. Row h of the residuals is what the cosines up to h
+        leave of the regressor of d.
+        """
         grid = frequencies(self.n, self.m).reshape(-1, self.pool).mean(axis=1)
-        basis = np.linalg.qr(np.cos(np.outer(grid, np.arange(top + 1)))).Q.T
+        basis = np.linalg.qr(np.cos(np.outer(grid, np.arange(largest_h + 1)))).Q.T
         regressor = sine_regressor(grid)
         return basis, regressor - np.cumsum(basis * (basis @ regressor)[:, None], axis=0)
 
     def variance(self, h: int, residual: Array | None = None) -> float:
-        if self.asymptotic:  # (13); its h stands for 1 / Σ_{k>h} k⁻², which at h = 0 is 6/π²
-            return self.noise * self.pool * (h or 6 / np.pi**2) / self.n
-        residual = self.design(h)[1][h] if residual is None else residual
-        return self.noise / float(residual @ residual)  # (15)
+        """Return the variance of d with h cosines. Pass row h of the residuals, if it is known."""
+        if self.asymptotic:
+            # (13). Its h stands for 1 / Σ_{k>h} k⁻², which at h = 0 is 6/π².
+            effective_h = h if h > 0 else 6 / np.pi**2
+            return self.error_variance * self.pool * effective_h / self.n
+        if residual is None:
+            _, residuals = self.design(h)
+            residual = residuals[h]
+        return self.error_variance / float(residual @ residual)  # (15)
+
+    def log_ordinates(self, batch: Batch) -> Array:
+        """Return the logarithms of each series' pooled ordinates."""
+        if self.pool == 1:
+            return batch.log_periodogram(self.m)
+        return safe_log(batch.periodogram(self.m).reshape(batch.size, -1, self.pool).sum(axis=2))
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         first = variants[0]
-        basis, residuals = first.design(max(variant.orders[-1] for variant in variants))
+        basis, residuals = first.design(max(variant.candidates[-1] for variant in variants))
         squares = (residuals**2).sum(axis=1)[:, None]
-        errors = np.sqrt([[v.variance(h, r) for h, r in enumerate(residuals)] for v in variants])
-        penalty = 2 * first.noise * np.arange(len(basis))[:, None]
+        variances = [
+            [variant.variance(h, residual) for h, residual in enumerate(residuals)]
+            for variant in variants
+        ]
+        se_by_h = np.sqrt(variances)
+        penalty = 2 * first.error_variance * np.arange(len(basis))[:, None]
+
+        def mallows_criterion(logs: Array, d_by_h: Array) -> Array:
+            """Return C_L = RSS + 2hσ² for h = 1, 2, ..., less a term that is the same for all h."""
+            explained_by_cosines = np.cumsum((basis[1:] @ logs.T) ** 2, axis=0)
+            explained_by_d = d_by_h**2 * squares
+            return np.asarray((penalty - explained_by_d)[1:] - explained_by_cosines)
 
         def fit(batch: Batch) -> Fits:
-            if first.pool == 1:
-                logs = batch.log_periodogram(first.m)
-            else:
-                power = batch.periodogram(first.m)
-                logs = safe_log(power.reshape(batch.size, -1, first.pool).sum(axis=2))
-            d = residuals @ logs.T / squares  # (5), for every h
-            h = np.array([np.full(batch.size, variant.orders[0]) for variant in variants])
+            logs = first.log_ordinates(batch)
+            d_by_h = residuals @ logs.T / squares  # (5)
+            h = np.empty((len(variants), batch.size), dtype=int)
             for index, variant in enumerate(variants):
-                if len(variant.orders) > 1:
-                    # C_L = RSS + 2hσ², less the part of RSS that is the same for every h
-                    explained = np.cumsum((basis[1:] @ logs.T) ** 2, axis=0)
-                    mallows = (penalty - d**2 * squares)[1:] - explained
-                    h[index] = 1 + mallows[: len(variant.orders)].argmin(axis=0)
+                if len(variant.candidates) == 1:
+                    h[index] = variant.candidates[0]
+                else:
+                    criterion = mallows_criterion(logs, d_by_h)[: len(variant.candidates)]
+                    h[index] = 1 + criterion.argmin(axis=0)
             return Fits(
-                {"d": np.take_along_axis(d, h, axis=0), "h": h.astype(float)},
-                {"d": np.take_along_axis(errors, h, axis=1)},
+                {"d": np.take_along_axis(d_by_h, h, axis=0), "h": h.astype(float)},
+                {"d": np.take_along_axis(se_by_h, h, axis=1)},
             )
 
         return fit

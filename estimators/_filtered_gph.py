@@ -19,6 +19,8 @@ from .numerics.polynomial_theory import pilot_bandwidth
 
 
 class FilteredGph(Method):
+    """The method behind `filtered_gph`."""
+
     valid = (-0.5, 0.5)
     extras = ("alpha", "tau")
 
@@ -32,53 +34,64 @@ class FilteredGph(Method):
         k: float | None,
         se: str,
     ) -> None:
-        self.n, self.se = n, se
-        is_asymptotic(se)
+        self.n = n
+        self.se = se
+        is_asymptotic(se)  # only to check it
         self.m = bandwidth(m, n, most=(n - 1) // 2)
         self.auto = isinstance(alpha, str)
         if self.auto:
             choice("alpha", alpha, ["auto"])
-            bandwidth(pilot_bandwidth(n, 0), n, 6)
+            bandwidth(pilot_bandwidth(n, 0), n, least=6)  # checks that n is enough for the pilot
             if tau is not None:
                 raise OptionError("tau", "tau is chosen with alpha; give alpha too, or neither")
-        self.alpha, self.tau, self.k = check_filter(
-            0.0 if self.auto else alpha, 1 if tau is None else tau, k
-        )
+            alpha = 0.0  # not used
+        self.alpha, self.tau, self.k = check_filter(alpha, 1 if tau is None else tau, k)
 
     @property
     def family(self) -> Hashable:
         return self.auto, self.alpha, self.tau, self.k
 
-    def choose(self, batch: Batch) -> tuple[Array, Array]:
-        """α and τ for each series."""
+    def choose_filters(self, batch: Batch) -> tuple[Array, Array]:
+        """Return α and τ for each series."""
         if not self.auto:
             return np.full(batch.size, self.alpha), np.full(batch.size, float(self.tau))
         # The paper leaves this open. Our rule: the curvature is -2θ₁ of a polynomial Whittle fit.
         curvature = pilot_derivative(batch, 0)
         return cancelling_alpha(curvature, self.k), np.where(curvature > 0, -1.0, 1.0)
 
+    def regression(self, length: int) -> Gph:
+        """Return the regression that this variant runs on a filtered series of that length."""
+        return Gph(length, m=self.m, r=0, regressor="sine", trim=0, se=self.se)
+
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         first = variants[0]
         unfiltered = not first.auto and first.alpha == 0
-        m = max(variant.m for variant in variants)
-        filters, regressions = {}, {}
-        for tau in (1, -1) if first.auto else (first.tau,):
-            n = first.n - (tau == 1 and not unfiltered)
-            filters[tau] = filter_for(first.n, tau, first.k, m)
-            regressions[tau] = Gph.prepare(
-                [Gph(n, m=v.m, r=0, regressor="sine", trim=0, se=v.se) for v in variants]
-            )
+        widest_m = max(variant.m for variant in variants)
+        directions = [1, -1] if first.auto else [first.tau]
+        filters = {}
+        regressions = {}
+        for tau in directions:
+            drops_first_value = tau == 1 and not unfiltered
+            length = first.n - 1 if drops_first_value else first.n
+            filters[tau] = filter_for(first.n, tau, first.k, widest_m)
+            regressions[tau] = Gph.prepare([variant.regression(length) for variant in variants])
 
         def fit(batch: Batch) -> Fits:
-            alpha, taus = first.choose(batch)
-            d, se = np.empty((2, len(variants), batch.size))
-            for tau, regression in regressions.items():
-                if len(rows := np.flatnonzero(taus == tau)):
-                    part = batch if len(rows) == batch.size else batch.take(rows)
-                    fits = regression(part if unfiltered else filters[tau](part, alpha[rows]))
-                    d[:, rows], se[:, rows] = fits.values["d"], fits.se["d"]
-            return Fits({"d": d, "alpha": alpha[None], "tau": taus[None]}, {"d": se})
+            alphas, taus = first.choose_filters(batch)
+            d = np.empty((len(variants), batch.size))
+            se = np.empty_like(d)
+            for tau in directions:
+                rows = np.flatnonzero(taus == tau)
+                if len(rows) == 0:
+                    continue
+                part = batch if len(rows) == batch.size else batch.take(rows)
+                if not unfiltered:
+                    part = filters[tau](part, alphas[rows])
+                fits = regressions[tau](part)
+                d[:, rows] = fits.values["d"]
+                se[:, rows] = fits.se["d"]
+            return Fits({"d": d, "alpha": alphas[None], "tau": taus[None]}, {"d": se})
 
         return fit
 

@@ -18,15 +18,17 @@ from .contract import (
     Bounds,
     Fits,
     Fitter,
+    Flags,
     Method,
     implemented_by,
     search_bounds,
 )
 from .contract.calls import estimate
+from .contract.method import by_name
 from .contract.results import Estimate
 from .numerics.likelihood import STEP, deviance, with_derivatives
-from .numerics.newton import minimise
-from .numerics.parametric_spectra import limits_of, make_invertible
+from .numerics.newton import Objective, minimise
+from .numerics.parametric_search import limits_of, make_invertible
 
 _LONGEST = 50_000  # the time grows as n²
 _LARGEST_ROOT = 0.999
@@ -34,7 +36,10 @@ _MOST_STEPS = 60
 
 
 class GaussianMl(Method):
-    valid, keeps_mean = (-0.5, 0.5), True
+    """The method behind `gaussian_ml`. A point is d, then the AR and the MA coefficients."""
+
+    valid = (-0.5, 0.5)
+    keeps_mean = True
 
     def __init__(self, n: int, *, model: str, p: int, q: int, bounds: Bounds, mean: str) -> None:
         if n > _LONGEST:
@@ -42,67 +47,78 @@ class GaussianMl(Method):
                 "n",
                 f"the likelihood takes time n², so n is limited to {_LONGEST:,}; use whittle",
             )
-        self.n, self.bounds = n, search_bounds(bounds, finite=True)
-        if max(-self.bounds[0], self.bounds[1]) > 0.5 - 2 * STEP:
+        self.n = n
+        self.bounds = search_bounds(bounds, finite=True)
+        low, high = self.bounds
+        if max(-low, high) > 0.5 - 2 * STEP:  # numerical derivatives must stay stationary
             raise OptionError("bounds", "the bounds must lie within -0.4998 and 0.4998")
-        self.start = Whittle(n, model=model, p=p, q=q, bounds=self.bounds, se="finite_sample")
-        self.extras, self.demeans = (
-            self.start.extras,
-            choice("mean", mean, ("mean", "none")) == "mean",
-        )
+        self.whittle = Whittle(n, model=model, p=p, q=q, bounds=self.bounds, se="finite_sample")
+        self.extras = self.whittle.extras
+        self.removes_mean = choice("mean", mean, ("mean", "none")) == "mean"
 
     def deviance_at(self, x: Array, point: Array) -> float:
-        d, ar, ma = point[0], point[1 : 1 + self.start.p], point[1 + self.start.p :]
-        if not np.isfinite(point).all() or (
-            len(ar) and np.abs(np.roots([1, *-ar])).max() > _LARGEST_ROOT
-        ):
+        """Return the deviance of one series, or NaN if the AR part is all but nonstationary."""
+        if not np.isfinite(point).all():
             return math.nan
-        process = FGN(d + 0.5) if self.start.model == "fgn" else ARFIMA(d, ar.tolist(), ma.tolist())
+        p = self.whittle.p
+        d, ar, ma = point[0], point[1 : 1 + p], point[1 + p :]
+        if p > 0 and np.abs(np.roots([1, *-ar])).max() > _LARGEST_ROOT:
+            return math.nan
+        is_fgn = self.whittle.model == "fgn"
+        process = FGN(d + 0.5) if is_fgn else ARFIMA(d, ar.tolist(), ma.tolist())
         return deviance(x, np.ascontiguousarray(process.autocovariance(np.arange(self.n))))
 
     def objective(
         self, series: Array, rows: NDArray[np.intp], points: Array
     ) -> tuple[Array, Array, Array]:
-        k = points.shape[1]
-        values, gradients, hessians = (
-            np.empty(len(rows)),
-            np.empty((len(rows), k)),
-            np.empty((len(rows), k, k)),
-        )
+        """Return the deviance, its gradient and its Hessian for these rows, each at its point."""
+        size, count = points.shape
+        values = np.empty(size)
+        gradients = np.empty((size, count))
+        hessians = np.empty((size, count, count))
         for i, row in enumerate(rows):
-            values[i], gradients[i], hessians[i] = with_derivatives(
-                partial(self.deviance_at, series[row]), points[i]
-            )
+            of_row = partial(self.deviance_at, series[row])
+            values[i], gradients[i], hessians[i] = with_derivatives(of_row, points[i])
         return values, gradients, hessians
+
+    def search(self, objective: Objective, start: Array) -> tuple[Array, Flags]:
+        """Return each series' best point and its flags, from its Whittle estimate as the start."""
+        low, high = limits_of(self.bounds, len(self.extras))
+        point, value, flags = minimise(objective, start, low, high, _MOST_STEPS, STEP)
+        if self.extras:  # Whittle's best minimum need not be the likelihood's
+            without_arma = start * np.eye(1, start.shape[1])
+            other, other_value, other_flags = minimise(
+                objective, without_arma, low, high, _MOST_STEPS, STEP
+            )
+            first_is_as_good = value <= other_value + 1e-9
+            other_converged = (other_flags & NOT_CONVERGED == 0) & np.isfinite(other_value)
+            better = other_converged & ~first_is_as_good
+            point[better] = other[better]
+            flags[better] = other_flags[better]
+        make_invertible(point, self.whittle.p)
+        return point, flags
+
+    def standard_errors(self, objective: Objective, point: Array) -> Array:
+        """Return the errors by the observed information, which is n/2 times the Hessian."""
+        _, _, hessians = objective(np.arange(len(point)), point)
+        inverses = np.linalg.pinv(np.nan_to_num(hessians), hermitian=True)
+        return np.asarray(np.sqrt(2 / self.n * np.diagonal(inverses, axis1=1, axis2=2)))
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
-        whittle, names = Whittle.prepare([method.start]), ("d", *method.extras)
-        limits = limits_of(method.bounds, len(method.extras))
+        fit_whittle = Whittle.prepare([method.whittle])
+        names = ("d", *method.extras)
 
         def fit(batch: Batch) -> Fits:
-            x = batch.series - (batch.series.mean(axis=1, keepdims=True) if method.demeans else 0)
-            objective, first = partial(method.objective, x), whittle(batch)
+            # Subtracting zero too gives the kernel one kind of array: a fresh, writable one.
+            mean = batch.series.mean(axis=1, keepdims=True) if method.removes_mean else 0
+            objective = partial(method.objective, batch.series - mean)
+            first = fit_whittle(batch)
             start = np.column_stack([first.values[name][0] for name in names])
-            point, value, flags = minimise(objective, start, *limits, _MOST_STEPS, STEP)
-            if method.extras:  # Whittle's best minimum need not be the likelihood's
-                other, lower, marks = minimise(
-                    objective, start * np.eye(1, len(names)), *limits, _MOST_STEPS, STEP
-                )
-                better = (
-                    ~(value <= lower + 1e-9) & (marks & NOT_CONVERGED == 0) & np.isfinite(lower)
-                )
-                point[better], flags[better] = other[better], marks[better]
-            make_invertible(point, method.start.p)
-            hessians = np.nan_to_num(objective(np.arange(batch.size), point)[2])
-            se = np.sqrt(
-                2 / method.n * np.einsum("saa->sa", np.linalg.pinv(hessians, hermitian=True))
-            )
-            values, errors = (
-                dict(zip(names, part.T[:, None], strict=True)) for part in (point, se)
-            )
-            return Fits(values, errors, flags=flags[None])
+            point, flags = method.search(objective, start)
+            se = method.standard_errors(objective, point)
+            return Fits(by_name(names, point), by_name(names, se), flags=flags[None])
 
         return fit
 

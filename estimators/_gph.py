@@ -12,8 +12,8 @@ from .contract import Fits, Fitter, Method, StandardError, bandwidth, implemente
 from .contract.calls import estimate
 from .contract.results import Estimate
 from .contract.rules import at_chosen_bandwidths
-from .numerics.bandwidth_rules import LEAST, hurvich_deo, hurvich_deo_bands
-from .numerics.batch import frequencies
+from .numerics.bandwidth_rules import LEAST_BANDWIDTH, hurvich_deo, hurvich_deo_bands
+from .numerics.batch import Batch, frequencies
 from .numerics.polynomial_theory import MAX_R, constants
 from .numerics.regression import (
     LOG_VARIANCE,
@@ -26,12 +26,15 @@ from .numerics.regression import (
 
 
 class Gph(Method):
+    """The method behind `gph`."""
+
     rules = ("auto",)
 
     def __init__(
         self, n: int, *, m: float | str | None, r: int, regressor: str, trim: int, se: str
     ) -> None:
-        self.n, self.se = n, se
+        self.n = n
+        self.se = se
         self.r = integer("r", r, 0, MAX_R)
         self.trim = integer("trim", trim, 0)
         self.regressor = choice("regressor", regressor, ("sine", "log"))
@@ -40,40 +43,50 @@ class Gph(Method):
         if self.rule and (self.r or self.trim):
             raise OptionError("m", "m: auto is the optimum for r = 0 and trim = 0; give m a number")
         if self.rule:
-            self.m, self.extras = bandwidth(max(hurvich_deo_bands(n)), n, LEAST), ("m",)
+            self.m = bandwidth(max(hurvich_deo_bands(n)), n, least=LEAST_BANDWIDTH)
+            self.extras = ("m",)
         else:
-            self.m = bandwidth(m, n, self.trim + self.r + 2)
+            self.m = bandwidth(m, n, least=self.trim + self.r + 2)
 
     @property
     def family(self) -> Hashable:
+        # All variants with a fixed bandwidth are fitted together, by one matrix product.
         return id(self) if self.rule else None
 
     def ordinates(self) -> int:
         return self.m
 
     def with_bandwidth(self, m: int) -> "Gph":
+        """Return this method at a bandwidth that its rule has chosen."""
         return Gph(self.n, m=m, r=0, regressor=self.regressor, trim=0, se=self.se)
 
     def weights(self) -> Array:
+        """Return the weight of each of the m log ordinates in the estimate of d."""
         grid = frequencies(self.n, self.m)[self.trim :]
         regressor = sine_regressor(grid) if self.regressor == "sine" else -2 * np.log(grid)
         return np.pad(slope_weights(regressor, even_polynomials(grid, self.r)), (self.trim, 0))
 
     def variance(self, weights: Array) -> float:
+        """Return the variance of the estimate that has these weights."""
         if self.asymptotic:
-            return LOG_VARIANCE * constants(self.r)[0] / (4 * self.m)
+            c_r, _ = constants(self.r)
+            return LOG_VARIANCE * c_r / (4 * self.m)
         return LOG_VARIANCE * float(weights @ weights)
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
-        if variants[0].rule:
-            return at_chosen_bandwidths(hurvich_deo, variants[0].with_bandwidth, variants[0].m)
+        widest = variants[-1]
+        if widest.rule:
+            return at_chosen_bandwidths(hurvich_deo, widest.with_bandwidth, widest.m)
         weights = stack_weights([variant.weights() for variant in variants])
-        se = np.sqrt([v.variance(w) for v, w in zip(variants, weights, strict=True)])[:, None]
-        m = variants[-1].m
-        return lambda batch: Fits(
-            {"d": weighted_sums(weights, batch.log_periodogram(m))}, {"d": se}
-        )
+        variances = [variant.variance(row) for variant, row in zip(variants, weights, strict=True)]
+        se = np.sqrt(variances)[:, None]
+
+        def fit(batch: Batch) -> Fits:
+            d = weighted_sums(weights, batch.log_periodogram(widest.m))
+            return Fits({"d": d}, {"d": se})
+
+        return fit
 
 
 @implemented_by(Gph)

@@ -13,32 +13,44 @@ from .contract.calls import run_test
 from .contract.results import TestResult
 from .numerics.partial_sums import checked_lags, scaled_sums
 
-_TERMS = np.arange(1, 51)
-_NEGLIGIBLE = 0.3  # F(0.3) is below 1e-20, and the series converges ever more slowly there
+_TERMS = 50
+# The distribution function is below 1e-20 here, and its series converges ever more slowly.
+_LEAST_RANGE = 0.3
 
 
 def bridge_range_tail(v: Array) -> Array:
-    """1 - F(v) for the range of a Brownian bridge, where F = 1 + 2 Σ (1 - 4k²v²) exp(-2k²v²)."""
-    squares = (np.maximum(v, _NEGLIGIBLE)[..., None] * _TERMS) ** 2
-    return np.asarray(np.clip(2 * ((4 * squares - 1) * np.exp(-2 * squares)).sum(axis=-1), 0, 1))
+    """Return the chance that the range of a Brownian bridge exceeds v.
+
+    Its distribution function is 1 + 2 Σ_k (1 - 4k²v²) exp(-2k²v²).
+    """
+    k = np.arange(1, _TERMS + 1)
+    squares = (np.maximum(v, _LEAST_RANGE)[..., None] * k) ** 2
+    tail = 2 * ((4 * squares - 1) * np.exp(-2 * squares)).sum(axis=-1)
+    return np.asarray(np.clip(tail, 0, 1))
 
 
 class LoTest(Method):
-    tail, extras = "both", ("lags",)
-    null, alternative = "short memory", "long memory or antipersistence"
+    """The method behind `lo_test`."""
+
+    tail = "both"
+    null = "short memory"
+    alternative = "long memory or antipersistence"
+    extras = ("lags",)
 
     def __init__(self, n: int, *, lags: int | str) -> None:
-        self.n, self.lags = n, checked_lags(lags, n)
+        self.n = n
+        self.lags = checked_lags(lags, n)
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
+        (test,) = variants
+
         def fit(batch: Batch) -> Fits:
-            sums, lags = scaled_sums(batch.series, variants[0].lags)
+            sums, lags = scaled_sums(batch.series, test.lags)
             V = np.ptp(sums, axis=1)[None]
-            above = bridge_range_tail(V)
-            return Fits(
-                {TEST: V, "lags": lags[None]}, p_values={TEST: 2 * np.minimum(above, 1 - above)}
-            )
+            upper_tail = bridge_range_tail(V)
+            p_value = 2 * np.minimum(upper_tail, 1 - upper_tail)
+            return Fits({TEST: V, "lags": lags[None]}, p_values={TEST: p_value})
 
         return fit
 

@@ -4,28 +4,25 @@ import math
 from collections.abc import Sequence
 from typing import Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from .contract import (
-    TEST,
-    Batch,
-    Fits,
-    Fitter,
-    Method,
-    bandwidth,
-    implemented_by,
-)
+from .contract import TEST, Batch, Fits, Fitter, Method, bandwidth, implemented_by
 from .contract.calls import run_test
 from .contract.results import TestResult
+from .numerics.score_process import centred_logs
 
 
 class LobatoRobinsonTest(Method):
-    tail, null, alternative = "upper", "d = 0", "long memory"
+    """The method behind `lobato_robinson_test`."""
+
+    tail = "upper"
+    null = "d = 0"
+    alternative = "long memory"
 
     def __init__(self, n: int, *, m: float | None) -> None:
-        self.n, self.m = n, bandwidth(m, n)
+        self.n = n
+        self.m = bandwidth(m, n)
 
     def ordinates(self) -> int:
         return self.m
@@ -33,8 +30,7 @@ class LobatoRobinsonTest(Method):
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         m = variants[0].m
-        nu = np.log(np.arange(1, m + 1))
-        nu -= nu.mean()
+        nu = centred_logs(m)
 
         def fit(batch: Batch) -> Fits:
             power = batch.periodogram(m)

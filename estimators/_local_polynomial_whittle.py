@@ -31,33 +31,38 @@ from .numerics.regression import even_polynomials, slope_weights
 
 
 class LocalPolynomialWhittle(Method):
+    """The method behind `local_polynomial_whittle`."""
+
     rules = ("plugin",)
 
     def __init__(
         self, n: int, *, m: float | str | None, r: int, bounds: Bounds | None, se: str
     ) -> None:
-        self.n, self.se = n, se
+        self.n = n
+        self.se = se
         self.r = integer("r", r, 0, MAX_R)
         self.bounds = search_bounds(bounds)
         self.asymptotic = is_asymptotic(se)
         self.plugin = isinstance(m, str)
         self.extras = tuple(f"theta{k}" for k in range(1, self.r + 1))
-        if isinstance(m, str):
+        if self.plugin:
             choice("m", m, self.rules)
-            self.m = bandwidth(pilot_bandwidth(n, self.r), n, 2 * self.r + 6)
+            self.m = bandwidth(pilot_bandwidth(n, self.r), n, least=2 * self.r + 6)
             self.extras += ("m",)
         else:
-            self.m = bandwidth(m, n, self.r + 2)
+            self.m = bandwidth(m, n, least=self.r + 2)
 
     @property
     def family(self) -> Hashable:
         return id(self) if self.plugin else (self.r, self.bounds, self.asymptotic)
 
-    def standard_error(self, m: int) -> float:
+    def standard_error(self) -> float:
+        """Return the standard error of d, which does not depend on the series."""
         if self.asymptotic:
-            return math.sqrt(constants(self.r)[0] / (4 * m))
-        # √[J⁻¹]₁₁: interval (7.1), with the square root that the paper omits
-        grid = frequencies(self.n, m)
+            c_r, _ = constants(self.r)
+            return math.sqrt(c_r / (4 * self.m))
+        # This is √[J⁻¹]₁₁ of interval (7.1), with the square root that the paper omits.
+        grid = frequencies(self.n, self.m)
         weights = slope_weights(2 * np.log(grid), even_polynomials(grid, self.r))
         return math.sqrt(weights @ weights)
 
@@ -65,6 +70,7 @@ class LocalPolynomialWhittle(Method):
         return self.m
 
     def with_bandwidth(self, m: int) -> "LocalPolynomialWhittle":
+        """Return this method at a bandwidth that its rule has chosen."""
         return LocalPolynomialWhittle(self.n, m=m, r=self.r, bounds=self.bounds, se=self.se)
 
     @classmethod
@@ -73,13 +79,15 @@ class LocalPolynomialWhittle(Method):
         if widest.plugin:
             rule = partial(plug_in, r=widest.r)
             return at_chosen_bandwidths(rule, widest.with_bandwidth, widest.m)
-        solve = polynomial_solver(widest.n, widest.r, [v.m for v in variants], widest.bounds)
-        se = np.array([[variant.standard_error(variant.m)] for variant in variants])
+        bandwidths = [variant.m for variant in variants]
+        solve = polynomial_solver(widest.n, widest.r, bandwidths, widest.bounds)
+        se = np.array([[variant.standard_error()] for variant in variants])
 
         def fit(batch: Batch) -> Fits:
             beta, flags = solve(batch.periodogram(widest.m))
-            thetas = dict(zip(widest.extras, beta[:-1], strict=True))
-            return Fits({"d": beta[-1], **thetas}, {"d": se}, flags=flags)
+            thetas, d = beta[:-1], beta[-1]
+            values = {"d": d} | dict(zip(widest.extras, thetas, strict=True))
+            return Fits(values, {"d": se}, flags=flags)
 
         return fit
 

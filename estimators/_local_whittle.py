@@ -23,8 +23,8 @@ from .contract import (
 )
 from .contract.calls import estimate
 from .contract.results import Estimate
-from .contract.rules import Rule, at_chosen_bandwidths
-from .numerics.bandwidth_rules import LEAST, LocalBootstrap, plug_in
+from .contract.rules import at_chosen_bandwidths
+from .numerics.bandwidth_rules import LEAST_BANDWIDTH, LocalBootstrap, plug_in
 from .numerics.batch import Batch, frequencies
 from .numerics.convex_whittle import ConvexWhittle
 from .numerics.polynomial_theory import pilot_bandwidth
@@ -32,11 +32,16 @@ from .numerics.tapers import VALID_D, Taper
 
 
 def effective_bandwidth(m: int, asymptotic: bool) -> float:
-    """m, or Hurvich and Chen's c_m = Σ (log j - mean)². Four times it is the information on d."""
+    """Return a quarter of the information on d: m in the limit, and otherwise Σ (log j - mean)².
+
+    The second is c_m of Hurvich and Chen (2000).
+    """
     return m if asymptotic else m * float(np.log(np.arange(1, m + 1)).var())
 
 
 class LocalWhittle(Method):
+    """The method behind `local_whittle`."""
+
     rules = ("auto", "bootstrap")
 
     def __init__(
@@ -51,7 +56,8 @@ class LocalWhittle(Method):
         width: int | None = None,
         seed: int = 0,
     ) -> None:
-        self.n, self.se = n, se
+        self.n = n
+        self.se = se
         self.bounds = search_bounds(bounds)
         self.asymptotic = is_asymptotic(se)
         self.rule = choice("m", m, self.rules) if isinstance(m, str) else None
@@ -62,18 +68,17 @@ class LocalWhittle(Method):
                     "taper", f"m: {m} is for the untapered estimator; give m a number"
                 )
             self.taper = Taper(taper, n)
-            self.m = bandwidth(m, n, 2 * self.taper.stride, self.taper.highest)
+            self.m = bandwidth(m, n, least=2 * self.taper.stride, most=self.taper.highest)
             self.valid = VALID_D[taper]
         elif self.rule:
-            self.m = bandwidth(pilot_bandwidth(n, 0) if m == "auto" else n // 2, n, LEAST)
+            largest_choice = pilot_bandwidth(n, 0) if self.rule == "auto" else n // 2
+            self.m = bandwidth(largest_choice, n, least=LEAST_BANDWIDTH)
             self.extras = ("m",)
         else:
             self.m = bandwidth(m, n)
-        self.resampling = (
-            integer("resamples", resamples, 2, 100_000),
-            None if width is None else integer("width", width, 1, n // 2),
-            integer("seed", seed, 0),
-        )
+        self.resamples = integer("resamples", resamples, 2, 100_000)
+        self.width = None if width is None else integer("width", width, 1, n // 2)
+        self.seed = integer("seed", seed, 0)
 
     @property
     def family(self) -> Hashable:
@@ -83,46 +88,66 @@ class LocalWhittle(Method):
         return None if self.taper else self.m
 
     def ignored(self, given: Collection[str]) -> list[str]:
-        unused = [] if self.rule == "bootstrap" else ["resamples", "width", "seed"]
-        return [f"{name}, which is for m: bootstrap" for name in unused if name in given]
+        if self.rule == "bootstrap":
+            return []
+        unused = [name for name in ("resamples", "width", "seed") if name in given]
+        return [f"{name}, which is for m: bootstrap" for name in unused]
 
     def memory(self, size: int) -> float:
-        resampled = 16.0 * self.n * self.resampling[0] if self.rule == "bootstrap" else 0
-        return super().memory(size) + resampled + (56.0 * self.n if self.taper else 0)
-
-    def behind_rule(self) -> Fitter:
-        rule: Rule = partial(plug_in, r=0)
+        needed = super().memory(size)
         if self.rule == "bootstrap":
-            rule = LocalBootstrap(self.n, self.bounds, *self.resampling)
-        fitter = at_chosen_bandwidths(
-            rule, lambda m: LocalWhittle(self.n, m=m, bounds=self.bounds, se=self.se), self.m
-        )
-        # The bootstrap favours bandwidths whose estimate is near its first, and so as noisy.
-        return fitter if self.rule == "auto" else lambda batch: replace(fitter(batch), se={})
+            needed += 16.0 * self.n * self.resamples
+        if self.taper:
+            needed += 56.0 * self.n
+        return needed
+
+    def variance(self) -> float:
+        """Return the variance of d, which does not depend on the series."""
+        if self.taper:
+            return self.taper.variance(self.m, self.asymptotic)
+        return 0.25 / effective_bandwidth(self.m, self.asymptotic)
+
+    def with_bandwidth(self, m: int) -> "LocalWhittle":
+        """Return this method at a bandwidth that its rule has chosen."""
+        return LocalWhittle(self.n, m=m, bounds=self.bounds, se=self.se)
+
+    def bootstrap_fitter(self) -> Fitter:
+        """Return the fitter for m="bootstrap", which gives no standard error.
+
+        The bootstrap favours bandwidths whose estimate is near its first, noisy one. So the usual
+        error at the chosen m would be too small.
+        """
+        rule = LocalBootstrap(self.n, self.bounds, self.resamples, self.width, self.seed)
+        fitter = at_chosen_bandwidths(rule, self.with_bandwidth, self.m)
+        return lambda batch: replace(fitter(batch), se={})
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         widest = variants[-1]
-        if widest.rule:
-            return widest.behind_rule()
-        taper, ms = widest.taper, [variant.m for variant in variants]
-        if taper is None:
-            grid, stride, shift = frequencies(widest.n, widest.m), 1, 0
-            variances = [0.25 / effective_bandwidth(m, widest.asymptotic) for m in ms]
-        else:
-            grid, stride, shift = taper.frequencies(widest.m), taper.stride, taper.differences
-            variances = [taper.variance(m, widest.asymptotic) for m in ms]
+        if widest.rule == "auto":
+            return at_chosen_bandwidths(partial(plug_in, r=0), widest.with_bandwidth, widest.m)
+        if widest.rule == "bootstrap":
+            return widest.bootstrap_fitter()
+
+        taper = widest.taper
+        grid = taper.frequencies(widest.m) if taper else frequencies(widest.n, widest.m)
+        stride = taper.stride if taper else 1
+        differences = taper.differences if taper else 0
         low, high = widest.bounds
-        # R(d) = log mean(λ^2d I) - 2d mean(log λ)
+        # R(d) = log mean(λ^2d I) - 2d mean(log λ), where d is that of the differenced series
         solve = ConvexWhittle(
-            2 * np.log(grid)[:, None], [m // stride for m in ms], (low - shift, high - shift)
+            regressors=2 * np.log(grid)[:, None],
+            bandwidths=[variant.m // stride for variant in variants],
+            bounds=(low - differences, high - differences),
         )
-        se = np.sqrt(variances)[:, None]
+        se = np.sqrt([variant.variance() for variant in variants])[:, None]
 
         def fit(batch: Batch) -> Fits:
             power = taper.periodogram(batch, widest.m) if taper else batch.periodogram(widest.m)
             beta, flags = solve(power)
-            d = np.clip(beta[0] + shift, low, high) if shift else beta[0]
+            d = beta[-1]
+            if differences:
+                d = np.clip(d + differences, low, high)  # rounding must not cross a bound
             return Fits({"d": d}, {"d": se}, flags=flags)
 
         return fit

@@ -12,52 +12,62 @@ from .contract import Batch, Bounds, Fits, Fitter, Method, bandwidth, implemente
 from .contract.calls import estimate
 from .contract.results import Estimate
 from .numerics.batch import frequencies
-from .numerics.mixtures import Component, MixtureWhittle
+from .numerics.mixtures import D_POSITION, Component, MixtureWhittle
 
 _MAX_R = 3
-_RHO = (1e-6, 1e6)
+_RHO_BOUNDS = (1e-6, 1e6)
 
 
 class LocalWhittleNoise(Method):
-    valid, extras = (0.0, 0.75), ("rho",)
+    """The method behind `local_whittle_noise`."""
+
+    valid = (0.0, 0.75)
+    extras = ("rho",)
 
     def __init__(self, n: int, *, m: float | None, r: int, r_noise: int, bounds: Bounds) -> None:
         self.n = n
-        self.r, self.r_noise = integer("r", r, 0, _MAX_R), integer("r_noise", r_noise, 0, _MAX_R)
-        self.m = bandwidth(m, n, 4 + self.r + self.r_noise, power=0.8)
+        self.r = integer("r", r, 0, _MAX_R)
+        self.r_noise = integer("r_noise", r_noise, 0, _MAX_R)
+        self.m = bandwidth(m, n, least=4 + self.r + self.r_noise, power=0.8)
         self.bounds = search_bounds(bounds, finite=True)
-        if self.bounds[0] <= 0:
+        if min(self.bounds) <= 0:
             raise OptionError("bounds", "bounds must be above 0, where signal and noise differ")
 
     def ordinates(self) -> int:
         return self.m
 
     def standard_errors(self, d: Array) -> Array:
-        """√((C⁻¹)₁₁ / m), for the covariance C of -2 log U and some powers of a uniform U."""
-        signal = np.broadcast_to(2.0 * np.arange(1, self.r + 1), (len(d), self.r))
-        a = np.hstack(
-            [signal, 2 * np.nan_to_num(d, nan=0.5)[:, None] + 2 * np.arange(self.r_noise + 1)]
-        )
-        scaled = a / (a + 1)
-        powers = scaled[:, :, None] * scaled[:, None] / (a[:, :, None] + a[:, None] + 1)
-        with_log = (-2 * scaled / (a + 1))[..., None]
-        explained = (with_log * (np.linalg.pinv(powers, hermitian=True) @ with_log)).sum(
-            axis=(1, 2)
-        )
+        """Return the asymptotic standard error of each estimate d.
+
+        For a uniform U, the score of d behaves like -2 log U, whose variance is 4. Those of the
+        other parameters behave like powers U^a. The information on d is m times the part of that
+        variance that a regression on the powers leaves.
+        """
+        of_signal = np.broadcast_to(2.0 * np.arange(1, self.r + 1), (len(d), self.r))
+        of_noise = 2 * np.nan_to_num(d, nan=0.5)[:, None] + 2 * np.arange(self.r_noise + 1)
+        a = np.hstack([of_signal, of_noise])
+        # Cov(U^a, U^b) = ab / ((a + 1)(b + 1)(a + b + 1)), and Cov(-2 log U, U^a) = -2a / (a + 1)²
+        ratio = a / (a + 1)
+        among_powers = ratio[:, :, None] * ratio[:, None] / (a[:, :, None] + a[:, None] + 1)
+        with_log = (-2 * ratio / (a + 1))[..., None]
+        coefficients = np.linalg.pinv(among_powers, hermitian=True) @ with_log
+        explained = (with_log * coefficients).sum(axis=(1, 2))
         return np.asarray(1 / np.sqrt(self.m * (4 - explained)))
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
         grid = frequencies(method.n, method.m)
-        even = (grid / grid[-1]) ** (2 * np.arange(1, _MAX_R + 1)[:, None])
-        noise = Component(np.ones(method.m), _RHO, even[: method.r_noise])
-        solve = MixtureWhittle(grid, method.bounds, even[: method.r], [noise])
+        even_powers = (grid / grid[-1]) ** (2 * np.arange(1, _MAX_R + 1)[:, None])
+        noise = Component(np.ones(method.m), _RHO_BOUNDS, even_powers[: method.r_noise])
+        solve = MixtureWhittle(grid, method.bounds, even_powers[: method.r], [noise])
+        rho_position = 1 + method.r  # after d and the signal's coefficients
 
         def fit(batch: Batch) -> Fits:
-            found, flags = solve(batch.periodogram(method.m))
-            values = {"d": found[:1], "rho": found[None, 1 + method.r]}
-            return Fits(values, {"d": method.standard_errors(found[0])[None]}, flags=flags[None])
+            estimates, flags = solve(batch.periodogram(method.m))
+            d, rho = estimates[D_POSITION], estimates[rho_position]
+            se = method.standard_errors(d)
+            return Fits({"d": d[None], "rho": rho[None]}, {"d": se[None]}, flags=flags[None])
 
         return fit
 

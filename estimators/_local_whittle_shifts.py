@@ -10,20 +10,25 @@ from longmc.validation import flag
 
 from .contract import Batch, Bounds, Fits, Fitter, Method, bandwidth, implemented_by, search_bounds
 from .contract.calls import estimate
+from .contract.method import by_name
 from .contract.results import Estimate
 from .numerics.batch import frequencies
 from .numerics.mixtures import Component, MixtureWhittle
 
-_THETA = (0.0, 1e4)
+_THETA_BOUNDS = (0.0, 1e4)
 
 
 class LocalWhittleShifts(Method):
+    """The method behind `local_whittle_shifts`."""
+
     valid = (-0.5, 0.5)
 
     def __init__(self, n: int, *, m: float | None, noise: bool, bounds: Bounds) -> None:
-        self.n, self.m = n, bandwidth(m, n, 5, power=0.8)
+        self.n = n
+        self.m = bandwidth(m, n, least=5, power=0.8)
         self.bounds = search_bounds(bounds, finite=True)
-        self.extras = ("theta", "theta_noise") if flag("noise", noise) else ("theta",)
+        self.noise = flag("noise", noise)
+        self.extras = ("theta", "theta_noise") if self.noise else ("theta",)
 
     def ordinates(self) -> int:
         return self.m
@@ -31,16 +36,16 @@ class LocalWhittleShifts(Method):
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
-        grid, no_terms = frequencies(method.n, method.m), np.empty((0, method.m))
-        shapes = [grid**-2 / method.n, np.ones(method.m)][: len(method.extras)]
-        others = [Component(shape, _THETA, no_terms) for shape in shapes]
+        grid = frequencies(method.n, method.m)
+        no_terms = np.empty((0, method.m))
+        others = [Component(grid**-2 / method.n, _THETA_BOUNDS, no_terms)]
+        if method.noise:
+            others.append(Component(np.ones(method.m), _THETA_BOUNDS, no_terms))
         solve = MixtureWhittle(grid, method.bounds, no_terms, others)
 
         def fit(batch: Batch) -> Fits:
-            found, flags = solve(batch.periodogram(method.m))
-            return Fits(
-                dict(zip(("d", *method.extras), found[:, None], strict=True)), flags=flags[None]
-            )
+            estimates, flags = solve(batch.periodogram(method.m))
+            return Fits(by_name(("d", *method.extras), estimates.T), flags=flags[None])
 
         return fit
 

@@ -7,35 +7,34 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.validation import flag
+from longmc.validation import Array, flag
 
 from ._multivariate_local_whittle import MultivariateLocalWhittle
-from .contract import (
-    TEST,
-    Batch,
-    Fits,
-    Fitter,
-    Method,
-    bandwidth,
-    implemented_by,
-)
+from .contract import TEST, Batch, Fits, Fitter, Method, bandwidth, implemented_by
 from .contract.calls import fit_jointly, run_test, test_result
 from .contract.results import TestResult
 from .contract.series import dimensions_of
+from .numerics.multivariate_objective import JointObjective
 from .numerics.prewhitening import prewhitened
 from .numerics.score_process import largest_sum, limit_p_value, trimming
 
 
 class MlwsTest(Method):
-    multivariate, tail = True, "upper"
-    null, alternative = "stationary long memory", "level shifts or a smooth trend"
+    """The method behind `mlws_test`."""
+
+    multivariate = True
+    tail = "upper"
+    null = "stationary long memory"
+    alternative = "level shifts or a smooth trend"
 
     def __init__(
         self, n: int, q: int, *, m: float | None, epsilon: float | None, prewhiten: bool
     ) -> None:
-        self.n, self.q = n, max(q, 1)
-        self.m = bandwidth(m, n, max(self.q + 1, 4), power=0.7)
-        self.epsilon, self.prewhiten = trimming(epsilon, n), flag("prewhiten", prewhiten)
+        self.n = n
+        self.q = max(q, 1)
+        self.m = bandwidth(m, n, least=max(self.q + 1, 4), power=0.7)
+        self.epsilon = trimming(epsilon, n)
+        self.prewhiten = flag("prewhiten", prewhiten)
 
     def targets(self, q: int) -> list[str]:
         return [TEST]
@@ -43,23 +42,30 @@ class MlwsTest(Method):
     def ordinates(self) -> int | None:
         return None if self.prewhiten else self.m
 
+    def score_terms(self, objective: JointObjective, d: Array) -> Array:
+        """Return (trace(G⁻¹ Re M_j) - q) / √q at the estimates d, with shape (replications, m)."""
+        z = objective.whitened(d)  # M_j = m z_j z_j*
+        G = (z @ z.conj().swapaxes(1, 2)).real
+        failed = ~np.isfinite(d).all(axis=1)
+        G[failed] = np.eye(self.q)  # so that it can be inverted; z keeps those terms NaN
+        traces = self.m * (z.conj() * (np.linalg.inv(G) @ z)).real.sum(axis=1)
+        return np.asarray((traces - self.q) / math.sqrt(self.q))
+
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (test,) = variants
-        search = MultivariateLocalWhittle(
+        estimator = MultivariateLocalWhittle(
             test.n, test.q, m=test.m, bounds=None, phase=True, two_step=False, se="asymptotic"
-        ).searcher()
+        )
+        search = estimator.prepare_search()
 
         def fit(batch: Batch) -> Fits:
-            objective, d, flags = search(prewhitened(batch) if test.prewhiten else batch)
-            z, failed = objective.whitened(d), ~np.isfinite(d).all(axis=1)
-            G = (z @ z.conj().swapaxes(1, 2)).real
-            G[failed] = np.eye(test.q)
-            traces = test.m * (z.conj() * (np.linalg.inv(G) @ z)).real.sum(axis=1)  # tr(G⁻¹ Re M_j)
-            statistic = largest_sum((traces - test.q) / math.sqrt(test.q), test.epsilon)[None]
-            return Fits(
-                {TEST: statistic}, {}, {TEST: limit_p_value(statistic, test.epsilon)}, flags[None]
-            )
+            if test.prewhiten:
+                batch = prewhitened(batch)
+            objective, d, flags = search(batch)
+            statistic = largest_sum(test.score_terms(objective, d), test.epsilon)[None]
+            p_value = limit_p_value(statistic, test.epsilon)
+            return Fits({TEST: statistic}, p_values={TEST: p_value}, flags=flags[None])
 
         return fit
 
@@ -117,4 +123,5 @@ def mlws_test(
     options = {"m": m, "epsilon": epsilon, "prewhiten": prewhiten}
     if axis is not None or dimensions_of(x) == 1:
         return run_test(MlwsTest, x, axis, **options)
-    return test_result(*fit_jointly(MlwsTest, x, True, **options)[:2])
+    method, values, _, _ = fit_jointly(MlwsTest, x, True, **options)
+    return test_result(method, values)

@@ -21,24 +21,31 @@ from .contract import (
     bandwidth,
     implemented_by,
     is_asymptotic,
+    numbered,
     search_bounds,
 )
 from .contract.calls import fit_jointly
+from .contract.method import by_name
 from .contract.results import JointEstimate
 from .contract.series import DEPENDENT
 from .numerics.batch import Batch
-from .numerics.multivariate_objective import JointObjective, matrix_of, pair_names
+from .numerics.matrix_names import matrix_of, pair_names
+from .numerics.multivariate_objective import JointObjective
 from .numerics.newton import minimise
 from .numerics.wald import chi2_tail, wald_statistic
 
 # A Hessian with under this share of the univariate curvature makes one Newton step unreliable.
-_FLAT = 0.25
+_LEAST_CURVATURE = 0.25
 
 
 def limit_covariance(spectral: NDArray[Any], phase: bool) -> Array:
-    """Ω⁻¹ of Theorem 2, or Q of Theorem 3, for each matrix G̃ + iḠ."""
+    """Return the limit covariance of √m (d̂ - d), for each spectral matrix G̃ + iḠ of a stack.
+
+    It is Ω⁻¹ of Shimotsu's Theorem 2, or without the phase Q of his Theorem 3.
+    """
     real, imaginary = spectral.real, spectral.imag
-    inverse, identity = np.linalg.inv(real), np.eye(real.shape[-1])
+    inverse = np.linalg.inv(real)
+    identity = np.eye(real.shape[-1])
     hadamard = real * inverse
     omega = 2 * (hadamard + identity)
     if phase:
@@ -49,7 +56,10 @@ def limit_covariance(spectral: NDArray[Any], phase: bool) -> Array:
 
 
 class MultivariateLocalWhittle(Method):
-    univariate, multivariate = False, True
+    """The method behind `multivariate_local_whittle`."""
+
+    univariate = False
+    multivariate = True
     valid = (-0.5, 0.5)
     suspicion = (
         "the Newton step is unreliable: its Hessian is nearly singular, or it raised the "
@@ -71,18 +81,22 @@ class MultivariateLocalWhittle(Method):
             raise OptionError(
                 "n", f"{q} series of {n} values are too short; is each series in a column?"
             )
-        self.n, self.q = n, q
-        self.m = bandwidth(m, n, q + 1)
+        self.n = n
+        self.q = q
+        self.m = bandwidth(m, n, least=q + 1)
         self.bounds = search_bounds(bounds)
-        self.phase, self.two_step = flag("phase", phase), flag("two_step", two_step)
+        self.phase = flag("phase", phase)
+        self.two_step = flag("two_step", two_step)
         self.asymptotic = is_asymptotic(se)
         self.pairs = pair_names(q)
-        self.extras = (
-            *(f"{stem}{pair}" for stem in ("2piG", "omega", "cov") for pair in self.pairs.values()),
-            *(f"correlation{pair}" for (a, b), pair in self.pairs.items() if a < b),
-            *("W", "Wc"),
-            *(("W_equal", "Wc_equal") if q > 1 else ()),
-        )
+        extras = []
+        for stem in ("2piG", "omega", "cov"):
+            extras += [f"{stem}{pair}" for pair in self.pairs.values()]
+        extras += [f"correlation{pair}" for (a, b), pair in self.pairs.items() if a < b]
+        extras += ["W", "Wc"]
+        if q > 1:
+            extras += ["W_equal", "Wc_equal"]
+        self.extras = tuple(extras)
 
     def ordinates(self) -> int:
         return self.m
@@ -90,11 +104,19 @@ class MultivariateLocalWhittle(Method):
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
-        search = method.searcher()
-        return lambda batch: method.report(*search(batch), batch.null)
+        search = method.prepare_search()
 
-    def searcher(self) -> Callable[[Batch], tuple[JointObjective, Array, Flags]]:
-        """The search starts from the univariate estimates."""
+        def fit(batch: Batch) -> Fits:
+            objective, d, flags = search(batch)
+            return method.report(objective, d, flags, batch.null)
+
+        return fit
+
+    def prepare_search(self) -> Callable[[Batch], tuple[JointObjective, Array, Flags]]:
+        """Return a function that gives a batch's objective, its estimates d, and their flags.
+
+        The search starts from the univariate estimates.
+        """
         univariate = LocalWhittle.prepare(
             [LocalWhittle(self.n, m=self.m, bounds=self.bounds, se="asymptotic")]
         )
@@ -104,61 +126,85 @@ class MultivariateLocalWhittle(Method):
             start = np.column_stack([univariate(part).values["d"][0] for part in batch.components])
             objective = JointObjective(batch, self.m, self.phase)
             if self.two_step:
-                return objective, *self.one_step(objective, start)
-            d, _, flags = minimise(objective, start, low, high)
+                d, flags = self.one_step(objective, start)
+            else:
+                d, _, flags = minimise(objective, start, low, high)
             return objective, d, flags
 
         return search
 
     def one_step(self, objective: JointObjective, start: Array) -> tuple[Array, Flags]:
+        """Return d after one Newton step from `start`, and flags: SUSPECT if it is unreliable."""
         rows = np.arange(len(start))
         before, gradient, hessian = objective(rows, start)
         failed = ~np.isfinite(before)
-        hessian[failed], gradient[failed] = np.eye(self.q), np.nan
-        d = np.clip(start - np.linalg.solve(hessian, gradient[..., None])[..., 0], *self.bounds)
-        curvature = 4 * effective_bandwidth(self.m, False) / self.m
-        flat = np.linalg.eigvalsh(hessian)[:, 0] < _FLAT * curvature
-        suspect = flat | ~(objective(rows, d)[0] <= before + 1e-12)
+        hessian[failed] = np.eye(self.q)  # so that the others can be solved
+        gradient[failed] = np.nan
+        step = np.linalg.solve(hessian, gradient[..., None])[..., 0]
+        d = np.clip(start - step, *self.bounds)
+
+        univariate_curvature = 4 * effective_bandwidth(self.m, asymptotic=False) / self.m
+        flat = np.linalg.eigvalsh(hessian).min(axis=1) < _LEAST_CURVATURE * univariate_curvature
+        after, _, _ = objective(rows, d)
+        no_worse = after <= before + 1e-12
         at_bound = np.isin(d, self.bounds).any(axis=1)
-        flags = np.where(suspect, SUSPECT, 0) | np.where(at_bound, AT_BOUND, 0)
+        flags = np.where(flat | ~no_worse, SUSPECT, 0) | np.where(at_bound, AT_BOUND, 0)
         return d, flags.astype(np.uint8)
 
     def report(self, objective: JointObjective, d: Array, flags: Flags, null: Array | None) -> Fits:
+        """Return the estimates d with all that follows from them: errors, matrices and tests."""
         with np.errstate(all="ignore"):  # a wild Newton step can overflow
             spectral = objective.spectral_matrix(d)
-            scale = np.sqrt(np.einsum("saa->sa", spectral.real))
-            coherence = spectral / (scale[:, :, None] * scale[:, None, :])
-        usable = np.isfinite(coherence).all(axis=(1, 2))
-        usable[usable] = np.linalg.eigvalsh(coherence[usable].real)[:, 0] > DEPENDENT
-        coherence[~usable] = np.eye(self.q)
+            coherence, usable = _coherence(spectral)
+        nan_if_unusable = np.where(usable, 1.0, np.nan)
         limit = limit_covariance(coherence, self.phase)
-        blank = np.where(usable, 1.0, np.nan)
-        cov = limit * (blank / effective_bandwidth(self.m, self.asymptotic))[:, None, None]
+        scale = nan_if_unusable / effective_bandwidth(self.m, self.asymptotic)
+        cov = limit * scale[:, None, None]
 
-        fits = Fits({f"d{a + 1}": d[None, :, a] for a in range(self.q)}, flags=flags[None])
-        fits.se = {f"d{a + 1}": np.sqrt(cov[None, :, a, a]) for a in range(self.q)}
+        names = numbered("d", self.q)
+        se = np.sqrt(np.diagonal(cov, axis1=1, axis2=2))
+        fits = Fits(by_name(names, d), by_name(names, se), flags=flags[None])
+        # A bound flags only the d that is at it.
         shared = flags & ~np.uint8(AT_BOUND)
-        for a in range(self.q):
+        for a, name in enumerate(names):
             own = np.where(np.isin(d[:, a], self.bounds), shared | AT_BOUND, shared)
-            fits.own_flags[f"d{a + 1}"] = own[None]
+            fits.own_flags[name] = own[None]
+
         for (a, b), pair in self.pairs.items():
             fits.values[f"2piG{pair}"] = 2 * np.pi * spectral[None, :, a, b].real
             fits.values[f"omega{pair}"] = fits.values[f"2piG{pair}"]
             fits.values[f"cov{pair}"] = cov[None, :, a, b]
             if a < b:
-                fits.values[f"correlation{pair}"] = (blank * coherence[:, a, b].real)[None]
-        hypotheses: dict[str, tuple[Array, Array | float]] = {}
+                correlation = nan_if_unusable * coherence[:, a, b].real
+                fits.values[f"correlation{pair}"] = correlation[None]
+
         if null is not None:
-            hypotheses[""] = np.eye(self.q), null
+            statistic = wald_statistic(d, limit, np.eye(self.q), null)
+            self.add_wald_tests(fits, "", nan_if_unusable * statistic, df=self.q)
         if self.q > 1:
-            hypotheses["_equal"] = np.diff(np.eye(self.q), axis=0), 0.0
-        for suffix, (R, value) in hypotheses.items():
-            quadratic = blank * wald_statistic(d, limit, R, value)
-            for name, asymptotic in (("W", True), ("Wc", False)):
-                statistic = effective_bandwidth(self.m, asymptotic) * quadratic[None]
-                fits.values[name + suffix] = statistic
-                fits.p_values[name + suffix] = chi2_tail(statistic, len(R))
+            statistic = wald_statistic(d, limit, np.diff(np.eye(self.q), axis=0), 0.0)
+            self.add_wald_tests(fits, "_equal", nan_if_unusable * statistic, df=self.q - 1)
         return fits
+
+    def add_wald_tests(self, fits: Fits, suffix: str, quadratic_form: Array, df: int) -> None:
+        """Add Shimotsu's W and W_c to the fits. They are the quadratic form times m and c_m."""
+        for name, asymptotic in (("W", True), ("Wc", False)):
+            statistic = effective_bandwidth(self.m, asymptotic) * quadratic_form[None]
+            fits.values[name + suffix] = statistic
+            fits.p_values[name + suffix] = chi2_tail(statistic, df)
+
+
+def _coherence(spectral: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """Return spectral matrices scaled to a unit diagonal, and whether each is usable.
+
+    One that is singular or not finite is replaced by the identity, so that all can be inverted.
+    """
+    scale = np.sqrt(np.diagonal(spectral.real, axis1=1, axis2=2))
+    coherence = spectral / (scale[:, :, None] * scale[:, None, :])
+    usable = np.isfinite(coherence).all(axis=(1, 2))
+    usable[usable] = np.linalg.eigvalsh(coherence[usable].real).min(axis=1) > DEPENDENT
+    coherence[~usable] = np.eye(spectral.shape[-1])
+    return coherence, usable
 
 
 @implemented_by(MultivariateLocalWhittle)
@@ -203,8 +249,7 @@ def multivariate_local_whittle(
     is that of Theorem 2 of [1]_, or without the phase Theorem 3, for -1/2 < d < 1/2.
 
     In a study, `parameters` may name d, 2piG or omega, correlation, cov, and the Wald statistics
-    W, Wc,
-    W_equal and Wc_equal.
+    W, Wc, W_equal and Wc_equal.
 
     References
     ----------

@@ -6,24 +6,30 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.validation import OptionError
+from longmc.validation import Array, OptionError
 
 from .contract import Batch, Fits, Fitter, Method, bandwidth, implemented_by, numbered
 from .contract.calls import fit_jointly
+from .contract.method import by_name
 from .contract.results import CointegrationEstimate
 from .contract.series import DEPENDENT
 
 
 class NarrowBandLeastSquares(Method):
-    univariate, multivariate = False, True
+    """The method behind `narrow_band_least_squares`."""
+
+    univariate = False
+    multivariate = True
 
     def __init__(self, n: int, q: int, *, m: float | None) -> None:
         if q < 2:
             raise OptionError("n", "a regression needs at least two series, the regressand first")
-        self.n, self.q, self.m = n, q, bandwidth(m, n, q // 2)
+        self.n = n
+        self.q = q
+        self.m = bandwidth(m, n, least=q // 2)
 
     def targets(self, q: int) -> list[str]:
-        return numbered("beta", 0 if q == 2 else q - 1)
+        return ["beta"] if q == 2 else numbered("beta", q - 1)
 
     def ordinates(self) -> int:
         return self.m
@@ -37,15 +43,20 @@ class NarrowBandLeastSquares(Method):
         def fit(batch: Batch) -> Fits:
             w = np.stack([part.transform[:, 1 : method.m + 1] for part in batch.components], axis=1)
             F = ((w * weights) @ w.conj().swapaxes(1, 2)).real
-            scale = np.sqrt(np.einsum("saa->sa", F[:, 1:, 1:]))
-            coherence = np.nan_to_num(F[:, 1:, 1:] / (scale[:, :, None] * scale[:, None]))
-            singular = np.linalg.eigvalsh(coherence)[:, 0] < DEPENDENT
-            F[singular] = np.eye(method.q)
-            beta = np.linalg.solve(F[:, 1:, 1:], F[:, 1:, :1])[..., 0]
-            beta[singular] = np.nan
-            return Fits(dict(zip(method.targets(method.q), beta.T[:, None], strict=True)))
+            return Fits(by_name(method.targets(method.q), _coefficients(F)))
 
         return fit
+
+
+def _coefficients(F: Array) -> Array:
+    """Return F_xx⁻¹ F_xy for each matrix F, whose first series is y; NaN if F_xx is singular."""
+    F_xx, F_xy = F[:, 1:, 1:], F[:, 1:, :1]
+    scale = np.sqrt(np.diagonal(F_xx, axis1=1, axis2=2))
+    correlations = np.nan_to_num(F_xx / (scale[:, :, None] * scale[:, None]))
+    singular = np.linalg.eigvalsh(correlations).min(axis=1) < DEPENDENT
+    beta = np.full(scale.shape, np.nan)
+    beta[~singular] = np.linalg.solve(F_xx[~singular], F_xy[~singular])[..., 0]
+    return beta
 
 
 @implemented_by(NarrowBandLeastSquares)
@@ -89,5 +100,6 @@ def narrow_band_least_squares(
     array([2.])
     """
     method, values, units, shared = fit_jointly(NarrowBandLeastSquares, x, False, m=m)
-    beta = np.array([values[name] for name in method.targets(method.q)]) * units[0] / units[1:]
+    unit_of_y, units_of_x = units[0], units[1:]
+    beta = np.array([values[name] for name in method.targets(method.q)]) * unit_of_y / units_of_x
     return CointegrationEstimate(beta=beta, method=shared["method"], n=method.n, m=method.m)

@@ -17,12 +17,18 @@ from .numerics.score_process import largest_sum, limit_p_value, trimming
 
 
 class QuTest(Method):
-    tail, extras = "upper", ("d",)
-    null, alternative = "stationary long memory", "level shifts or a smooth trend"
+    """The method behind `qu_test`."""
+
+    tail = "upper"
+    null = "stationary long memory"
+    alternative = "level shifts or a smooth trend"
+    extras = ("d",)
 
     def __init__(self, n: int, *, m: float | None, epsilon: float | None, prewhiten: bool) -> None:
-        self.n, self.m = n, bandwidth(m, n, 4, power=0.7)
-        self.epsilon, self.prewhiten = trimming(epsilon, n), flag("prewhiten", prewhiten)
+        self.n = n
+        self.m = bandwidth(m, n, least=4, power=0.7)
+        self.epsilon = trimming(epsilon, n)
+        self.prewhiten = flag("prewhiten", prewhiten)
 
     def ordinates(self) -> int | None:
         return None if self.prewhiten else self.m
@@ -30,18 +36,22 @@ class QuTest(Method):
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (test,) = variants
-        whittle = LocalWhittle.prepare(
+        fit_whittle = LocalWhittle.prepare(
             [LocalWhittle(test.n, m=test.m, bounds=None, se="asymptotic")]
         )
         log_j = np.log(np.arange(1, test.m + 1))
 
         def fit(batch: Batch) -> Fits:
-            batch = prewhitened(batch) if test.prewhiten else batch
-            first = whittle(batch)
-            d = first.values["d"]
-            v = batch.periodogram(test.m) * np.exp(2 * d.T * log_j)
-            W = largest_sum(v / v.mean(axis=1, keepdims=True) - 1, test.epsilon)[None]
-            return Fits({TEST: W, "d": d}, {}, {TEST: limit_p_value(W, test.epsilon)}, first.flags)
+            if test.prewhiten:
+                batch = prewhitened(batch)
+            whittle = fit_whittle(batch)
+            d = whittle.values["d"]
+            # This is λ^2d I, up to a factor that cancels against G.
+            standardised = batch.periodogram(test.m) * np.exp(2 * d.T * log_j)
+            G = standardised.mean(axis=1, keepdims=True)
+            W = largest_sum(standardised / G - 1, test.epsilon)[None]
+            p_value = limit_p_value(W, test.epsilon)
+            return Fits({TEST: W, "d": d}, p_values={TEST: p_value}, flags=whittle.flags)
 
         return fit
 

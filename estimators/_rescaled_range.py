@@ -9,53 +9,52 @@ from numpy.typing import ArrayLike
 
 from longmc.validation import Array, flag
 
-from .contract import (
-    Batch,
-    Fits,
-    Fitter,
-    Method,
-    implemented_by,
-)
+from .contract import Batch, Fits, Fitter, Method, implemented_by
 from .contract.calls import estimate
 from .contract.results import Estimate
-from .numerics.partial_sums import log_slope, window_sizes, windows
+from .numerics.scaling import log_slope, window_sizes, windows
 
 
 def expected_range(size: int) -> float:
-    """Of white noise: Anis and Lloyd's formula, times Peters' factor (size - 1/2) / size."""
+    """Return the mean R/S of white noise in windows of this size.
+
+    It is Anis and Lloyd's formula, times Peters' factor (size - 1/2) / size.
+    """
     i = np.arange(1, size)
     gammas = math.exp(math.lgamma((size - 1) / 2) - math.lgamma(size / 2)) / math.sqrt(math.pi)
     return float((size - 0.5) / size * gammas * np.sqrt((size - i) / i).sum())
 
 
-def _mean_ratio(series: Array, size: int) -> Array:
-    """Over the windows that are not constant."""
+def _mean_rescaled_range(series: Array, size: int) -> Array:
+    """Return each series' mean R/S, over its windows of this size that are not constant."""
     parts = windows(series, size)
     varying = np.ptp(parts, axis=2) > 0
     centred = parts - parts.mean(axis=2, keepdims=True)
-    ratios = np.ptp(np.cumsum(centred, axis=2), axis=2) / np.sqrt((centred**2).mean(axis=2))
-    return np.asarray(np.where(varying, ratios, 0).sum(axis=1) / varying.sum(axis=1))
+    R = np.ptp(np.cumsum(centred, axis=2), axis=2)
+    S = np.sqrt((centred**2).mean(axis=2))
+    return np.asarray(np.where(varying, R / S, 0).sum(axis=1) / varying.sum(axis=1))
 
 
 class RescaledRange(Method):
+    """The method behind `rescaled_range`."""
+
     valid = (-0.5, 0.5)
 
     def __init__(self, n: int, *, sizes: Sequence[int] | None, corrected: bool) -> None:
-        self.n, self.sizes, self.corrected = (
-            n,
-            window_sizes(sizes, n, 2),
-            flag("corrected", corrected),
-        )
+        self.n = n
+        self.sizes = window_sizes(sizes, n, least=2)
+        self.corrected = flag("corrected", corrected)
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
         expected = [np.array([expected_range(size)]) for size in method.sizes]
-        of_noise = log_slope(method.sizes, expected) if method.corrected else 0.5
+        H_of_white_noise = log_slope(method.sizes, expected) if method.corrected else 0.5
 
         def fit(batch: Batch) -> Fits:
-            H = log_slope(method.sizes, [_mean_ratio(batch.series, size) for size in method.sizes])
-            return Fits({"d": (H - of_noise)[None]})
+            ranges = [_mean_rescaled_range(batch.series, size) for size in method.sizes]
+            H = log_slope(method.sizes, ranges)
+            return Fits({"d": (H - H_of_white_noise)[None]})
 
         return fit
 

@@ -14,61 +14,78 @@ from .contract.results import Estimate
 from .numerics.batch import frequencies
 from .numerics.regression import LOG_VARIANCE, sine_regressor
 
-_MOST_ROUNDS, _SETTLED = 10, 0.01
-_FEWEST = 3
-"""Frequencies in a regression."""
+_FEWEST_FREQUENCIES = 3  # in a regression
+# The adaptive form stops after so many rounds, or once d moves by less than the tolerance.
+_MOST_ROUNDS = 10
+_TOLERANCE = 0.01
 
 
 class TrimmedGph(Method):
-    valid, extras = (-0.5, 0.5), ("trim",)
+    """The method behind `trimmed_gph`."""
+
+    valid = (-0.5, 0.5)
+    extras = ("trim",)
 
     def __init__(self, n: int, *, m: float | None, adaptive: bool, epsilon: float) -> None:
-        self.n, self.adaptive, self.epsilon = (
-            n,
-            flag("adaptive", adaptive),
-            real("epsilon", epsilon),
-        )
+        self.n = n
+        self.adaptive = flag("adaptive", adaptive)
+        self.epsilon = real("epsilon", epsilon)
         if not 0 <= self.epsilon < 0.3:
             raise OptionError("epsilon", f"epsilon must be from 0 to 0.3, not {epsilon}")
-        self.trim = int(self.trimming(np.zeros(1))[0])
-        self.m = bandwidth(m, n, self.trim + _FEWEST, power=0.8)
+        self.trim = int(self.trim_for(d=np.zeros(1)).item())
+        self.m = bandwidth(m, n, least=self.trim + _FEWEST_FREQUENCIES, power=0.8)
 
     def ordinates(self) -> int:
         return self.m
 
-    def trimming(self, d: Array) -> NDArray[np.intp]:
-        """l - 1. As d rises to 1 the exponent falls without limit; beyond, we keep it there."""
-        below = np.minimum(np.nan_to_num(d), 1 - 1e-9)
-        exponent = (1 - 2 * below) / (2 - 2 * below) + self.epsilon
+    def trim_for(self, d: Array) -> NDArray[np.intp]:
+        """Return the number of frequencies to leave out at each d, which is the paper's l - 1."""
+        # As d rises to 1 the exponent falls without limit, so a larger d is taken as just below 1.
+        d = np.minimum(np.nan_to_num(d), 1 - 1e-9)
+        exponent = (1 - 2 * d) / (2 - 2 * d) + self.epsilon
         return np.asarray(np.floor(float(self.n) ** exponent * (1 + 1e-12)).astype(np.intp))
+
+    def adaptive_trim(self, d_by_trim: Array) -> NDArray[np.intp]:
+        """Return each series' trimming, by iterating between it and the estimate that it gives."""
+        rows = np.arange(len(d_by_trim))
+        trim = np.full(len(rows), self.trim)
+        iterating = np.full(len(rows), True)
+        for _ in range(_MOST_ROUNDS):
+            d = d_by_trim[rows, trim]
+            wanted = self.trim_for(d)
+            leaves_too_few = wanted > self.m - _FEWEST_FREQUENCIES
+            wanted[leaves_too_few] = self.trim
+            trim[iterating] = wanted[iterating]
+            iterating &= ~leaves_too_few & (np.abs(d_by_trim[rows, trim] - d) >= _TOLERANCE)
+        return trim
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
+        # Element k of each sum is over the frequencies that are left when k are trimmed.
         x = sine_regressor(frequencies(method.n, method.m))
         x -= x[method.trim :].mean()
-
-        def from_each_start(values: Array) -> Array:
-            return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
-
-        x_mean = from_each_start(x) / np.arange(method.m, 0, -1)
-        squares = from_each_start(x**2) - x_mean * from_each_start(x)
+        x_mean = _tail_sums(x) / np.arange(method.m, 0, -1)
+        x_squares = _tail_sums(x**2) - x_mean * _tail_sums(x)
 
         def fit(batch: Batch) -> Fits:
-            y, rows = batch.log_periodogram(method.m), np.arange(batch.size)
-            slopes = (from_each_start(x * y) - x_mean * from_each_start(y)) / squares
-            trim, going = np.full(batch.size, method.trim), np.full(batch.size, method.adaptive)
-            for _ in range(_MOST_ROUNDS if method.adaptive else 0):
-                d = slopes[rows, trim]
-                wanted = method.trimming(d)
-                too_far = wanted > method.m - _FEWEST
-                trim = np.where(going, np.where(too_far, method.trim, wanted), trim)
-                going &= ~too_far & (np.abs(slopes[rows, trim] - d) >= _SETTLED)
-            values = {"d": slopes[rows, trim][None], "trim": trim[None].astype(float)}
-            se = np.sqrt(LOG_VARIANCE / squares[trim])[None]
-            return Fits(values, {} if method.adaptive else {"d": se})
+            y = batch.log_periodogram(method.m)
+            d_by_trim = (_tail_sums(x * y) - x_mean * _tail_sums(y)) / x_squares
+            if method.adaptive:
+                trim = method.adaptive_trim(d_by_trim)
+                se = {}
+            else:
+                trim = np.full(batch.size, method.trim)
+                se = {"d": np.sqrt(LOG_VARIANCE / x_squares[trim])[None]}
+            d = d_by_trim[np.arange(batch.size), trim]
+            return Fits({"d": d[None], "trim": trim[None].astype(float)}, se)
 
         return fit
+
+
+def _tail_sums(values: Array) -> Array:
+    """Return the sum from each position to the end, along the last axis."""
+    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
 
 
 @implemented_by(TrimmedGph)

@@ -26,12 +26,18 @@ from .contract.calls import estimate
 from .contract.results import Estimate, critical_value
 from .numerics.batch import Batch
 from .numerics.exact_objective import ExactObjective, exact_memory
+from .numerics.regression import polynomial_basis
 from .numerics.tapers import VALID_D
 
-_MOST_ROUNDS, _SETTLED = 45, 1e-6
+# For the fixed point of blend="held"
+_MOST_ROUNDS = 45
+_ROUNDS_BEFORE_BISECTION = 15
+_TOLERANCE = 1e-6
 
 
 class TwoStepExactLocalWhittle(Method):
+    """The method behind `two_step_exact_local_whittle`."""
+
     suspicion = (
         "the estimate is far from its own tapered first step, so the model does not fit; a trend "
         "does that, and setting trend=1 or 2 removes one"
@@ -65,58 +71,78 @@ class TwoStepExactLocalWhittle(Method):
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
-        tapered = LocalWhittle.prepare([method.first_step])
+        fit_first_step = LocalWhittle.prepare([method.first_step])
         objective = ExactObjective(method.n, method.m, method.bounds)
-        time = np.polynomial.chebyshev.chebvander(np.linspace(-1, 1, method.n), method.trend)
-        basis = np.linalg.qr(time).Q
+        basis = polynomial_basis(method.n, method.trend)
 
         def fit(batch: Batch) -> Fits:
-            x = batch.series - (batch.series @ basis) @ basis.T
-            # Of an exact polynomial, only rounding error is left.
-            x[np.abs(x).max(axis=1) < 1e-13 * np.abs(batch.series).max(axis=1)] = 0.0
+            x = _detrended(batch.series, basis)
             residuals = Batch(x)
-            first = tapered(residuals)
-            reach = critical_value(0.99) * first.se["d"].item()
-            windows = first.values["d"].T + np.array([-reach, reach])
+            first = fit_first_step(residuals)
+            first_d = first.values["d"][0]
+            margin = critical_value(0.99) * first.se["d"].item()
+            lower, upper = first_d - margin, first_d + margin
+            windows = np.column_stack([lower, upper])
             if method.held:
-                d, settled = _fixed_point(objective, x, windows, first.values["d"][0])
+                d, converged = _fixed_point(objective, x, windows, first_d)
             else:
-                d = objective.minimise(x, windows, starts=x[:, 0].copy())
-                settled = np.ones(len(d), dtype=bool)
+                d = objective.minimise(x, windows, first_values=x[:, 0].copy())
+                converged = np.full(batch.size, True)
             fits = exact_fits(residuals, d, method.m, method.bounds, method.asymptotic)
-            fits.flags[0, (d < windows[:, 0]) | (d > windows[:, 1])] |= SUSPECT
-            fits.flags[0, ~settled & np.isfinite(d)] |= NOT_CONVERGED
+            fits.flags[0, (d < lower) | (d > upper)] |= SUSPECT
+            fits.flags[0, ~converged & np.isfinite(d)] |= NOT_CONVERGED
             return fits
 
         return fit
 
 
+def _detrended(series: Array, basis: Array) -> Array:
+    """Return each series' residuals from a trend. If they are only rounding error, return zeros."""
+    residuals = series - (series @ basis) @ basis.T
+    is_polynomial = np.abs(residuals).max(axis=1) < 1e-13 * np.abs(series).max(axis=1)
+    residuals[is_polynomial] = 0.0
+    return residuals
+
+
 def _share_of_first_value(d: Array) -> Array:
-    """1 - w(d): 0 up to d = 1/2, and 1 from d = 3/4."""
+    """Return the paper's 1 - w(d), which rises from 0 at d = 1/2 to 1 at d = 3/4."""
     return np.asarray((1 - np.cos(4 * np.pi * np.clip(d, 0.5, 0.75))) / 2)
 
 
 def _fixed_point(
     objective: ExactObjective, x: Array, windows: Array, start: Array
 ) -> tuple[Array, NDArray[np.bool_]]:
-    """The d that minimises the objective whose level is held at that same d's blend.
+    """Return each series' estimate under blend="held", and whether it converged.
 
-    The share is iterated, and bisected where that would leave the interval known to hold it.
+    A share of the first value is subtracted from the series, which gives an estimate of d, which
+    implies a new share. That is repeated until the two shares agree. Bisection takes over where the
+    new share would leave the interval known to hold the fixed point, or after many rounds.
     """
-    d, share = np.full(len(x), np.nan), _share_of_first_value(np.nan_to_num(start))
-    low, high, rows = np.zeros(len(x)), np.ones(len(x)), np.arange(len(x))
-    for attempt in range(_MOST_ROUNDS):
+    size = len(x)
+    d = np.full(size, np.nan)
+    share = _share_of_first_value(np.nan_to_num(start))
+    low = np.zeros(size)
+    high = np.ones(size)
+    rows = np.arange(size)  # those that have not yet converged
+    for rounds_done in range(_MOST_ROUNDS):
         d[rows] = objective.minimise(x[rows] - share[rows, None] * x[rows, :1], windows[rows])
         implied = _share_of_first_value(d[rows])
-        moving = (np.abs(implied - share[rows]) > _SETTLED) & (high - low > _SETTLED)[rows]
-        rows, implied = rows[moving], implied[moving]
-        if not len(rows):
+        disagrees = np.abs(implied - share[rows]) > _TOLERANCE
+        going_on = disagrees & (high[rows] - low[rows] > _TOLERANCE)
+        rows = rows[going_on]
+        implied = implied[going_on]
+        if len(rows) == 0:
             break
         rising = implied > share[rows]
-        low[rows[rising]], high[rows[~rising]] = share[rows[rising]], share[rows[~rising]]
-        inside = (implied >= low[rows]) & (implied <= high[rows]) & (attempt < _MOST_ROUNDS / 3)
-        share[rows] = np.where(inside, implied, (low[rows] + high[rows]) / 2)
-    return d, ~np.isin(np.arange(len(x)), rows)
+        low[rows] = np.where(rising, share[rows], low[rows])
+        high[rows] = np.where(rising, high[rows], share[rows])
+        share[rows] = (low[rows] + high[rows]) / 2
+        if rounds_done < _ROUNDS_BEFORE_BISECTION:
+            inside = (implied >= low[rows]) & (implied <= high[rows])
+            share[rows[inside]] = implied[inside]
+    converged = np.full(size, True)
+    converged[rows] = False
+    return d, converged
 
 
 @implemented_by(TwoStepExactLocalWhittle)

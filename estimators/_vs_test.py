@@ -14,17 +14,25 @@ from .numerics.partial_sums import checked_lags, scaled_sums
 
 
 class VsTest(Method):
-    tail, extras = "upper", ("lags",)
-    null, alternative = "short memory", "long memory"
+    """The method behind `vs_test`."""
+
+    tail = "upper"
+    null = "short memory"
+    alternative = "long memory"
+    extras = ("lags",)
 
     def __init__(self, n: int, *, lags: int | str) -> None:
-        self.n, self.lags = n, checked_lags(lags, n)
+        self.n = n
+        self.lags = checked_lags(lags, n)
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
+        (test,) = variants
+
         def fit(batch: Batch) -> Fits:
-            sums, lags = scaled_sums(batch.series, variants[0].lags)
+            sums, lags = scaled_sums(batch.series, test.lags)
             statistic = sums.var(axis=1)[None]
+            # In the limit, π √(V/S) has the law of Kolmogorov's statistic.
             p_value = kolmogorov(np.pi * np.sqrt(statistic))
             return Fits({TEST: statistic, "lags": lags[None]}, p_values={TEST: p_value})
 

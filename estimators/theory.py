@@ -176,27 +176,35 @@ def log_spectrum_derivative(process: ARFIMA, order: int, *, regressor: str = "lo
     """
     if not isinstance(process, ARFIMA):
         raise ValueError(f"the process must be an ARFIMA, not {process!r}")
-    if integer("order", order, 1, 42) % 2:
+    if integer("order", order, 1, 42) % 2 == 1:
         return 0.0
-    ma, ar = [1.0, *process.ma], [1.0, *(-a for a in process.ar)]
-    coefficient = _log_gain_series(ma, order) - _log_gain_series(ar, order)
+    ma = [1.0, *process.ma]
+    ar = [1.0] + [-term for term in process.ar]
+    coefficient = _log_gain_coefficient(ma, order) - _log_gain_coefficient(ar, order)
     if choice("regressor", regressor, ("log", "sine")) == "log":
+        # φ then has the further factor (2 sin(λ/2) / λ)^-2d.
         coefficient += 4 * process.d * float(zeta(order)) / order / (2 * math.pi) ** order
     return coefficient * math.factorial(order)
 
 
-def _log_gain_series(weights: list[float], order: int) -> float:
-    """The coefficient of λ^order in log |Σ w_k exp(ikλ)|²."""
-    if sum(weights) == 0:
+def _log_gain_coefficient(weights: list[float], order: int) -> float:
+    """Return the coefficient of λ^order in log |Σ weights[k] exp(ikλ)|², for an even order.
+
+    Raises ValueError if the sum is zero at λ = 0.
+    """
+    total = sum(weights)
+    if total == 0:
         raise ValueError("the spectrum's short-memory part is zero at the origin")
+    # The Taylor coefficients in iλ of the sum over its total, and then those of its logarithm
     series = [
-        sum(w * k**j for k, w in enumerate(weights)) / math.factorial(j) / sum(weights)
+        sum(weight * k**j for k, weight in enumerate(weights)) / math.factorial(j) / total
         for j in range(order + 1)
     ]
     logs = [0.0]
     for j in range(1, order + 1):
         logs.append(series[j] - sum(i * logs[i] * series[j - i] for i in range(1, j)) / j)
-    return logs[order] * (2 if order % 4 == 0 else -2)
+    i_to_the_order = 1 if order % 4 == 0 else -1
+    return 2 * i_to_the_order * logs[order]
 
 
 def gph_optimal_bandwidth(n: int, curvature: float) -> int:
@@ -229,8 +237,9 @@ def gph_optimal_bandwidth(n: int, curvature: float) -> int:
     >>> theory.gph_optimal_bandwidth(512, -7.5)
     30
     """
-    bias = 128 * (math.pi * real("curvature", curvature)) ** 2
-    return int(min(max((27 / bias) ** 0.2 * n**0.8 if bias else math.inf, 2), n // 2))
+    denominator = 128 * (math.pi * real("curvature", curvature)) ** 2
+    m = (27 / denominator) ** 0.2 * n**0.8 if denominator else math.inf
+    return int(min(max(m, 2), n // 2))
 
 
 def filter_curvature(alpha: float, *, tau: int = 1, k: float | None = None) -> float:
@@ -305,7 +314,8 @@ def filter_alpha(curvature: float, *, k: float | None = None) -> tuple[float, fl
     """
     _, _, k = check_filter(0.0, 1, k)
     alpha0, alpha1 = cancelling_alpha(np.array([1, 2]) * real("curvature", curvature), k)
-    return float(alpha0), float(alpha1), -1 if curvature > 0 else 1
+    tau = -1 if curvature > 0 else 1
+    return float(alpha0), float(alpha1), tau
 
 
 def multivariate_covariance(G: ArrayLike, d: ArrayLike, *, phase: bool = True) -> Array:
@@ -343,8 +353,11 @@ def multivariate_covariance(G: ArrayLike, d: ArrayLike, *, phase: bool = True) -
     array([[0.142, 0.108],
            [0.108, 0.142]])
     """
-    matrix, orders = np.asarray(G, dtype=float), np.asarray(d, dtype=float)
-    if orders.ndim != 1 or matrix.shape != 2 * orders.shape or np.linalg.eigvalsh(matrix)[0] <= 0:
+    matrix = np.asarray(G, dtype=float)
+    orders = np.asarray(d, dtype=float)
+    shapes_agree = orders.ndim == 1 and matrix.shape == (len(orders), len(orders))
+    if not shapes_agree or np.linalg.eigvalsh(matrix)[0] <= 0:
         raise ValueError("G must be a positive definite q x q matrix, and d hold q values")
-    turn = 1.0 if phase else np.exp(0.5j * np.pi * (orders[:, None] - orders))
-    return np.asarray(limit_covariance((matrix * turn)[None], phase)[0])
+    if not phase:  # the estimator then leaves the phase shift in its spectral matrix
+        matrix = matrix * np.exp(0.5j * np.pi * (orders[:, None] - orders))
+    return np.asarray(limit_covariance(matrix[None], phase)[0])

@@ -12,7 +12,7 @@ from longmc.validation import Array
 from ..numerics.batch import Batch
 from ..numerics.flags import Bounds, Flags
 from ..numerics.lanes import WIDTH
-from .shared_docs import filled
+from .shared_docs import with_shared_parts
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,13 +22,23 @@ TEST = "test"
 
 
 def numbered(name: str, q: int) -> list[str]:
-    """d1, d2, ... for q series; d for a plain series, whose q is 0."""
-    return [f"{name}{a + 1}" for a in range(q)] or [name]
+    """Return a parameter's name for each of q series, such as d1 and d2; or only d, if q is 0."""
+    if q == 0:
+        return [name]
+    return [f"{name}{a + 1}" for a in range(q)]
+
+
+def by_name(names: Sequence[str], columns: Array) -> dict[str, Array]:
+    """Return the columns of a (series, parameters) array by name, as one variant of `Fits`."""
+    return dict(zip(names, columns.T[:, None], strict=True))
 
 
 @dataclass
 class Fits:
-    """Results by parameter name. Every array broadcasts to (variants, series)."""
+    """A method's results on a batch, by the name of the parameter.
+
+    Every array broadcasts to (variants, series).
+    """
 
     values: dict[str, Array]
     se: dict[str, Array] = field(default_factory=dict)
@@ -41,40 +51,50 @@ class Fits:
 
     @classmethod
     def side_by_side(cls, parts: Sequence[Self]) -> Self:
-        """A univariate method's fits to each of several series: of d1, d2, and so on."""
-        fits, main = cls({}), next(iter(parts[0].values))
+        """Return a univariate method's fits to each of q series as one, under d1, d2 and so on.
+
+        Only the first parameter of each is kept, which is d or a test's statistic.
+        """
+        fits = cls({})
+        main = next(iter(parts[0].values))
         for name, part in zip(numbered(main, len(parts)), parts, strict=True):
-            fits.values[name], fits.own_flags[name] = part.values[main], part.flags
-            for ours, theirs in ((fits.se, part.se), (fits.p_values, part.p_values)):
-                if main in theirs:
-                    ours[name] = theirs[main]
+            fits.values[name] = part.values[main]
+            fits.own_flags[name] = part.flags
+            if main in part.se:
+                fits.se[name] = part.se[main]
+            if main in part.p_values:
+                fits.p_values[name] = part.p_values[main]
         return fits
 
 
 Fitter = Callable[[Batch], Fits]
+"""A function that fits some variants of a method to every series of a batch."""
 
 
 class Method(ABC):
-    """An estimator with its options checked for one sample size.
+    """An estimator or a test, with its options checked for one sample size.
 
     The constructor takes n, then q if `multivariate`, then every option of the public function.
-    It only validates: studies build thousands before any work.
+    It only validates, since a study builds thousands before any work. Each instance is a variant:
+    the method with one choice of options.
     """
 
     function: ClassVar[Callable[..., Any]]
+    """The public function, which `implemented_by` sets."""
     univariate: ClassVar[bool] = True
     multivariate: ClassVar[bool] = False
-    """With both, it takes one series or several; q is then 0 for one."""
+    """If both are true, it takes one series or several; q is then 0 for one."""
     tail: ClassVar[str] = ""
     """For a test, where its statistic rejects: upper, lower or both."""
     null: ClassVar[str] = ""
     alternative: ClassVar[str] = ""
     """For a test, its two hypotheses in words."""
     suspicion: ClassVar[str] = ""
+    """The warning that a user gets for a fit that is flagged SUSPECT."""
     keeps_mean: ClassVar[bool] = False
-    """Its result depends on the series' level."""
+    """Whether its result depends on the series' level, so that the mean must not be removed."""
     rules: ClassVar[tuple[str, ...]] = ()
-    """The words that m may be."""
+    """The names of the bandwidth rules that may be given as m."""
 
     n: int
     m: int = 0
@@ -85,44 +105,61 @@ class Method(ABC):
     """What it reports besides d, or besides a test's statistic."""
 
     def targets(self, q: int) -> list[str]:
-        """What it chiefly reports on q series. A study summarises these unless told otherwise."""
+        """Return the names of its main results on q series, which a study summarises by default."""
         return numbered(TEST if self.tail else "d", q)
 
     def ordinates(self) -> int | None:
-        """The highest frequency of the transform, if that is all it needs of a series."""
+        """Return the highest Fourier frequency that it needs, or None if it needs the series.
+
+        With a number, a study may draw only that much of the transform. `Batch.generator` needs
+        the first 64 frequencies.
+        """
         return None
 
     def ignored(self, given: Collection[str]) -> list[str]:
-        """Those of the options given that have no effect beside the others, each with why."""
+        """Return those of the given options that have no effect here, each with the reason."""
         return []
 
     def confirms_suspicion(self, batch: Batch, row: int) -> bool:
-        """A closer look at a flagged series, before a user is warned of it."""
+        """Return whether a closer look at a series flagged SUSPECT justifies a warning."""
         return True
 
     def memory(self, size: int) -> float:
-        """About the most bytes that it needs for a batch of that many series."""
-        return 8.0 * (self.n * (4 * size + 6) + 2 * WIDTH * self.m)  # Whittle's fits fill lanes
+        """Return about the most bytes that it needs for a batch of `size` series."""
+        for_series = self.n * (4 * size + 6)
+        for_whittle_solver = 2 * WIDTH * self.m
+        return 8.0 * (for_series + for_whittle_solver)
 
     @property
     def family(self) -> Hashable:
-        """Variants of one family are handed to `prepare` together, and report the same things."""
+        """A key that is equal for the variants that `prepare` can fit together.
+
+        They must report the same parameters. By default each variant is fitted alone.
+        """
         return id(self)
 
     @classmethod
     @abstractmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
-        """Does the work that no series affects. The variants come in increasing m."""
+        """Return a function that fits these variants to a batch, after the work all batches share.
+
+        The variants are of one `family`, and come in increasing m.
+        """
 
 
 METHODS: dict[str, type[Method]] = {}
+"""Every method, by the name of its public function."""
 
 
 def implemented_by(method: type[Method]) -> Callable[[F], F]:
-    """Registers a public function as a kind. Its signature gives the options and defaults."""
+    """Return a decorator that makes a public function a `kind` of study, computed by `method`.
+
+    The function's signature gives the options and their defaults.
+    """
 
     def register(function: F) -> F:
-        method.function, function.__doc__ = function, filled(function.__doc__)
+        method.function = function
+        function.__doc__ = with_shared_parts(function.__doc__)
         METHODS[function.__name__] = method
         return function
 
@@ -130,11 +167,12 @@ def implemented_by(method: type[Method]) -> Callable[[F], F]:
 
 
 def prepare_sweep(variants: Sequence[Method]) -> list[tuple[list[int], Fitter]]:
-    """One fitter for each family, with the positions of the variants that it serves."""
+    """Return the positions of each family's variants, in increasing m, with its fitter."""
     families: dict[Hashable, list[int]] = {}
-    for index in sorted(range(len(variants)), key=lambda i: variants[i].m):
-        families.setdefault(variants[index].family, []).append(index)
-    return [
-        (members, type(variants[0]).prepare([variants[i] for i in members]))
-        for members in families.values()
-    ]
+    for position in sorted(range(len(variants)), key=lambda i: variants[i].m):
+        families.setdefault(variants[position].family, []).append(position)
+    fitters = []
+    for positions in families.values():
+        members = [variants[position] for position in positions]
+        fitters.append((positions, type(variants[0]).prepare(members)))
+    return fitters

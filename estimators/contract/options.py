@@ -11,7 +11,10 @@ StandardError = Literal["finite_sample", "asymptotic"]
 
 
 def bandwidth(m: Any, n: int, least: int = 2, most: int | None = None, power: float = 0.65) -> int:
-    """The number of frequencies: m floored, or by default floor(n^power)."""
+    """Return the number of frequencies to use: m floored, or floor(n^power) if m is None.
+
+    Raises OptionError unless it is from `least` to `most`, which is n/2 by default.
+    """
     most = n // 2 if most is None else most
     if most < least:
         raise OptionError(
@@ -23,6 +26,10 @@ def bandwidth(m: Any, n: int, least: int = 2, most: int | None = None, power: fl
 
 
 def search_bounds(bounds: Any, finite: bool = False) -> Bounds:
+    """Return the lowest and the highest d to search. None means no bounds.
+
+    Raises OptionError unless they are two increasing numbers, and with `finite` within ±10.
+    """
     if bounds is None and not finite:
         return -math.inf, math.inf
     try:
@@ -37,4 +44,5 @@ def search_bounds(bounds: Any, finite: bool = False) -> Bounds:
 
 
 def is_asymptotic(se: str) -> bool:
+    """Return whether the option `se` asks for the limit. Raises OptionError if it is unknown."""
     return choice("se", se, ("finite_sample", "asymptotic")) == "asymptotic"

@@ -1,4 +1,8 @@
-"""Parts of docstrings that many methods share. A line such as $x in one stands for its part."""
+"""The descriptions of parameters that many methods share.
+
+In a public docstring, a line such as "$x" stands for the description of that name. A number after
+"$m" is the power of n in the default bandwidth.
+"""
 
 import re
 import textwrap
@@ -45,9 +49,16 @@ sizes : sequence of int, optional
 }
 
 
-def filled(docstring: str | None) -> str | None:
-    def part(match: re.Match[str]) -> str:
-        text = _PARTS[match[2]].lstrip("\n").replace("POWER", match[3] or "0.65")
-        return textwrap.indent(text, match[1])
+_PLACEHOLDER = re.compile(r"^(?P<indent> *)\$(?P<name>\w+)(?: (?P<power>[\d.]+))?$", re.MULTILINE)
 
-    return docstring and re.sub(r"^( *)\$(\w+)(?: ([\d.]+))?$", part, docstring, flags=re.M)
+
+def with_shared_parts(docstring: str | None) -> str | None:
+    """Return a docstring with each line such as "$x" replaced by the text that it stands for."""
+    if docstring is None:  # as under python -OO
+        return None
+
+    def text_for(match: re.Match[str]) -> str:
+        text = _PARTS[match["name"]].lstrip("\n").replace("POWER", match["power"] or "0.65")
+        return textwrap.indent(text, match["indent"])
+
+    return _PLACEHOLDER.sub(text_for, docstring)

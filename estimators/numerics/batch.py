@@ -1,4 +1,7 @@
-"""Many series of one length, with the transforms that estimators share."""
+"""Many series of one length, with the transforms that estimators share.
+
+The plain version is `periodogram` in tests/plain/fourier.py.
+"""
 
 import zlib
 from functools import cached_property
@@ -73,7 +76,8 @@ class Batch:
 
     @property
     def _has_series(self) -> bool:
-        return self.series.shape[1] > 0
+        """Whether the series themselves are known, and not only their ordinates."""
+        return bool(self.series.shape[1] > 0)
 
     @cached_property
     def without_last(self) -> "Batch":
@@ -116,9 +120,11 @@ class Batch:
         part.n = self.n
         # A smaller batch might use the other library's FFT, whose last digits may differ.
         if self._has_series or self._transform is not None:
-            part._transform = read_only(self.transform[rows])
+            part._transform = self.transform[rows]
+            part._transform.setflags(write=False)
         if self._power.size:
-            part._power = read_only(self._power[rows])
+            part._power = self._power[rows]
+            part._power.setflags(write=False)
         return part
 
     def periodogram(self, m: int) -> Array:
@@ -148,6 +154,7 @@ class Batch:
         return np.random.Generator(np.random.SFC64([seed, zlib.crc32(rises.tobytes())]))
 
     def _power_up_to_at_least(self, m: int) -> Array:
+        """Return the widest periodogram so far, after computing a wider one if m needs it."""
         if self._power.shape[1] < m:
             self._power = power_of(self.transform, self.series, m)
             self._power.setflags(write=False)
@@ -189,10 +196,15 @@ def power_of(transform: Complex, series: Array, m: int) -> Array:
 
 @kernel
 def _fill_power(parts: Array, series: Array, power: Array) -> None:
+    """Fill `power` from a transform whose real and imaginary `parts` alternate along each row.
+
+    The plain version is `periodogram` in tests/plain/fourier.py.
+    """
     for row in range(len(series)):
-        total = 0.0
+        sum_of_squares = 0.0
         for t in range(series.shape[1]):
-            total += series[row, t] ** 2
-        for j in range(power.shape[1]):
-            value = parts[row, 2 * j + 2] ** 2 + parts[row, 2 * j + 3] ** 2
-            power[row, j] = 0.0 if value < NOISE_FLOOR * total else value
+            sum_of_squares += series[row, t] ** 2
+        for column in range(power.shape[1]):  # the frequency is column + 1
+            real, imaginary = parts[row, 2 * column + 2], parts[row, 2 * column + 3]
+            value = real**2 + imaginary**2
+            power[row, column] = 0.0 if value < NOISE_FLOOR * sum_of_squares else value

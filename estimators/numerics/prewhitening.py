@@ -1,4 +1,7 @@
-"""Taking short-run dynamics out of a series, and leaving its memory in."""
+"""Taking short-run dynamics out of a series, and leaving its memory in.
+
+The plain version is `arma_residuals` in tests/plain/filters.py.
+"""
 
 from functools import partial
 
@@ -8,46 +11,63 @@ from longmc.jit import kernel
 from longmc.validation import Array
 
 from .batch import Batch, frequencies
-from .parametric_spectra import ArfimaSpectrum, best_fit
+from .parametric_search import best_fit
+from .parametric_spectra import ArfimaSpectrum
 
+# d is kept stationary, as under the null hypothesis. With d = 1, level shifts would be fitted and
+# turned into a pure random walk.
 _BOUNDS = (-0.499, 0.499)
-"""Of the null. With d = 1, level shifts would be fitted and turned into a pure random walk."""
 _UNIT_ROOT = 0.99
 
 
 def prewhitened(batch: Batch) -> Batch:
-    """Each series through the inverse of the ARMA part of its best ARFIMA(p ≤ 1, d, q ≤ 1)."""
+    """Return the series less the ARMA part of each one's best ARFIMA(p ≤ 1, d, q ≤ 1) model."""
     parts = [_prewhiten(part) for part in batch.components]
     return Batch(np.stack(parts, axis=2) if batch.series.ndim == 3 else parts[0])
 
 
 def _prewhiten(batch: Batch) -> Array:
+    """Return a univariate batch's series, filtered unless a coefficient is near a unit root."""
+    ar, ma = _coefficients_by_aic(batch)
+    near_unit_root = (np.abs(ar) >= _UNIT_ROOT) | (np.abs(ma) >= _UNIT_ROOT)
+    ar[near_unit_root] = 0
+    ma[near_unit_root] = 0
+    series: Array = batch.series - batch.series.mean(axis=1, keepdims=True)
+    _invert_arma(series, ar, ma)
+    return series
+
+
+def _coefficients_by_aic(batch: Batch) -> tuple[Array, Array]:
+    """Return each series' AR and MA coefficient in the model that AIC picks; 0 if it has none."""
     m = (batch.n - 1) // 2
-    grid, power = frequencies(batch.n, m), batch.periodogram(m)
-    least, chosen = np.full(batch.size, np.inf), np.zeros((batch.size, 2))
+    grid = frequencies(batch.n, m)
+    power = batch.periodogram(m)
+    least_aic = np.full(batch.size, np.inf)
+    ar = np.zeros(batch.size)
+    ma = np.zeros(batch.size)
     for p, q in ((0, 0), (1, 0), (0, 1), (1, 1)):
-        point, value, _ = best_fit(
-            partial(ArfimaSpectrum(grid, p, q), power), batch.size, p, q, _BOUNDS
-        )
+        objective = partial(ArfimaSpectrum(grid, p, q), power)
+        points, value, _ = best_fit(objective, batch.size, p, q, _BOUNDS)
         aic = 2 * m * value + 2 * (p + q)  # Whittle's log likelihood is -m times the objective
-        better = aic < least
-        least[better], chosen[better] = aic[better], 0
-        chosen[better, :p], chosen[better, 1 : 1 + q] = (
-            point[better, 1 : 1 + p],
-            point[better, 1 + p :],
-        )
-    chosen[(np.abs(chosen) >= _UNIT_ROOT).any(axis=1)] = 0
-    series = batch.series - batch.series.mean(axis=1, keepdims=True)
-    _invert_arma(series, chosen)
-    return np.asarray(series)
+        better = aic < least_aic
+        least_aic[better] = aic[better]
+        coefficients = points[better, 1:]  # after d: the AR one if any, then the MA one if any
+        ar[better] = coefficients[:, 0] if p else 0
+        ma[better] = coefficients[:, -1] if q else 0
+    return ar, ma
 
 
 @kernel
-def _invert_arma(x: Array, coefficients: Array) -> None:
-    """e(t) = x(t) - ar x(t-1) - ma e(t-1), from rest and in place."""
+def _invert_arma(x: Array, ar: Array, ma: Array) -> None:
+    """Replace each row of x by e(t) = x(t) - ar x(t-1) - ma e(t-1), started from rest.
+
+    The plain version is `arma_residuals` in tests/plain/filters.py.
+    """
     for row in range(len(x)):
-        ar, ma = coefficients[row]
+        own_ar, own_ma = ar[row], ma[row]
         last_x = last_e = 0.0
         for t in range(x.shape[1]):
-            last_x, last_e = x[row, t], x[row, t] - ar * last_x - ma * last_e
-            x[row, t] = last_e
+            e = x[row, t] - own_ar * last_x - own_ma * last_e
+            last_x = x[row, t]
+            last_e = e
+            x[row, t] = e

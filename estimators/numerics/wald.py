@@ -6,12 +6,14 @@ from longmc.validation import Array
 
 
 def wald_statistic(d: Array, cov: Array, R: Array, value: Array | float) -> Array:
-    """One statistic for each row of d."""
+    """Return the statistic for R d = value, for each row of d with its own covariance matrix."""
     gap = d @ R.T - value
-    return np.asarray((gap * np.linalg.solve(R @ cov @ R.T, gap[..., None])[..., 0]).sum(axis=1))
+    weighted_gap = np.linalg.solve(R @ cov @ R.T, gap[..., None])[..., 0]
+    return np.asarray((gap * weighted_gap).sum(axis=1))
 
 
 def chi2_tail(statistic: Array, df: int) -> Array:
+    """Return the chance that a χ² variable with `df` degrees of freedom exceeds each statistic."""
     from scipy.special import chdtrc, erfc
 
     if df in (1, 2):  # the general function takes twenty times as long
