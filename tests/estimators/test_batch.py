@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import longmc
+import plain
 from longmc.dgp import ARFIMA, MultivariateFI
 from longmc.dgp.contract import ordinate_sampler_of
 from longmc.estimators.contract import METHODS, Batch, Fits, Method
@@ -47,6 +48,11 @@ def fitter_of(kind, q=0, **options):
     defaults = {k: v for k, v in method.function.__kwdefaults__.items() if k != "axis"}
     sizes = (N, q) if method.multivariate else (N,)
     return method.prepare([method(*sizes, **defaults | options)])
+
+
+def test_the_periodogram_is_the_plain_one_times_2_pi_n():
+    expected = np.array([2 * np.pi * N * plain.periodogram(x, N // 2) for x in SERIES])
+    assert Batch(SERIES).periodogram(N // 2) == pytest.approx(expected)
 
 
 def test_a_new_estimator_gives_the_same_alone_and_after_gph(monkeypatch):

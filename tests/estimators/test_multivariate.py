@@ -1,3 +1,5 @@
+"""Multivariate local Whittle estimation, and its Wald tests."""
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -5,6 +7,8 @@ from scipy import stats
 import plain
 from longmc.dgp import MultivariateFI
 from longmc.estimators import EstimationWarning, local_whittle, multivariate_local_whittle, theory
+from longmc.estimators.contract import Batch
+from longmc.estimators.numerics.multivariate_objective import JointObjective
 from longmc.estimators.numerics.wald import chi2_tail
 
 
@@ -24,6 +28,15 @@ def test_against_the_plain_version(q, phase):
     step = np.linalg.solve(plain.hessian(objective, start), plain.gradient(objective, start))
     two_step = multivariate_local_whittle(x, m=40, phase=phase, two_step=True)
     assert two_step.d == pytest.approx(start - step, abs=1e-7)
+
+
+@pytest.mark.parametrize("phase", [True, False])
+def test_the_whitened_transform(phase):
+    x, d = series(3), np.array([-0.2, 0.1, 0.4])
+    (found,) = JointObjective(Batch(x[None]), 40, phase).whitened(d[None])
+    # The plain transform counts time from 1, and NumPy's from 0.
+    delay = np.exp(1j * plain.frequencies(len(x), 40))
+    assert np.sqrt(40) * found * delay == pytest.approx(plain.whitened_transform(x, 40, d, phase).T)
 
 
 def test_the_covariance_is_that_of_theorem_2():

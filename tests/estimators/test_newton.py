@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from longmc.estimators.numerics.newton import _descent
+import plain
+from longmc.estimators.numerics.newton import _descent, _solve_where_definite
 
 
 @pytest.mark.parametrize("p", [1, 2, 5])
@@ -20,3 +21,17 @@ def test_the_step_divides_by_the_size_of_each_eigenvalue(p):
     expected *= np.minimum(1, 0.5 / np.abs(expected).max(axis=1, keepdims=True))
     found = _descent(np.zeros((300, p)), gradient, hessian, -far, far)
     assert found == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("p", [1, 2, 5])
+def test_elimination_gives_the_plain_step_unless_an_eigenvalue_is_negative(p):
+    rng = np.random.default_rng(p)
+    roots = rng.standard_normal((50, p, p))
+    hessians = roots @ roots.mT + np.eye(p)
+    hessians[40:, -1, -1] = -1
+    gradients = rng.standard_normal((50, p))
+    steps = np.empty((50, p))
+    _solve_where_definite(hessians, gradients, steps)
+    expected = np.array([plain.newton_step(gradients[i], hessians[i]) for i in range(40)])
+    assert steps[:40] == pytest.approx(expected, abs=1e-12)
+    assert np.isnan(steps[40:, 0]).all()
