@@ -43,7 +43,7 @@ class Model(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """Arrays over the frequencies, which `_objective` fills and `_derivatives` uses."""
+    """The arrays that `_objective` fills and `_derivatives` uses."""
 
     g: Array
     components: Array
@@ -52,11 +52,13 @@ class Workspace(NamedTuple):
     """I / g, scaled to sum to 1."""
     scores: Array
     """The derivatives of log g, with shape (p, m)."""
+    mean_score: Array
+    """Σ w s, for each parameter's score s."""
 
 
 @helper
 def new_workspace(model: Model) -> Workspace:
-    """Return a workspace whose arrays are the rows of one block.
+    """Return a workspace whose arrays over the frequencies are the rows of one block.
 
     The compiled loops choose their code, and so the order of their sums, by how far apart their
     arrays lie. In one block that is the same in every call.
@@ -65,7 +67,11 @@ def new_workspace(model: Model) -> Workspace:
     count = len(model.shapes)
     block = np.empty((count + p + 2, m))
     return Workspace(
-        components=block[:count], scores=block[count : count + p], w=block[-2], g=block[-1]
+        components=block[:count],
+        scores=block[count : count + p],
+        w=block[-2],
+        g=block[-1],
+        mean_score=np.empty(p),
     )
 
 
@@ -105,7 +111,8 @@ def _fill_component(model: Model, point: Array, c: int, values: Array) -> None:
     """Fill `values` with component c at each frequency, without its weight."""
     x, shapes = model.x, model.shapes
     has_exponent = False
-    values[:] = 0.0
+    for j in range(len(values)):
+        values[j] = 0.0
     for k in range(len(point)):
         if model.component_of[k] == c and not _is_weight(model, k):
             has_exponent = True
@@ -119,7 +126,8 @@ def _fill_component(model: Model, point: Array, c: int, values: Array) -> None:
 def _objective(power: Array, model: Model, point: Array, work: Workspace) -> float:
     """Return log Σ(I / g) + mean(log g), and leave g and its components in `work`."""
     g = work.g
-    g[:] = 0.0
+    for j in range(len(g)):
+        g[j] = 0.0
     for c in range(len(model.shapes)):
         component = work.components[c]
         _fill_component(model, point, c, component)
@@ -142,7 +150,7 @@ def _derivatives(
     Σ (1/m - w) s, and the Hessian is Σ (1/m - w) ∂²g / g + Σ (2w - 1/m) ss' - s̄s̄'.
     """
     x = model.x
-    g, components, w, scores = work
+    g, components, w, scores, mean_score = work
     p, m = x.shape
     inverse_g = g  # overwritten, as g is not needed again
     total = 0.0
@@ -153,7 +161,6 @@ def _derivatives(
     for j in range(m):
         w[j] /= total
 
-    mean_score = np.empty(p)
     for a in range(p):
         c = model.component_of[a]
         is_weight = _is_weight(model, a)
@@ -209,7 +216,8 @@ def descend(power: Array, model: Model, point: Array, work: Workspace) -> tuple[
             damping = max(8 * damping, 1e-3)
             if damping >= 1e12:  # no step helps, so this is a minimum to within rounding
                 return value, True
-        point[:] = trial
+        for k in range(p):
+            point[k] = trial[k]
         value = trial_value
         damping = damping / 8 if damping > 1e-6 else 0.0
     return value, False
