@@ -12,13 +12,19 @@ import longmc
 from longmc import estimators
 from longmc.estimators import EstimationWarning, local_whittle
 from longmc.experiments import InputError
-from support import ROOT, cli
+from support import ROOT, cli, study
 
-SCANNED_FOLDERS = ["core", "dgp", "estimators", "series"]
+SCANNED_FOLDERS = ["core", "dgp", "estimators", "series", "experiments"]
 USED_ONLY_BY_THE_COMMAND = [
     "series/plots.py",  # --plot
     "series/preparing.py",  # --log, --deseason, --diff and --detrend
     "series/printing.py",  # the terminal
+    "experiments/cli/",
+    "experiments/workflows/locating.py",  # the default folder
+    "experiments/workflows/papers.py",  # longmc reproduce
+    "experiments/workflows/replay.py",
+    "experiments/workflows/sbatch.py",  # longmc submit
+    "experiments/workflows/slurm.py",
 ]
 FLAG = re.compile(r"--[A-Za-z]")
 
@@ -49,13 +55,13 @@ def test_flags_stand_only_in_the_wording_for_the_command(folder):
     found = []
     for path in paths:
         name = path.relative_to(ROOT).as_posix()
-        if name not in USED_ONLY_BY_THE_COMMAND:
+        if not name.startswith(tuple(USED_ONLY_BY_THE_COMMAND)):
             found += [f"{name}:{line}: {text}" for line, text in flags_in(path.read_text("utf-8"))]
     assert not found
 
 
 def test_the_exempt_modules_exist():
-    assert all((ROOT / name).is_file() for name in USED_ONLY_BY_THE_COMMAND)
+    assert all((ROOT / name).exists() for name in USED_ONLY_BY_THE_COMMAND)
 
 
 @pytest.mark.parametrize(
@@ -184,3 +190,15 @@ def test_the_advice_on_a_trend_suits_both_callers():
 def test_the_command_is_told_of_flags(tmp_path, x, flag):
     np.save(tmp_path / "x.npy", x)
     assert flag in cli("estimate", tmp_path / "x.npy").stderr
+
+
+def test_a_study_in_python_is_told_of_arguments(tmp_path):
+    (tmp_path / "file").touch()
+    for arguments, named in [
+        ({"replications": 0}, "the argument replications"),
+        ({"seed": -1}, "the argument seed"),
+        ({"out": tmp_path / "file"}, "out must be a folder"),
+    ]:
+        with pytest.raises(InputError, match=named) as caught:
+            longmc.run(study(), **arguments)
+        assert not FLAG.search(str(caught.value))

@@ -130,7 +130,7 @@ def _apply(overrides: Overrides, document: Document) -> None:
             document.override(key, value, document.origins.get(("as_printed", key), document.name))
     for setting in overrides.settings:
         key, equals, text = setting.partition("=")
-        origin = f"--set {setting}"
+        origin = worded(command=f"--set {setting}", python=f"the setting {setting}")
         if not equals or not key.strip():
             raise InputError(f"{origin}: expected KEY=VALUE, such as grid.n=[128,256]")
         document.override(key.strip(), parse_document(text, origin).data, origin)

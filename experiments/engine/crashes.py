@@ -5,6 +5,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from longmc.caller import worded
 from longmc.errors import RunError, WorkerLost
 from longmc.labels import describe
 
@@ -76,15 +77,20 @@ def _work_at(plan: Plan, store: Store, position: Position) -> tuple[CellPlan, li
 def whereabouts(plan: Plan, position: Position, folder: Path, what: str) -> str:
     """Return a sentence on what happened at that position, and one on how to see it again."""
     cell = plan.cells[position.cell]
-    command = ["longmc", "replay", str(folder), "--cell", str(position.cell)]
-    command += ["--replication", str(position.replication)]
     if position.estimator == worker_position.PROCESS:
         who = "the process " + " + ".join(plan.code[digest].name for digest in cell.code)
+        label = ""
     else:
         estimator = plan.estimators[position.estimator]
         who = f"the {'test' if estimator.is_test else 'estimator'} '{estimator.label}'"
-        command += ["--estimator", estimator.label, "--out", "series.csv"]
+        label = shlex.quote(estimator.label)
+    advice = worded(
+        command=f"To replay it: longmc replay {shlex.quote(str(folder))} --cell {position.cell} "
+        f"--replication {position.replication}"
+        + (f" --estimator {label} --out series.csv" if label else ""),
+        python="If the run has a folder `out`, the command `longmc replay` can repeat it there",
+    )
     return (
         f"{who} {what} on replication {position.replication} of cell {position.cell} "
-        f"({describe(cell.values)}). To replay it: {shlex.join(command)}"
+        f"({describe(cell.values)}). {advice}"
     )
