@@ -104,7 +104,7 @@ def faults() -> Iterator[Line]:
                 verdicts["pass" if outcome.passed else found] += 1
         counts = ", ".join(f"{verdicts[v]} {v}" for v in ("pass", "fail", "inconclusive"))
         yield f"Wild draws at a rate of {rate:g}, in either run: {counts}", not verdicts["pass"]
-    command = [sys.executable, "-m", "pytest", "-q", "tests/configs/test_teeth.py", "-k", "_fail"]
+    command = [sys.executable, "-m", "pytest", "-q", "tests/configs/test_papers.py", "-k", "_fail"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     yield f"Mistakes in the papers, as tests: {done.stdout.splitlines()[-1]}", not done.returncode
 

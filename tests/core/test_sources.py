@@ -67,7 +67,9 @@ def test_an_edit_to_a_kernel_recomputes_the_work(tmp_path):
     text = kernel.read_text("utf-8")
     assert text.count(" else value\n") == 1
     # A periodogram that is multiplied by j^-0.2 has a d that is larger by 0.1.
-    kernel.write_text(text.replace(" else value\n", " else value * (j + 1) ** -0.2\n"), "utf-8")
+    kernel.write_text(
+        text.replace(" else value\n", " else value * (column + 1) ** -0.2\n"), "utf-8"
+    )
     done = copy.run()
     assert blocks(done) == (2, 0)
     assert "not reused for lw: longmc's own code has changed" in done.stderr

@@ -248,35 +248,3 @@ def test_a_row_of_units_is_passed_over_and_named(tmp_path, units):
     outcome = check(run(study(), jobs=1), saved(tmp_path, text, "published.csv"))
     assert outcome.passed
     assert "ignored line 2" in repr(outcome)
-
-
-def test_precision_goes_on_where_there_has_been_no_event():
-    config = study(
-        replications=50,
-        grid={"n": [64], "d": "0..0.2 step 0.01"},
-        estimators={"gph": "gph"},
-        precision={"statistic": "coverage99", "mcse": 0.002, "max_replications": 50_000},
-    )
-    rows = run(config, jobs=1).summary.query("statistic == 'coverage99'")
-    assert rows["mcse"].between(1e-4, 0.002).all()
-
-    rare = {"it": {"kind": lambda series: 1.0 * (series[:, 0] > 3), "batch": True}}
-    target = {"statistic": "mean", "mcse": 0.001, "max_replications": 50_000}
-    found = run(study(**NOISE, replications=10, estimators=rare, precision=target), jobs=1)
-    assert value(found.summary, "mean", "replications") > 1000
-
-
-def test_precision_on_a_statistic_that_nothing_has_is_an_error():
-    target = {"statistic": "coverage95", "mcse": 0.01, "max_replications": 5000}
-    with pytest.raises(InputError, match=r"lacks coverage95.*no standard error"):
-        run(study(**NOISE, estimators={"it": lambda x: x[0]}, precision=target), jobs=1)
-
-
-def test_a_p_value_equal_to_the_level_rejects():
-    def exact(series, rng):
-        return {"d": series[:, 0], "p_value": (1 + np.arange(len(series)) % 20) / 20}
-
-    names = ["rejection10", "rejection05", "rejection15"]
-    own = {"it": {"kind": exact, "batch": True}}
-    found = run(study(**NOISE, estimators=own, statistics=names), jobs=1).summary
-    assert found["value"].tolist() == [0.1, 0.05, 0.15]

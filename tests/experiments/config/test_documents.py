@@ -4,10 +4,11 @@ import copy
 
 import pytest
 
+from longmc import run
 from longmc.experiments import InputError
 from longmc.experiments.config.document import parse_document
 from longmc.experiments.config.planner import make_plan
-from support import cli, saved
+from support import cli, saved, study
 
 STUDY = """\
 name: café
@@ -153,3 +154,18 @@ figures: {f: {statistic: [bias], x: n, facet: [d]}}
             except InputError:
                 refused += 1
     assert refused > 500
+
+
+@pytest.mark.parametrize(
+    ("changes", "hint"),
+    [
+        ({"reps": 5}, "did you mean 'replications'"),
+        ({"stats": "sd"}, "did you mean 'statistics'"),
+        ({"process": "noise"}, "did you mean 'dgp'"),
+        ({"statistics": "quantile975"}, "did you mean 'quantile97.5'"),
+        ({"estimators": {"a": {"kind": "gph", "m": "plugin"}}}, "only by local_polynomial_whittle"),
+    ],
+)
+def test_hints(changes, hint):
+    with pytest.raises(InputError, match=hint):
+        run(study(**changes))

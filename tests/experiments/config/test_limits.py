@@ -4,7 +4,7 @@ import resource
 
 import pytest
 
-from support import command, saved, study
+from support import cli, command, saved, study
 
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(
     f"a{k}: &a{k} [{', '.join([f'*a{k - 1}'] * 9)}]\n" for k in range(1, 12)
@@ -41,3 +41,14 @@ def test_refusal(tmp_path, name):
     done = command("run", saved(tmp_path, config), status=2, cwd=tmp_path, preexec_fn=capped)
     assert message in done.stderr
     assert len(done.stderr) < 500
+
+
+def test_what_cannot_fit_in_memory_is_refused_before_any_work(tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (8 << 30, 8 << 30))
+
+    config = study(grid={"n": [50_000_000], "d": [0]}, estimators={"elw": "exact_local_whittle"})
+    arguments = "run", saved(tmp_path, config), "--out", tmp_path / "out"
+    assert "of it for elw" in command(*arguments, status=2, preexec_fn=limit).stderr
+    assert not (tmp_path / "out").exists()
+    assert "needs about" in cli("submit", *arguments[1:], "--mem", "4G", "--print", status=2).stderr

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from longmc.experiments import InputError, run
-from support import cli, saved, study, value
+from support import cli, notes_of, saved, study, value
 
 SWEPT = {"lw": {"kind": "local_whittle", "sweep": {"m": [8, 16, 24]}}}
 FIGURES = {
@@ -159,3 +159,20 @@ def test_the_index_says_what_was_studied_and_what_was_not_confirmed(tmp_path):
     ):
         assert part in page
     assert "its Table 9." in page and "second-hand" in page
+
+
+@pytest.mark.parametrize("title", ["US$ 5% vs AU$ 10%", r"Bias for $d \le 0.4$"])
+def test_dollar_signs_in_a_figure_are_text(title):
+    config = study(grid={"n": [32], "money": [title, "x"], "d": [0, 0.1]}, replications=9)
+    figures = {"f": {"title": title, "statistic": "bias", "x": "d", "facet": "money"}}
+    results = notes_of(config | {"figures": figures})[0]
+    results.report()
+    assert title in (results.path / "figures/f.svg").read_text()
+
+
+@pytest.mark.parametrize("figure", [{"statistic": "bias", "x": "n"}, {"kind": "distribution"}])
+def test_too_many_panels_are_refused_before_any_work(tmp_path, figure):
+    config = study(grid={"n": [32], "d": "0..0.36 step 0.01"}, figures={"f": figure}, draws=True)
+    done = cli("run", saved(tmp_path, config), "--out", tmp_path / "out", status=2)
+    assert "37 panels" in done.stderr
+    assert not (tmp_path / "out").exists()

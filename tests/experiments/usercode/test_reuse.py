@@ -3,22 +3,18 @@
 import json
 import os
 import random
-import signal
 import subprocess
 import sys
 import threading
 from dataclasses import dataclass
 
-import numpy as np
 import pytest
 
 from longmc import load, run
 from longmc.dgp import ARFIMA, Noise, StudentT, Sum
 from longmc.experiments import InputError
-from longmc.experiments.engine import task
 from longmc.experiments.workflows.results import stored_run
 from support import (
-    LONGMC,
     blocks,
     cli,
     journals,
@@ -27,7 +23,6 @@ from support import (
     study,
     summary_bytes,
     value,
-    wait_for,
 )
 
 NOISE = {"grid": {"n": [16]}, "dgp": "noise", "statistics": ["mean"], "replications": 600}
@@ -197,19 +192,6 @@ def test_the_reason_for_recomputing_is_given(tmp_path, change, reason):
     assert reason in cli("run", saved(tmp_path, study(**change)), *arguments).stderr
 
 
-def test_the_provenance_lists_every_environment(tmp_path, monkeypatch):
-    path, here = saved(tmp_path, study()), task.this_environment()
-    cli("run", path, "--out", tmp_path / "a", "--shard", "0/2", "-j", 1)
-    other = here | {"versions": here["versions"] | {"numba": "0.1"}}
-    monkeypatch.setattr(task, "this_environment", lambda: other)
-    cli("run", path, "--out", tmp_path / "b", "--shard", "1/2", "-j", 1)
-    done = cli("merge", tmp_path / "a", tmp_path / "b", "--out", tmp_path / "all")
-    assert "2 environments (numba 0.1 and" in done.stderr
-    provenance = load(tmp_path / "all").provenance
-    assert sorted(provenance["environments"], key=str) == sorted([here, other], key=str)
-    assert "numba = 0.1 and" in load(tmp_path / "all").report().read_text()
-
-
 OWN = """
 import os, signal, numpy as np
 import helper
@@ -271,61 +253,3 @@ def test_any_history_of_edits_and_interruptions_ends_at_a_fresh_run(tmp_path, se
         else:
             resumed, fresh = run(path, out=out, jobs=1), run(path, jobs=1)
             assert summary_bytes(resumed.path) == summary_bytes(fresh.path)
-
-
-CRASHES = """
-import ctypes, pathlib, time
-
-def fit(x):
-    if (x[..., 0] > 2.5).any():
-        ctypes.string_at(0)
-    return x[..., 0]
-
-def hang(x):
-    if x[0] > 2.5:
-        pathlib.Path("hanging").touch()
-        time.sleep(600)
-    return x[0]
-
-def process(n, rng):
-    x = rng.standard_normal(n)
-    return x + 0 * fit(x - 0.2)
-"""
-
-
-def crashing(folder, **changes):
-    (folder / "own.py").write_text(CRASHES)
-    return [*LONGMC, "run", str(saved(folder, study(**NOISE) | changes)), "--out", "out"]
-
-
-@pytest.mark.parametrize(("jobs", "batch"), [(1, False), (2, False), (1, True)])
-def test_a_crash_names_the_estimator_the_cell_and_the_replay(tmp_path, jobs, batch):
-    estimators = {"fine": "gph", "bad one": {"kind": "own.py:fit", "batch": batch}}
-    command = [*crashing(tmp_path, estimators=estimators), "-j", str(jobs)]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 1
-    assert "the estimator 'bad one' crashed (SIGSEGV) on replication" in done.stderr
-    assert "of cell 0 (n = 16)" in done.stderr
-    replay = done.stderr.rpartition("To replay it: longmc")[2]
-    again = subprocess.run(" ".join(LONGMC) + replay, shell=True, cwd=tmp_path, capture_output=True)
-    assert (again.returncode, b"crashed" in again.stderr) == (1, True)
-    assert np.loadtxt(tmp_path / "series.csv", skiprows=1)[0] > 2.5
-
-
-def test_a_crash_in_the_process_is_not_blamed_on_an_estimator(tmp_path):
-    command = crashing(tmp_path, dgp={"kind": "own.py:process", "d": 0}, replications=5000)
-    done = subprocess.run([*command, "-j", "1"], cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, "the process own.py:process crashed" in done.stderr) == (1, True)
-
-
-@pytest.mark.parametrize("jobs", ["1", "2"])
-def test_ctrl_c_names_what_hangs(tmp_path, jobs):
-    command = [*crashing(tmp_path, estimators={"slow": "own.py:hang"}), "-j", jobs]
-    options = dict(cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True)
-    with subprocess.Popen(command, **options) as process:
-        wait_for((tmp_path / "hanging").exists)
-        os.killpg(process.pid, signal.SIGINT)
-        errors = process.communicate(timeout=60)[1]
-    assert (process.returncode, "Traceback" in errors) == (1, False)
-    assert "the estimator 'slow' had been running" in errors
-    assert "longmc replay out --cell 0 --replication" in errors

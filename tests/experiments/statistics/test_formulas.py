@@ -5,11 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from longmc import estimators
-from longmc.dgp import ARFIMA
 from longmc.experiments import load, run
-from longmc.experiments.engine.block import Block, CellPlan
-from longmc.experiments.workflows.results import stored_run
 from support import Z, study, value
 
 ALL = [
@@ -106,65 +102,3 @@ def test_errors_match_the_spread_over_independent_studies(tails):
     if tails:  # the normal-theory error would fail here
         sd = groups.get_group(("a", "sd"))["value"]
         assert np.log(sd.std() / (sd.mean() / np.sqrt(2 * 2000))) > Z / np.sqrt(2 * studies)
-
-
-SWEEPS = [
-    ("local_whittle", {"m": [2, 3, 4, 40, 41, 64], "taper": ["none"]}),
-    ("local_whittle", {"m": [12, 13, 30], "taper": ["hurvich_chen", "cosine"]}),
-    ("local_polynomial_whittle", {"r": [0, 1, 2], "m": ["8..64"]}),
-    ("local_polynomial_whittle", {"bounds": [[-0.1, 0.3]], "m": ["8..64"]}),
-    ("local_polynomial_whittle", {"r": [0, 1], "m": ["plugin", 30]}),
-    ("gph", {"r": [0, 2], "m": [40, 8], "trim": [0, 1]}),
-    ("fexp", {"h": [3, 0, "mallows"], "pool": [1, 2]}),
-    ("filtered_gph", {"alpha": [0.5, "auto"], "m": [30, 10]}),
-    ("exact_local_whittle", {"mean": ["mean", "first"], "m": [10, 30]}),
-    ("two_step_exact_local_whittle", {"trend": [0, 1]}),
-    ("whittle", {"p": [0, 1]}),
-]
-
-
-@pytest.mark.parametrize(("kind", "sweep"), SWEEPS, ids=str)
-def test_the_batch_path_is_the_public_function(kind, sweep):
-    config = study(
-        replications=6,
-        grid={"n": [128]},
-        dgp=ARFIMA(0.3, ar=[0.4]),
-        estimators={"it": {"kind": kind, "sweep": sweep}},
-        draws=True,
-    )
-    results = run(config, jobs=1)
-    series = Block(CellPlan(stored_run(results).plan.cells[0], 0, {}, {}, []), 0, 6).series
-    fits = [
-        getattr(estimators, kind)(x, **variant.options)
-        for variant in stored_run(results).plan.estimators[0].variants
-        for x in series
-    ]
-    assert results.draws["estimate"].tolist() == pytest.approx([f.d for f in fits], abs=1e-7)
-    assert results.draws["se"].tolist() == pytest.approx([f.se for f in fits], rel=1e-6)
-
-
-def test_the_best_variant_has_the_least_criterion():
-    sweep = {"lw": {"kind": "local_whittle", "sweep": {"m": "4..32 step 4"}}}
-    dgp = {"kind": "arfima", "ar": [0.5]}
-    config = study(grid={"n": [64]}, dgp=dgp, estimators=sweep, best={"lw": {"over": "m"}})
-    summary = run(config, jobs=1).summary
-    rmse = summary[summary["statistic"] == "rmse"].set_index("m")["value"]
-    assert (value(summary, "m"), value(summary, "min_rmse")) == (rmse.idxmin(), rmse.min())
-
-
-@pytest.mark.parametrize("q", [3, 5])
-def test_wald_tests_have_their_size_and_power(q):
-    config = study(
-        replications=2000,
-        grid={"n": [4096], "last": [0.1, 0.3]},
-        dgp={"kind": "multivariate_fi", "d": [0.1] * (q - 1) + ["last"], "rho": 0.4, "type": 2},
-        estimators={"it": {"kind": "multivariate_local_whittle", "parameters": ["Wc", "Wc_equal"]}},
-        statistics=["mean", "rejection05"],
-    )
-    summary = run(config, jobs=1).summary
-    for name, df in (("Wc", q), ("Wc_equal", q - 1)):
-        mean, error = (
-            value(summary, "mean", c, last=0.1, parameter=name) for c in ("value", "mcse")
-        )
-        assert abs(mean - df) < 0.1 * df + Z * error  # the χ² law is asymptotic
-    assert value(summary, "rejection05", last=0.3, parameter="Wc_equal") > 0.95

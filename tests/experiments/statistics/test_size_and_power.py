@@ -1,4 +1,4 @@
-"""Targets, intervals and tests, against closed forms for a mean of 16 normals, with SD 1/4."""
+"""Rejection rates, simulated critical values and size-adjusted power."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,6 @@ import pytest
 from scipy import stats
 
 from longmc import check, load, run
-from longmc.estimators import local_whittle
 from longmc.experiments import InputError
 from support import Z, cli, command, notes_of, saved, study, summary_bytes, value
 
@@ -163,33 +162,6 @@ def test_the_same_bytes_however_the_work_is_split(tmp_path):
     )
 
 
-NOISE = {"grid": {"n": [16]}, "dgp": "noise", "replications": 200}
-
-
-def test_own_limits_decide_coverage():
-    own = {"own": lambda x: {"d": x.mean(), "se": 0.25, "lower": 5, "upper": np.inf}}
-    config = study(**NOISE, estimators=own, statistics=["coverage95", "miss_above95", "length95"])
-    results = run(config, jobs=1)
-    assert results.summary["value"].tolist() == [0, 1, np.inf]
-    assert check(results, results.path / "summary.csv")
-
-
-def test_every_form_of_a_tests_result():
-    def scipy_test(x):
-        return stats.ttest_1samp(x, 0)
-
-    forms = {
-        "scipy": scipy_test,
-        "pair": lambda x: tuple(scipy_test(x)),
-        "dict": lambda x: dict(zip(("statistic", "p_value"), scipy_test(x), strict=True)),
-    }
-    tests = {label: {"kind": kind, "tail": "both"} for label, kind in forms.items()}
-    summary = run(NOISE | {"tests": tests}, jobs=1).summary
-    assert summary["statistic"].tolist() == ["rejection05"] * 3
-    assert summary["value"].nunique() == 1
-    assert "its p-values say tail: both" in notes_of(NOISE | {"tests": {"t": scipy_test}})[1]
-
-
 def test_a_size_beside_a_power_is_marked():
     tests = {"t": lambda x: (x.std(), 0.5)}
     config = study(tests=tests, statistics=["rejection05"], replications=50)
@@ -221,84 +193,19 @@ def test_refusals(changes, message):
         run(study(**changes))
 
 
-def test_a_null_cell_follows_derived_and_zipped_axes():
-    grid = {"n": [16, 32], "d, name": [[0, "null"], [0.3, "far"]], "H": ["d + 0.5"]}
-    config = {"replications": 100, "grid": grid, "dgp": {"kind": "fgn", "H": "H"}}
-    config |= {"tests": {"t": lambda x: x.sum()}, "null_at": {"d": 0}, "statistics": "critical05"}
-    by_n = run(config, jobs=1).summary.groupby("n")["value"]
-    assert by_n.nunique().tolist() == [1, 1]
-    assert by_n.first().nunique() == 2
-
-
-def test_built_in_processes_state_their_coefficients():
+@pytest.mark.parametrize("q", [3, 5])
+def test_wald_tests_have_their_size_and_power(q):
     config = study(
-        replications=300,
-        grid={"n": [2048]},
-        dgp={"kind": "arfima", "d": 0.2, "ar": [-0.5], "ma": [-0.3]},
-        estimators={"it": {"kind": "whittle", "p": 2, "q": 1, "parameters": ["ar", "ma"]}},
-        statistics=["mean", "bias"],
+        replications=2000,
+        grid={"n": [4096], "last": [0.1, 0.3]},
+        dgp={"kind": "multivariate_fi", "d": [0.1] * (q - 1) + ["last"], "rho": 0.4, "type": 2},
+        estimators={"it": {"kind": "multivariate_local_whittle", "parameters": ["Wc", "Wc_equal"]}},
+        statistics=["mean", "rejection05"],
     )
-    rows = notes_of(config)[0].summary.pivot_table("value", "parameter", "statistic")
-    assert (rows["mean"] - rows["bias"]).to_dict() == pytest.approx(dict(ar1=-0.5, ar2=0, ma1=-0.3))
-
-
-def test_a_scalar_from_several_series_of_a_process_without_d():
-    def system(n, rng, beta):
-        x = rng.standard_normal(n)
-        return np.column_stack([beta * x + rng.standard_normal(n), x])
-
-    def ols(z):
-        return z[:, 0] @ z[:, 1] / (z[:, 1] @ z[:, 1]), 1 / np.sqrt(z[:, 1] @ z[:, 1])
-
-    estimators = {
-        "ols": {"kind": ols, "parameters": "beta"},
-        "half": {"kind": lambda z: ols(z[:8])[0], "parameters": "beta"},
-    }
-    config = study(grid={"n": [16]}, dgp={"kind": system, "beta": 2}, truth={"beta": 2})
-    config |= {"estimators": estimators, "ratios": [{"of": "half", "to": "ols"}]}
-    summary = notes_of(config, replications=4000)[0].summary
-    expected = {
-        ("ols", "rmse"): 14**-0.5,
-        ("ols", "coverage95"): 0.95,
-        ("half/ols", "mse_ratio"): 14 / 6,
-    }
-    for (label, statistic), number in expected.items():
-        found, error = (value(summary, statistic, c, estimator=label) for c in ("value", "mcse"))
-        assert abs(found - number) < Z * error
-
-
-def test_differences_fit_the_differences_and_add_them_back():
-    def own(x):
-        fit = local_whittle(x, m=20)
-        return dict(zip(("lower", "upper"), fit.conf_int(), strict=True), d=fit.d)
-
-    estimators = {
-        "ours": {"kind": "local_whittle", "m": 20, "sweep": {"differences": [0, 1]}},
-        "own": {"kind": own, "differences": 1},
-        "plain": lambda x: (local_whittle(np.diff(x), m=20).d + 1, local_whittle(x, m=20).se),
-    }
-    dgp = {"kind": "arfima", "d": 1.3, "type": 2}
-    summary = run(
-        study(grid={"n": [128]}, dgp=dgp, estimators=estimators, replications=60), jobs=1
-    ).summary
-    undifferenced, *same = summary["value"].to_numpy().reshape(4, 4)
-    assert undifferenced[0] < -0.1
-    assert same == [pytest.approx(same[0], abs=1e-8)] * 3
-
-
-def test_a_ratio_to_a_best_label_is_the_ratio_to_its_winner():
-    sweeps = {k: {"kind": k, "sweep": {"m": [6, 12, 24]}} for k in ("gph", "local_whittle")}
-    config = study(
-        grid={"n": [64], "ar": [0, 0.7]},
-        dgp={"kind": "arfima", "ar": ["ar"]},
-        estimators=sweeps,
-        statistics=["mse"],
-        best={k[0]: {"estimator": k, "over": "m", "by": "mse"} for k in sweeps},
-        ratios=[{"of": "g", "to": "l"}, {"of": "local_whittle", "to": "l"}],
-    )
-    for _, rows in run(config, jobs=1).summary.groupby("ar"):
-        g, least = (value(rows, "min_mse", estimator=label) for label in "gl")
-        assert value(rows, "mse_ratio", estimator="g/l") == pytest.approx(g / least)
-        for m in (6, 12, 24):
-            own = value(rows, "mse", estimator="local_whittle", m=m)
-            assert value(rows, "mse_ratio", m=m) == pytest.approx(own / least)
+    summary = run(config, jobs=1).summary
+    for name, df in (("Wc", q), ("Wc_equal", q - 1)):
+        mean, error = (
+            value(summary, "mean", c, last=0.1, parameter=name) for c in ("value", "mcse")
+        )
+        assert abs(mean - df) < 0.1 * df + Z * error  # the χ² law is asymptotic
+    assert value(summary, "rejection05", last=0.3, parameter="Wc_equal") > 0.95

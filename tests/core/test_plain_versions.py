@@ -1,4 +1,4 @@
-"""Each compiled kernel of the estimators and processes points to a slow, literal version."""
+"""Each compiled kernel points to a slow, literal version."""
 
 import ast
 import re
@@ -7,8 +7,6 @@ import pytest
 
 from support import ROOT
 
-# The kernels of this package screen a user's input for warnings and errors. They fit nothing.
-NOT_SOLVERS = ROOT / "estimators" / "contract"
 REFERENCE = re.compile(r"The plain versions? (?:is|are) (?P<names>.+?) in (?P<file>tests/\S+\.py)")
 
 
@@ -22,19 +20,17 @@ def is_kernel(node):
     return "kernel" in [ast.unparse(decorator) for decorator in node.decorator_list]
 
 
-def kernels_and_their_modules():
+def kernels():
     found = {}
-    for path in sorted([*ROOT.glob("estimators/**/*.py"), *ROOT.glob("dgp/**/*.py")]):
-        if path.parent == NOT_SOLVERS:
-            continue
+    folders = "core", "dgp", "estimators", "series", "experiments"
+    for path in sorted(path for folder in folders for path in (ROOT / folder).rglob("*.py")):
         module = syntax_tree(path)
         for node in filter(is_kernel, ast.walk(module)):
-            found[path.name] = module
             found[f"{path.name}:{node.name}"] = node
     return found
 
 
-DOCUMENTED = kernels_and_their_modules()
+DOCUMENTED = kernels()
 
 
 def test_the_kernels_are_found():
