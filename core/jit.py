@@ -154,7 +154,8 @@ def _identity(function: Callable[..., Any], signature: tuple[Any, ...]) -> str:
     facts = (host, software, signature, str(file), file.stat().st_mtime)
     digest = hashlib.sha256(repr(facts).encode())
     for neighbour in sorted(file.parent.glob("*.py")):
-        digest.update(neighbour.read_bytes())
+        if neighbour.stem.isidentifier():  # and not an editor's lock file, such as .#batch.py
+            digest.update(neighbour.read_bytes())
     return digest.hexdigest()[:20]
 
 

@@ -38,7 +38,7 @@ def statistics_of(document: Document, study: Study) -> list[str]:
                     f"the best variant has the least {', '.join(_CRITERIA)}; not {name}"
                 )
             if section == "precision" and statistic.needs_draws:
-                raise ValueError("a precision target cannot be set on a quantile")
+                raise ValueError("a precision target cannot be set on a quantile or the like")
             if statistic.definition.needs_null_at and not study.null_at:
                 raise ValueError(f"{name} needs the null cells, as in null_at: {{d: 0}}")
     return list(dict.fromkeys(name for _, name in places))

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..plan import Cell, Estimator, Output
+from ..statistics.definition import Need
 from ..statistics.quantiles import Quantile
-from ..statistics.row_names import is_a
+from ..statistics.row_names import row_name
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,4 +108,9 @@ def subject_of(
 
 def mixes_size_and_power(rows: list[Row]) -> bool:
     """Return whether some rejection rates are sizes by construction, and others are not."""
-    return len({row.always_size for row in rows if is_a(row.statistic, "rejection")}) > 1
+    return len({row.always_size for row in rows if _is_rejection_rate(row)}) > 1
+
+
+def _is_rejection_rate(row: Row) -> bool:
+    name = row_name(row.statistic)
+    return name is not None and name.statistic.needs(Need.TEST)

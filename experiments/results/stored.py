@@ -5,10 +5,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+from longmc.errors import InputError
 from longmc.labels import describe
 
 from ..engine.runner import Outcome
 from ..plan import Plan, digest_of
+from ..statistics.statistic import Statistic
 from ..store.folder import Folder
 from ..store.journals import Store
 from ..store.provenance import Environment, differences
@@ -36,6 +38,14 @@ class StoredRun:
         """Return the run in that folder. Raises an InputError if there is none."""
         folder = Folder(path)
         manifest = folder.manifest()
+        for name in manifest.plan.statistics:
+            try:
+                Statistic.parse(name)
+            except ValueError:
+                raise InputError(
+                    f"{path} has the statistic {name}, which this longmc lacks; open it with the "
+                    "longmc that made it"
+                ) from None
         return cls(folder, manifest.plan, folder.store(), manifest.provenance)
 
     @cached_property

@@ -69,7 +69,8 @@ class MeanOf:
     """A formula: the mean of a quantity that each replication has. It gets a tally of its own.
 
     The error is the SD of the quantity over √R. A replication is left out, and counted as a
-    failure, if its estimate or its quantity is not finite.
+    failure, if its estimate or its quantity is not finite, or it lacks a standard error that the
+    entry needs.
     """
 
     quantity: Callable[[Replications], Array]
@@ -77,14 +78,14 @@ class MeanOf:
 
 @dataclass(frozen=True)
 class FromTotals:
-    """A formula of the tallies that every study keeps. It takes any level too."""
+    """A formula of the tallies that every study keeps. A level is its second argument."""
 
     function: Callable[[Totals], Estimates] | Callable[[Totals, float], Estimates]
 
 
 @dataclass(frozen=True)
 class FromDraws:
-    """A formula of all the draws, which are then stored. It takes any level too."""
+    """A formula of all the draws, which are then stored. A level is its second argument."""
 
     function: Callable[[Draws], list[Value]] | Callable[[Draws, float], list[Value]]
 
@@ -120,3 +121,5 @@ class Definition:
             raise TypeError(f"the formula of {self.name} must be a MeanOf, FromTotals or FromDraws")
         if isinstance(self.formula, MeanOf) and self.level is not None:
             raise TypeError(f"{self.name} is a MeanOf, which takes no level")
+        if self.level is None and not {Need.INTERVAL, Need.TEST}.isdisjoint(self.needs):
+            raise TypeError(f"{self.name} is of an interval or a test, so it needs a level")

@@ -74,11 +74,15 @@ class Statistic:
         return need in self.definition.needs
 
     def quantity(self, replications: Replications) -> Array:
-        """Return what a `MeanOf` statistic averages, with NaN where a replication failed."""
+        """Return what a `MeanOf` statistic averages, with NaN where it cannot be had."""
         assert isinstance(self.definition.formula, MeanOf)
         with np.errstate(all="ignore"):
             values = self.definition.formula.quantity(replications)
-        return np.where(np.isfinite(replications.estimate), values, np.nan)
+        # A comparison with NaN is false, and must not count as a 0.
+        usable = np.isfinite(replications.estimate)
+        if self.needs(Need.STANDARD_ERROR):
+            usable &= np.isfinite(replications.se) & (replications.se >= 0)
+        return np.where(usable, values, np.nan)
 
     def from_totals(self, totals: Totals) -> Estimates:
         """Return the statistic for every output. It must be one that needs no draws."""

@@ -33,6 +33,7 @@ def call(tmp_path):
 
 def test_the_cache_hits_until_a_callee_in_another_file_changes(call, tmp_path):
     assert "data loaded" not in call()
+    (tmp_path / ".#callee.py").symlink_to("an editor's lock")
     assert "data loaded" in call()
     (tmp_path / "callee.py").write_text(CALLEE.format(5.0))
     assert call().endswith("10.0\n")

@@ -82,4 +82,9 @@ def set_y_ranges(view: View, all_axes: list[Axes]) -> None:
 def ideal_of(statistic: str) -> float | None:
     """Return the value that a perfect method would have, such as no bias or the nominal level."""
     name = row_name(statistic)
-    return None if name is None else name.ideal
+    if name is not None:
+        return name.ideal
+    # A paper's formula may give rows of its own, such as asymptotic_bias.
+    if statistic.endswith("bias"):
+        return 0.0
+    return 1.0 if statistic.endswith("_ratio") else None

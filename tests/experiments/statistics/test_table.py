@@ -1,12 +1,15 @@
 """An entry in the table is all that a statistic needs, and no part of it can be forgotten."""
 
+import json
 import re
 
 import numpy as np
 import pytest
 
 from longmc import check, load, run
-from longmc.experiments.statistics.definition import Definition, Kind
+from longmc.experiments.plan import digest_of
+from longmc.experiments.statistics.definition import Definition, Kind, MeanOf, Need, Replications
+from longmc.experiments.statistics.statistic import Statistic
 from longmc.experiments.statistics.table import TABLE
 from support import ROOT, blocks, cli, notes_of, saved, study, summary_bytes, value
 
@@ -82,3 +85,31 @@ def test_the_check_judges_the_mae(tmp_path):
     for printed, passes in ((exact, True), (1.1 * exact, False)):
         reference = saved(tmp_path, f"statistic,printed\nmae,{printed:.4f}\n", "published.csv")
         assert check(results, reference).passed == passes
+
+
+def test_an_entry_on_intervals_needs_a_level():
+    formula = MeanOf(lambda replications: replications.se)
+    with pytest.raises(TypeError, match="needs a level"):
+        Definition(name="new", formula=formula, kind=Kind.MEAN, label="", needs=(Need.INTERVAL,))
+
+
+def test_a_comparison_with_a_missing_standard_error_is_left_out():
+    entry = Definition(
+        name="within",
+        formula=MeanOf(lambda replications: abs(replications.error) < replications.se),
+        kind=Kind.PROPORTION,
+        label="Share within one standard error",
+        needs=(Need.TRUE_VALUE, Need.STANDARD_ERROR),
+    )
+    replications = Replications(np.array([0.5, 2, 0.5, np.nan]), np.array([1, 1, np.nan, 1]), 0.0)
+    found = Statistic("within", entry).quantity(replications)
+    np.testing.assert_array_equal(found, [1, 0, np.nan, np.nan])
+
+
+def test_a_run_with_a_statistic_that_is_not_in_the_table_is_refused(tmp_path):
+    run(study(), out=tmp_path, jobs=1)
+    manifest = json.loads((tmp_path / "run.json").read_text())
+    manifest["plan"]["statistics"].append("overestimate")
+    manifest["checksum"] = digest_of(manifest["plan"])
+    (tmp_path / "run.json").write_text(json.dumps(manifest))
+    assert "overestimate, which this longmc lacks" in cli("status", tmp_path, status=2).stderr
