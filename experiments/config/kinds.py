@@ -89,6 +89,9 @@ class Kinds:
         options, place = self.entry(given, place, scope)
         kind = options.pop("kind")
         if kind in ("normal", "gaussian"):
+            self.notes += [
+                f"Normal innovations have no option {name}; it is ignored." for name in options
+            ]
             return None
         with located(self.document, place):
             if not (isinstance(kind, str) and kind in INNOVATIONS):

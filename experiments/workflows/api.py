@@ -56,7 +56,7 @@ def run(
     replications, seed : int, optional
         In place of those in the study.
     scheduler : str, optional
-        The address of a Dask scheduler, or "local" to start one.
+        The address of a Dask scheduler.
     progress : bool, optional
         Whether to show progress. By default it is shown in a terminal and in a notebook.
 

@@ -6,10 +6,12 @@ from pathlib import Path
 
 from longmc.errors import InputError
 from longmc.labels import file_stem
+from longmc.progress import say
 
 from ..config.planner import Overrides, for_this_code, make_plan
 from ..plan import Plan
 from ..store.folder import MANIFEST, Folder
+from ..store.provenance import current_sources
 from .slurm import is_submission
 
 
@@ -37,6 +39,12 @@ def locate(study: Path, out: Path | None, overrides: Overrides) -> Located:
         if is_submission(home):  # all its tasks must compute alike, or refuse
             run_folder = home.absolute().parent.parent  # RUN/slurm/submission-*
             return Located(manifest.plan, Folder(out or run_folder), source)
+        if manifest.plan.sources != current_sources():
+            say(
+                f"warning: another version of longmc, NumPy or SciPy planned {study}. It is "
+                "computed anew, but keeps the true values, options and formulas that were "
+                "resolved then; to resolve those anew too, run the study's own file."
+            )
         return Located(for_this_code(manifest.plan), Folder(out or home), "" if out else source)
     plan = make_plan(study, overrides)
     folder = Folder(out or Path("runs", file_stem(plan.name)))

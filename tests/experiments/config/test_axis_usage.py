@@ -116,3 +116,9 @@ def seeded(n):
 )
 def test_whatever_is_not_used_is_named(changes, note):
     assert note in notes_of(study(**MEAN) | changes)[1]
+
+
+def test_an_option_of_normal_innovations_is_named():
+    dgp = {"kind": "noise", "innovations": {"kind": "normal", "df": 3}}
+    _, notes = notes_of(study(grid={"n": [16]}, dgp=dgp, replications=10))
+    assert "Normal innovations have no option df" in notes

@@ -16,6 +16,7 @@ import pytest
 from longmc.experiments import InputError, load, run
 from support import (
     LONGMC,
+    ROOT,
     blocks,
     cli,
     command,
@@ -251,3 +252,9 @@ def test_a_read_only_install_and_home(tmp_path, out):
     assert done.returncode == 0, done.stderr
     fresh = run(study(), jobs=1)
     assert summary_bytes(out) == summary_bytes(fresh.path)
+
+
+def test_a_folder_that_an_earlier_longmc_planned_says_what_it_keeps(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/release/97ce8d8/stored/paper", tmp_path / "old")
+    assert "keeps the true values" in cli("run", folder, "-j", 1).stderr
+    assert "keeps the true values" not in cli("run", folder, "-j", 1).stderr
