@@ -31,12 +31,16 @@ class Signature:
     offered_by: dict[tuple[str, str], list[str]] = dataclasses.field(default_factory=dict)
     """For an option and a word, such as m and auto, the kinds that offer that word."""
 
-    def names(self, name: str) -> bool:
+    def has_parameter(self, name: str) -> bool:
         """Return whether the function has a parameter of that very name."""
         return name in self.defaults or name in self.required
 
+    @property
+    def is_built_in(self) -> bool:
+        return bool(self.hints)
+
     def accepts(self, name: str) -> bool:
-        return self.takes_any_keyword or self.names(name)
+        return self.takes_any_keyword or self.has_parameter(name)
 
     def takes_list(self, name: str) -> bool:
         return _allows_sequence(self.hints.get(name))
@@ -69,17 +73,20 @@ class Signature:
         given, _ = switched(given, (), scope)
         if isinstance(given, list):
             return [self._resolved(name, item, scope) for item in given]
-        if isinstance(given, dict) and not self.hints:
+        if isinstance(given, dict) and not self.is_built_in:
             return {key: self._resolved(key, item, scope) for key, item in given.items()}
         if not isinstance(given, str):
             return given
-        if self.hints:
+        if self.is_built_in:
             return self._text_for_built_in(name, given, scope)
         must_be_a_number = name == "m" and not given.isidentifier()
         return evaluate(given, scope) if must_be_a_number or is_expression(given, scope) else given
 
     def _text_for_built_in(self, name: str, text: str, scope: Scope) -> Any:
-        """Return what a text means as an option of ours: a word, a flag, None or an expression."""
+        """Return what a text means as an option of ours: a word, a flag, None or an expression.
+
+        The option's own words come first, then the grid's names, then yes, no and none.
+        """
         hint = self.hints[name]
         words = words_of(hint)
         if text in words:

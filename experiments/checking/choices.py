@@ -90,4 +90,4 @@ def _row_at(ours: Row, choice: str) -> Row | None:
     if row is None:
         return None
     subject = replace(ours.subject, tails=row.subject.tails, chosen=False)
-    return replace(row, subject=subject, mcse=row.mcse * ours.subject.selection)
+    return replace(row, subject=subject, mcse=row.mcse * ours.subject.mcse_inflation)

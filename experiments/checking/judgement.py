@@ -94,7 +94,9 @@ class Judgement:
     @property
     def passed(self) -> bool:
         counts = self.counts
-        return self.complete and counts["fail"] == counts["inconclusive"] == 0 < counts["pass"]
+        return (
+            self.complete and counts["pass"] > 0 and not (counts["fail"] or counts["inconclusive"])
+        )
 
     def records(self) -> list[dict[str, Any]]:
         """Return the rows of check.csv. An axis that is called tolerance gets another name."""

@@ -161,7 +161,8 @@ def _judge_one(
         is_new = "printed_mcse" in row.cells and not math.isnan(ours.value)
         ruling = Ruling("fail", reason="the reference has no value") if is_new else _UNREADABLE
     elif ours.replications == 0:  # a formula or a data example
-        tolerance = printed.unit * (1 + 1e-9) or 1e-9 * abs(ours.value)
+        # One unit of the last printed digit; or for an earlier summary, a machine's rounding
+        tolerance = printed.unit * (1 + 1e-9) if printed.unit else 1e-9 * abs(ours.value)
         ruling = within(printed.value, ours.value, tolerance)
     elif exact:
         ruling = exact_rule(printed, ours)

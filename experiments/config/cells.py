@@ -78,12 +78,10 @@ class CellBuilder:
             cells.append(cell)
             outputs += sum(len(self._estimators[index].outputs) for index in cell.estimators)
             blocks += cell.blocks_for(replications)
-            expected: float = outputs
-            # A hopeless study is not resolved in full: it is refused if the first cells, projected
-            # to all, exceed the limit tenfold.
-            if len(cells) == _CELLS_FOR_EARLY_LIMIT:
-                expected = max(outputs, outputs * len(points) / len(cells) / 10)
-            if expected > limits.ESTIMATES:
+            # A hopeless study is told by its first cells, and is not resolved in full.
+            projected = outputs * len(points) / len(cells)
+            is_hopeless = len(cells) == _CELLS_FOR_EARLY_LIMIT and projected > 10 * limits.ESTIMATES
+            if outputs > limits.ESTIMATES or is_hopeless:
                 message = f"cells x variants is above the limit of {limits.ESTIMATES:,}"
                 raise self._document.error(("estimators",), message)
             if blocks > limits.BLOCKS:

@@ -101,7 +101,7 @@ def _entry(
     signature = kinds.captures.signature(digest, ("rng",))
     if signature.accepts("differences"):  # the function's own option
         our_keys.remove("differences")
-        if "differences" in given and not signature.names("differences"):
+        if "differences" in given and not signature.has_parameter("differences"):
             kinds.notes.append(
                 f"{label} takes any keyword, so differences is passed to it, and longmc does not "
                 "difference the series."
@@ -119,7 +119,7 @@ def _check_option_names(entry: _Entry) -> None:
         signature.check_name(name, tuple(entry.our_keys))
         if name in swept:
             raise OptionError(name, f"'{name}' is both fixed and swept")
-        if signature.hints and not signature.takes_list(name) and _is_several(value):
+        if signature.is_built_in and not signature.takes_list(name) and _is_several(value):
             raise OptionError(name, f"{name} takes one value; to try several, put it under sweep")
     variables = names_mentioned([*fixed.values(), *sweep.values()])  # as a is in m: n^a
     for name in swept:
@@ -186,12 +186,15 @@ def _resolve_variant(
 
 def _outputs(entry: _Entry, resolved: list[_Resolved]) -> list[Output]:
     """Return what each variant is to report. Raises an OptionError if none offers a listed name."""
+    offered = list(dict.fromkeys(name for each in resolved for name in each.offered))
+    listed = _as_names(entry.given.get("parameters", []))
+    if "parameters" in entry.given and not listed:
+        raise OptionError("parameters", f"list at least one parameter, of {', '.join(offered)}")
     outputs = []
     for position, each in enumerate(resolved):
-        wanted = _as_names(entry.given.get("parameters", each.usual))
-        outputs += [Output(position, name) for name in _matching(wanted, each.offered)]
-    offered = list(dict.fromkeys(name for each in resolved for name in each.offered))
-    for name in wanted or [""]:
+        names = _matching(listed or each.usual, each.offered)
+        outputs += [Output(position, name) for name in names]
+    for name in listed:
         if not _matching([name], offered):
             raise OptionError(
                 "parameters", f"unknown parameter '{name}': {suggestion(name, offered)}"

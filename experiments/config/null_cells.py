@@ -32,7 +32,7 @@ def with_null_cells(document: Document, study: Study, cells: list[Cell]) -> list
             replaced = {k: ANY_OPTIONS.value(k, v, cell.values) for k, v in study.null_at.items()}
             wanted = cell.values | replaced
             found = positions.get(key_of(wanted), [])
-            if len(found) > 1:  # then the zipped axes stay as they are
+            if len(found) > 1:  # prefer the one that is equal in every other axis
                 found = [i for i in found if cells[i].values == wanted] or found
             if len(found) != 1:
                 count = f"{len(found)} null cells" if found else "no null cell"

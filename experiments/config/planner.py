@@ -107,7 +107,7 @@ def for_this_code(plan: Plan) -> Plan:
 
 
 def _with_true_d(cell: Cell, plan: Plan) -> Cell:
-    """Return a cell of format 1 with its true d, which allows for a unit root in the MA part."""
+    """Return a cell with its true d. Format 1 overlooked that an MA unit root lowers it."""
     truth = true_d_of(build_process(cell.process, plan.code))
     null = truth if plan.config.get("null_d") is None else cell.null
     return dataclasses.replace(cell, truth=truth, null=null)

@@ -90,4 +90,6 @@ def _stated(document: Document, given: dict[str, Any], scope: Scope, q: int) -> 
 
 def _numbers(name: str, given: Any, scope: Scope) -> Any:
     """Evaluate a number, an expression or a list of them, as an option of type float is."""
-    return Signature({}, (), {name: float}, False).value(name, given, scope)
+    return Signature(defaults={}, required=(), hints={name: float}, takes_any_keyword=False).value(
+        name, given, scope
+    )

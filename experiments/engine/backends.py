@@ -130,7 +130,7 @@ def _on_dask(client: Any) -> Executor:
 
     def execute(jobs: Iterable[Any]) -> Results:
         if client.status != "running":
-            raise RunError("the Dask scheduler is gone; the same command will continue")
+            raise RunError("the Dask scheduler is gone; running it again will continue")
         threads = sum(client.nthreads().values())
         if not threads:
             say("Waiting for Dask workers.")

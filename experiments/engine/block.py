@@ -92,7 +92,7 @@ class _VariantFits:
 class Block:
     """The first `rows` replications of the block with that index, drawn when it is made.
 
-    With `only`, the user's code is spared the other rows where it can be.
+    With `only`, a user's process that draws its paths one by one is called only for those rows.
     """
 
     def __init__(
@@ -140,10 +140,10 @@ class Block:
             )
         return self._by_differences[differences]
 
-    def fit(self, index: int, only: Sequence[int] | None = None) -> list[ParameterFits]:
+    def fit(self, estimator_index: int, only: Sequence[int] | None = None) -> list[ParameterFits]:
         """Return every output of the estimator at that position in the plan."""
-        estimator = self.work.estimators[index]
-        worker_position.enter_estimator(index)
+        estimator = self.work.estimators[estimator_index]
+        worker_position.enter_estimator(estimator_index)
         if estimator.code is None:
             groups = self._fit_built_in(estimator)
         else:
@@ -155,7 +155,8 @@ class Block:
             differences = estimator.variants[group.variants[0]].differences
             for name in group.fits.values:
                 outputs = [Output(variant, name) for variant in group.variants]
-                if outputs[0] in positions:  # else the study does not ask for this parameter
+                # A group's variants report the same parameters, of which the study wants some.
+                if outputs[0] in positions:
                     fits = self._parameter(name, [positions[output] for output in outputs], group)
                     if differences and name in names_of_d:
                         fits = fits.shifted(differences)

@@ -75,8 +75,8 @@ def _pair(block: Block, unit: Unit, top: list[ParameterFits], bottom: list[Param
 def _draws(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
     """Return the estimates beside their standard errors, or a test's beside their p-values."""
     is_test = block.work.estimators[unit.estimators[0]].is_test
-    beside = [fits.filled(fits.p_values if is_test else fits.se) for fits in parameters]
-    return np.stack([_estimates(parameters), _by_output(parameters, beside)], axis=1)
+    se_or_p_values = [fits.filled(fits.p_values if is_test else fits.se) for fits in parameters]
+    return np.stack([_estimates(parameters), _by_output(parameters, se_or_p_values)], axis=1)
 
 
 def _sample(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:

@@ -45,7 +45,7 @@ class Revalidation:
         self._plan, self._store, self._run, self._is_shard = plan, store, run, is_shard
         self._changed: set[str] = set()
         self.set_aside = False
-        """Whether any was."""
+        """Whether any stored work was set aside."""
 
     def run(self, positions: Iterable[int], workers: Callable[[], Executor]) -> None:
         """Check the cells at those positions. `workers` is called only if they have work."""
@@ -59,7 +59,9 @@ class Revalidation:
             unchecked = reuse.code_without_spot_checks(self._plan, cell, self._store)
             for digest in unchecked - self._changed:
                 name = self._plan.code[digest].name
-                self._set_aside([digest], f"what could vouch for {name} is damaged")
+                self._set_aside(
+                    [digest], f"the stored spot checks of {name} are missing or damaged"
+                )
 
     def _jobs(self, positions: Iterable[int]) -> Iterator[SpotCheckJob]:
         """Yield a job for each cell that has spot checks of code not yet known to differ."""

@@ -33,7 +33,7 @@ from .workers import CallerState
 # Long enough to hide the cost of dispatch, short enough that a kill loses little.
 _TASK_SECONDS = 0.15
 # A week's run may lose many workers. It ends only after so many losses with few blocks between.
-_LOSSES_ALLOWED, _BLOCKS_THAT_FORGIVE = 5, 100
+_LOSSES_ALLOWED, _BLOCKS_THAT_RESET_LOSSES = 5, 100
 
 
 @dataclass(frozen=True)
@@ -123,9 +123,9 @@ class _Runner:
         self._owners = shard_owners(plan, options.shard[1]) if options.shard else None
         self._costs = [block_cost(plan, cell) for cell in plan.cells]
         self._seconds_per_block: dict[int, float] = {}
-        # By (cell, estimator): those that have succeeded, and the others' replications so far
+        # Both are by (cell, estimator). The count is kept only until the first success.
         self._has_succeeded: set[tuple[int, int]] = set()
-        self._failed = Counter[tuple[int, int]]()
+        self._failed_replications = Counter[tuple[int, int]]()
 
     def run(self) -> None:
         with ExitStack() as stack:
@@ -162,7 +162,9 @@ class _Runner:
             try:
                 return action()
             except WorkerLost as lost:
-                losses = 1 if self.outcome.computed - before > _BLOCKS_THAT_FORGIVE else losses + 1
+                losses = (
+                    1 if self.outcome.computed - before > _BLOCKS_THAT_RESET_LOSSES else losses + 1
+                )
                 if self._state is not None and not self.outcome.interrupted:
                     calls = self._unfinished_calls()
                     blame_user_code(self._plan, self._store, self._token, lost, calls)
@@ -186,7 +188,7 @@ class _Runner:
         return message
 
     def _our_blocks(self, position: int) -> NDArray[np.bool_]:
-        """Return which blocks of a cell are this shard's. It broadcasts to their number."""
+        """Return which blocks of a cell are this shard's: one flag for each, or one for all."""
         if self._owners and self._options.shard:
             return np.asarray(self._owners[position] == self._options.shard[0])
         return np.array([True])
@@ -273,6 +275,6 @@ class _Runner:
                 if not all_failed(record, len(self._plan.estimators[index].outputs)):
                     self._has_succeeded.add(identity)
                     break
-                self._failed[identity] += record.rows
-                if self._failed[identity] >= HOPELESS_AFTER:
+                self._failed_replications[identity] += record.rows
+                if self._failed_replications[identity] >= HOPELESS_AFTER:
                     self.outcome.stopped[identity] = next(iter(record.failures.values())).reason

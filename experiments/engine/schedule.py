@@ -91,7 +91,7 @@ def goal_of(plan: Plan, cell: Cell, store: Store) -> Goal:
         if replications >= cap:
             return Goal(replications, hopeless, sample, imprecise=True)
         # Errors fall as 1/√R. Aim a tenth beyond, so that one more round is usually the last.
-        excess = min(error / target, _MOST_GROWTH_IN_A_ROUND)  # bounded, as its square may overflow
+        excess = min(error / target, 1e6)  # bounded, as its square may overflow
         aim = replications * min(1.1 * excess**2, _MOST_GROWTH_IN_A_ROUND)
         replications = min(math.ceil(aim / cell.block) * cell.block, cap)
     return Goal(replications, hopeless, sample)

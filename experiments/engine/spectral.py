@@ -23,7 +23,7 @@ class NeedsPaths(ValueError):
 
 
 def ordinates_of(estimator: Estimator, n: int, q: int) -> int:
-    """Return the highest frequency that any variant needs. Raises NeedsPaths if that is not all."""
+    """Return the highest frequency that is needed. Raises NeedsPaths if the series itself is."""
     label, highest = estimator.label, 0
     if estimator.code is not None:
         raise NeedsPaths(label, f"{label} is your own function, which takes a series")

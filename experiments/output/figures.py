@@ -49,7 +49,7 @@ def _draw_statistics(name: str, view: View, title: str, run: StoredRun) -> Figur
     if not rows:
         return empty_figure(title)
     if mixes_size_and_power(rows):
-        rows = [_labelled_as_size(row) if row.always_size else row for row in rows]
+        rows = [_labelled_as_size(row) if row.tests_true_value else row for row in rows]
     draw = heatmap_figure if view["kind"] == "heatmap" else line_figure
     figure = draw(name, view, title, run.plan, rows)
     absent = left_out(run.summary, view)

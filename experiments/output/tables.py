@@ -68,7 +68,7 @@ def _result_table(
 
 def _marks(row: Row, marks_sizes: bool) -> str:
     failed = FAILED if row.failures else ""
-    return failed + SIZE if marks_sizes and row.always_size else failed
+    return failed + SIZE if marks_sizes and row.tests_true_value else failed
 
 
 def _cautions(summary: Summary, rows: list[Row], marks_sizes: bool) -> list[Caution]:
@@ -79,7 +79,9 @@ def _cautions(summary: Summary, rows: list[Row], marks_sizes: bool) -> list[Caut
     if most:
         cautions.append(Caution(FAILED, f"Leaves out failed replications, {most:,} at most"))
     if marks_sizes:
-        labels = dict.fromkeys(row.subject.keys["estimator"] for row in rows if row.always_size)
+        labels = dict.fromkeys(
+            row.subject.keys["estimator"] for row in rows if row.tests_true_value
+        )
         text = f"A size in every cell, not a power: {', '.join(labels)} tests the true value"
         cautions.append(Caution(SIZE, text))
     return cautions

@@ -47,7 +47,7 @@ def choose(best: dict[str, Any], rows: list[dict[str, Row]], errors: Array | Non
     rivals: dict[tuple[str, ...], list[int]] = {}
     for output, by_name in enumerate(rows):
         row = by_name.get(criterion)
-        if row is not None and row.value >= 0 and option in row.subject.keys:
+        if row is not None and not math.isnan(row.value) and option in row.subject.keys:
             others = tuple(str(v) for name, v in row.subject.keys.items() if name != option)
             rivals.setdefault(others, []).append(output)
     choices = []
@@ -119,7 +119,7 @@ def best_rows(
         candidates={
             token(rows[i][criterion].subject.keys[option]): rows[i] for i in choice.outputs
         },
-        selection=error / least.mcse if least.mcse > 0 else 1.0,
+        mcse_inflation=error / least.mcse if least.mcse > 0 else 1.0,
     )
     least = replace(least, subject=subject, mcse=error)
     yield replace(least, statistic=Form.MINIMUM.of(criterion))

@@ -25,7 +25,7 @@ class DrawsBlock(NamedTuple):
 
     replications: NDArray[np.intp]
     estimates: Array
-    beside: Array
+    se_or_p_values: Array
     """The standard errors; or for a test, the p-values."""
 
 
@@ -35,8 +35,8 @@ def stored_draws(plan: Plan, backlog: Backlog, index: int, store: Store) -> Iter
     unit = unit_of(plan, cell, "draws", index)
     for record in store.read(unit, backlog.goal.of(unit), cell.block):
         replications = record.block * cell.block + np.arange(record.rows)
-        estimates, beside = record.values.reshape(-1, 2, record.rows).swapaxes(0, 1)
-        yield DrawsBlock(replications, estimates, beside)
+        estimates, se_or_p_values = record.values.reshape(-1, 2, record.rows).swapaxes(0, 1)
+        yield DrawsBlock(replications, estimates, se_or_p_values)
 
 
 class StoredEstimator:
@@ -55,12 +55,12 @@ class StoredEstimator:
         self._null: StoredEstimator | None = None
 
     def draws(self) -> tuple[Array, Array]:
-        """Return the estimates and what is beside them, each as (outputs, replications)."""
+        """Return the estimates, and their errors or p-values, as (outputs, replications)."""
         if self._draws is None:
             blocks = list(stored_draws(self.plan, self.backlog, self.index, self.store))
             empty = np.empty((len(self.estimator.outputs), 0))
             estimates = np.hstack([empty, *(block.estimates for block in blocks)])
-            self._draws = estimates, np.hstack([empty, *(block.beside for block in blocks)])
+            self._draws = estimates, np.hstack([empty, *(block.se_or_p_values for block in blocks)])
         return self._draws
 
     def release(self) -> None:

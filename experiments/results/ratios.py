@@ -9,7 +9,7 @@ import numpy as np
 from ..statistics.pairs import merge_pairs
 from ..statistics.row_names import Form
 from ..statistics.statistic import Statistic
-from ..statistics.totals import Estimates
+from ..statistics.totals import StatisticValues
 from ..store.totals import merged
 from ..store.units import Unit, pair_unit, paired_outputs
 from .best import Choice, widened_for_choice, without_option
@@ -26,7 +26,7 @@ class Side:
     chosen_option: str
     """The option that it chooses, if it is a `best` label; or else ""."""
     choices: dict[int, Choice]
-    """Its choices then, by their winners."""
+    """For a `best` label, each of its choices, by the winning output."""
 
     def takes_part(self, output: int) -> bool:
         """Return whether that output is compared: all are, or of a `best` label the winners."""
@@ -67,7 +67,7 @@ def ratio_rows(ratio: dict[str, Any], top: Side, bottom: Side) -> Iterator[Row]:
 
 def _estimates(
     ratio: dict[str, Any], stored: StoredEstimator, pairs: int
-) -> dict[str, tuple[Estimates, int]]:
+) -> dict[str, tuple[StatisticValues, int]]:
     """Return, by statistic, the ratios of all pairs and the replications that were run for them."""
     columns = {}
     for name in ratio["statistics"]:

@@ -124,7 +124,7 @@ class Reader:
                 errors[output],
                 replications,
                 failures=replications - int(counts[output]),
-                always_size=is_rate and self._tests_the_truth(output),
+                tests_true_value=is_rate and self._tests_the_truth(output),
             )
             yield output, row
             if is_of_intervals and self.estimator.code is not None:

@@ -130,7 +130,7 @@ def _own_draw_values(
         "method": " ".join([estimator.label, *swept]),
         "replication": block.replications,
         "estimate": block.estimates[position],
-        "se": absent if estimator.is_test else block.beside[position],
+        "se": absent if estimator.is_test else block.se_or_p_values[position],
         "true": cell.truth_of(output.parameter),
-        "p_value": block.beside[position] if estimator.is_test else absent,
+        "p_value": block.se_or_p_values[position] if estimator.is_test else absent,
     }

@@ -44,7 +44,7 @@ class Subject:
     """The criterion."""
     candidates: dict[str, dict[str, "Row"]] = field(default_factory=dict)
     """The rows of each value of the option, by statistic."""
-    selection: float = 1.0
+    mcse_inflation: float = 1.0
     """The factor by which being the least widens the criterion's error."""
 
 
@@ -60,7 +60,7 @@ class Row:
     """Those that were run, failures included; 0 for a number that is not simulated."""
     failures: int = 0
     quantile: Quantile | None = None
-    always_size: bool = False
+    tests_true_value: bool = False
     """A rejection rate of a test of the true value: a size, in whatever cell."""
 
     @property
@@ -108,7 +108,7 @@ def subject_of(
 
 def mixes_size_and_power(rows: list[Row]) -> bool:
     """Return whether some rejection rates are sizes by construction, and others are not."""
-    return len({row.always_size for row in rows if _is_rejection_rate(row)}) > 1
+    return len({row.tests_true_value for row in rows if _is_rejection_rate(row)}) > 1
 
 
 def _is_rejection_rate(row: Row) -> bool:

@@ -101,7 +101,7 @@ class StoredRun:
             notes.append(f"The cap came before the precision target in {capped} of the cells.")
         notes += [*self.plan.notes, *sorted(summary.notes), *absence_notes(self.plan, summary)]
         if mixes_size_and_power(summary.rows):
-            labels = [row.subject.keys["estimator"] for row in summary.rows if row.always_size]
+            labels = [row.subject.keys["estimator"] for row in summary.rows if row.tests_true_value]
             notes.append(
                 f"The rejection rates of {', '.join(dict.fromkeys(labels))} are sizes in every "
                 "cell, since the null is the true value there; for power, give null_at or null_d."

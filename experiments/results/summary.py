@@ -121,8 +121,8 @@ def _surprising_absences(plan: Plan, summary: Summary, tests: set[str]) -> list[
     for absence in summary.absent:
         label, statistic = absence.label, absence.statistic
         # Nobody expects a bias of a test, nor a test's statistics of an estimator beside it.
-        for_the_others = Statistic.parse(statistic).is_of_a_test != (label in tests)
-        if tests and for_the_others and statistic in present_anywhere:
+        is_meant_for_tests, is_test = Statistic.parse(statistic).is_of_a_test, label in tests
+        if tests and is_meant_for_tests != is_test and statistic in present_anywhere:
             continue
         # With tables of its own, a study picks what it wants of our methods' many parameters.
         if plan.tables and label in built_in and (label, statistic) in present:

@@ -7,7 +7,7 @@ from enum import Enum, StrEnum, auto
 from longmc.validation import Array
 
 from .quantiles import Draws, Value
-from .totals import Estimates, Totals
+from .totals import StatisticValues, Totals
 
 
 class Need(StrEnum):
@@ -80,7 +80,7 @@ class MeanOf:
 class FromTotals:
     """A formula of the tallies that every study keeps. A level is its second argument."""
 
-    function: Callable[[Totals], Estimates] | Callable[[Totals, float], Estimates]
+    function: Callable[[Totals], StatisticValues] | Callable[[Totals, float], StatisticValues]
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ class Definition:
     level: Level | None = None
     ideal: Callable[[float], float] | None = None
     """From the confidence level, the value that a perfect method has. Figures mark it."""
-    ratio: Callable[[Array], Estimates] | None = None
+    ratio: Callable[[Array], StatisticValues] | None = None
     """The formula for `ratios`, of the tally of a pair, if it may be used there."""
     loss: Callable[[Array], Array] | None = None
     """For `best`, if it may be used there: from some errors, what each adds to the statistic.

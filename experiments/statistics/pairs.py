@@ -14,7 +14,7 @@ from longmc.validation import Array
 
 from .formulas import square_root
 from .means import pooled_mean
-from .totals import Estimates
+from .totals import StatisticValues
 
 _A, _A_SQUARED, _B, _B_SQUARED = range(4)
 _COUNT, _MEANS, _COMOMENTS = 0, slice(1, 5), slice(5, 21)
@@ -50,22 +50,22 @@ def merge_pairs(parts: Array) -> Array:
     return total
 
 
-def ratio_of_means(pairs: Array) -> Estimates:
+def ratio_of_means(pairs: Array) -> StatisticValues:
     """Return mean(a) / mean(b)."""
     return _ratio_of_terms(pairs, _A, _B)
 
 
-def mse_ratio(pairs: Array) -> Estimates:
+def mse_ratio(pairs: Array) -> StatisticValues:
     """Return mean(a²) / mean(b²)."""
     return _ratio_of_terms(pairs, _A_SQUARED, _B_SQUARED)
 
 
-def rmse_ratio(pairs: Array) -> Estimates:
+def rmse_ratio(pairs: Array) -> StatisticValues:
     """Return the square root of the ratio of the MSEs."""
     return square_root(mse_ratio(pairs))
 
 
-def variance_ratio(pairs: Array) -> Estimates:
+def variance_ratio(pairs: Array) -> StatisticValues:
     """Return var(a) / var(b), where var(a) = mean(a²) - mean(a)²."""
     R, means, comoments = pairs[:, _COUNT], pairs[:, _MEANS], _comoments(pairs)
     top, bottom = comoments[:, _A, _A] / R, comoments[:, _B, _B] / R
@@ -73,22 +73,22 @@ def variance_ratio(pairs: Array) -> Estimates:
     gradient = np.empty_like(means)
     gradient[:, _A], gradient[:, _A_SQUARED] = -2 * means[:, _A], 1
     gradient[:, _B], gradient[:, _B_SQUARED] = 2 * means[:, _B] * ratio, -ratio
-    return Estimates(ratio, _delta_method(pairs, gradient) / bottom, R)
+    return StatisticValues(ratio, _delta_method(pairs, gradient) / bottom, R)
 
 
-def sd_ratio(pairs: Array) -> Estimates:
+def sd_ratio(pairs: Array) -> StatisticValues:
     """Return the square root of the ratio of the variances."""
     return square_root(variance_ratio(pairs))
 
 
-def _ratio_of_terms(pairs: Array, top: int, bottom: int) -> Estimates:
+def _ratio_of_terms(pairs: Array, top: int, bottom: int) -> StatisticValues:
     """Return the ratio of the means of two of the four terms."""
     means = pairs[:, _MEANS]
     ratio = means[:, top] / means[:, bottom]
     gradient = np.zeros_like(means)
     gradient[:, top], gradient[:, bottom] = 1, -ratio
     error = _delta_method(pairs, gradient) / np.abs(means[:, bottom])
-    return Estimates(ratio, error, pairs[:, _COUNT])
+    return StatisticValues(ratio, error, pairs[:, _COUNT])
 
 
 def _comoments(pairs: Array) -> Array:

@@ -41,7 +41,7 @@ class Draws(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class Quantile:
-    """Of which draws a value is which quantile. The check reads them again to judge it."""
+    """A quantile's probability, and a function that reads its draws, for the check."""
 
     probability: float
     sample: Callable[[], Array]

@@ -13,7 +13,7 @@ from . import formulas, means, tally
 from .definition import Definition, FromDraws, FromTotals, Level, MeanOf, Need, Replications
 from .quantiles import Draws, Value
 from .table import TABLE
-from .totals import Estimates, Totals
+from .totals import StatisticValues, Totals
 
 _WITH_PERCENTAGE = re.compile(r"(?P<stem>[a-z_]+)(?P<percentage>\d+(?:\.\d{1,6})?)")
 # These are always tallied, so that asking for one of them later needs no new simulation.
@@ -84,7 +84,7 @@ class Statistic:
             usable &= np.isfinite(replications.se) & (replications.se >= 0)
         return np.where(usable, values, np.nan)
 
-    def from_totals(self, totals: Totals) -> Estimates:
+    def from_totals(self, totals: Totals) -> StatisticValues:
         """Return the statistic for every output. It must be one that needs no draws."""
         formula = self.definition.formula
         with np.errstate(all="ignore"):  # too few replications give NaN
@@ -92,7 +92,7 @@ class Statistic:
                 own = totals.means[self.name]
                 return formulas.mean_of(own[:, means.COUNT], own[:, means.MEAN], own[:, means.M2])
             assert isinstance(formula, FromTotals)
-            function: Callable[..., Estimates] = formula.function
+            function: Callable[..., StatisticValues] = formula.function
             return function(totals) if self.percentage is None else function(totals, self.level)
 
     def from_draws(self, draws: Draws) -> list[Value]:
@@ -101,7 +101,7 @@ class Statistic:
         function: Callable[..., list[Value]] = self.definition.formula.function
         return function(draws) if self.percentage is None else function(draws, self.level)
 
-    def from_pairs(self, pairs: Array) -> Estimates:
+    def from_pairs(self, pairs: Array) -> StatisticValues:
         """Return the ratio of the statistic for every pair. It must be one that has a ratio."""
         assert self.definition.ratio is not None
         with np.errstate(all="ignore"):

@@ -200,9 +200,11 @@ def _count_at_level(
 
 def from_format_1(old: Array, levels: int) -> Array:
     """Return a tally of format 1 in today's columns, with NaN for what it did not count."""
-    p_count_and_extremes = [P_COUNT] * (FIRST_BY_LEVEL - P_COUNT)
-    intervals_below = [old.shape[-1]] * levels
-    return np.insert(old, p_count_and_extremes + intervals_below, np.nan, axis=-1)
+    new = np.full_like(empty_tally(len(old), levels), np.nan)
+    new[:, :P_COUNT] = old[:, :P_COUNT]
+    covered_and_rejected = old[:, P_COUNT:]
+    new[:, FIRST_BY_LEVEL : FIRST_BY_LEVEL + 2 * levels] = covered_and_rejected
+    return new
 
 
 def merge_tallies(parts: Array) -> Array:

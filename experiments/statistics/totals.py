@@ -10,7 +10,7 @@ from . import limits, tally
 
 
 @dataclass(frozen=True)
-class Estimates:
+class StatisticValues:
     """A statistic for each output."""
 
     value: Array

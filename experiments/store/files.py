@@ -17,7 +17,7 @@ def explaining_locks(path: Path) -> Iterator[None]:
     except PermissionError:
         raise RunError(
             f"cannot replace {path}, so it is out of date; if it is open in another program, such "
-            "as Excel, close it and give the same command again: the results are stored"
+            "as Excel, close it and try again: the results are stored"
         ) from None
 
 

@@ -62,7 +62,7 @@ class Store:
     def present(self, unit: Unit, replications: int, size: int) -> NDArray[np.bool_]:
         """Return, for each block of that size among the replications, whether it is stored."""
         present = np.zeros((replications + size - 1) // size, dtype=bool)
-        present[self._fitting(unit, replications, size)[:, _BLOCK]] = True
+        present[self._of_right_size(unit, replications, size)[:, _BLOCK]] = True
         return present
 
     def read(self, unit: Unit, replications: int, size: int) -> Iterator[Record]:
@@ -115,7 +115,7 @@ class Store:
         here = {(block, rows) for block, rows, _, _ in self._entries(unit).tolist()}
         theirs = other._entries(unit)  # noqa: SLF001
         newest = {(block, rows): i for i, (block, rows, _, _) in enumerate(theirs.tolist())}
-        wanted = theirs[sorted(i for block, i in newest.items() if block not in here)]
+        wanted = theirs[sorted(newest[block_and_rows] for block_and_rows in newest.keys() - here)]
         for number in np.unique(wanted[:, _FILE]).tolist():
             records = other._read(wanted[wanted[:, _FILE] == number])  # noqa: SLF001
             self.append(((unit, r) for r in records), other.environment(number) or fallback)
@@ -164,15 +164,15 @@ class Store:
         flat = self._entries_by_key.get(self._key(unit), ())
         return np.array(flat, dtype=np.int64).reshape(-1, 4)
 
-    def _fitting(self, unit: Unit, replications: int, size: int) -> Entries:
-        """Return the entries that have just the rows which so many replications give them."""
+    def _of_right_size(self, unit: Unit, replications: int, size: int) -> Entries:
+        """Return the entries of the full blocks, and of a last one with exactly the remainder."""
         entries = self._entries(unit)
         rows = np.minimum(size, replications - entries[:, _BLOCK] * size)
         return np.asarray(entries[entries[:, _ROWS] == rows])
 
     def _in_order(self, unit: Unit, replications: int, size: int) -> Entries:
         """Return the newest fitting entry of each block, in the order of the blocks."""
-        newest_first = self._fitting(unit, replications, size)[::-1]
+        newest_first = self._of_right_size(unit, replications, size)[::-1]
         _, first_of_each = np.unique(newest_first[:, _BLOCK], return_index=True)
         return newest_first[first_of_each]
 

@@ -98,7 +98,10 @@ def _fill_as_batch(
 
 
 def _tail_by_p_values(statistics: Array, p_values: Array) -> str | None:
-    """Return the tail of the statistics in which the p-values are small, or None if unclear."""
+    """Return the tail of the statistics in which the p-values are small, or None if unclear.
+
+    They are small at one end if the three outermost average under a quarter of the upper quartile.
+    """
     statistics, p_values = np.broadcast_arrays(statistics, p_values)
     usable = np.isfinite(statistics) & np.isfinite(p_values)
     in_order = p_values[usable][np.argsort(statistics[usable])]

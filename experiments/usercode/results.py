@@ -25,7 +25,7 @@ _SCALARS = (float, np.float64, bool, int)
 
 
 class UnusableResult(InputError):
-    """A result that no other series would put right, so that the run must stop."""
+    """A result whose form is wrong, so that every replication would be. The run must stop."""
 
 
 class _Meaning(NamedTuple):
@@ -141,7 +141,10 @@ class ResultColumns:
         return fields | {name: getattr(fit, name, None) for name in self._names if name != "d"}
 
     def _fields_of_object(self, result: Any) -> dict[str, Any]:
-        """Return the attributes that mean something; of a record, also the rest, to be named."""
+        """Return the attributes that we read.
+
+        Of a dataclass or a named tuple the others come too, so that a remark can name them.
+        """
         has_keys = hasattr(result, "keys")
         if has_keys or type(result) not in self._attributes:
             offered = [*dir(result), *(result.keys() if has_keys else ())]

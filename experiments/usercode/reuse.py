@@ -23,7 +23,7 @@ _CHECKED_ROWS = 4
 _ROUNDING = 1e-9
 
 Recompute = Callable[[Unit, Record, list[int], bool], Array]
-"""Makes a stored spot check again, on those rows. With true, the whole block is computed."""
+"""Takes a unit, its record, some rows and whether to compute the whole block; gives a check."""
 
 
 def path_check(series: Array, rows: Sequence[int] | None = None) -> Array:
@@ -66,7 +66,7 @@ def _agree(first: Array, second: Array) -> bool:
 
 
 def _spot_check_units(plan: Plan, cell: Cell) -> list[Unit]:
-    """Return them with that of the paths first, since every estimate changes with those."""
+    """Return a cell's spot checks, the paths' first, since every estimate changes with those."""
     return [unit for unit in units_of(plan, cell) if unit.kind in ("path_check", "result_check")]
 
 
@@ -129,10 +129,15 @@ def code_without_spot_checks(plan: Plan, cell: Cell, store: Store) -> set[str]:
     stored = [unit for unit in units_of(plan, cell) if store.has(unit)]
     digests: set[str] = set()
     for check in _spot_check_units(plan, cell):
-        vouches_for_some = any(set(check.estimators) <= set(unit.estimators) for unit in stored)
-        if vouches_for_some and check not in stored:
-            own = [str(plan.estimators[index].code) for index in check.estimators]
-            digests.update(own or check.code)
+        if check in stored:
+            continue
+        if check.kind == "path_check":  # all the cell's work depends on its paths
+            if stored:
+                digests.update(check.code)
+            continue
+        (index,) = check.estimators
+        if any(index in unit.estimators for unit in stored):
+            digests.add(str(plan.estimators[index].code))
     return digests
 
 

@@ -1,1 +1,1 @@
-"""What users do: run, reproduce, submit, replay and estimate."""
+"""What users do: run, check, reproduce, submit and replay."""

@@ -38,7 +38,7 @@ def execute(plan: Plan, folder: Folder, execution: ExecutionOptions, study: str 
     except OSError as error:
         raise RunError(
             f"cannot write to {folder.path}: {error.strerror or error}; what was finished is "
-            "kept, and the same command will continue"
+            "kept, and running it again will continue"
         ) from None
     if removed:
         say(f"Removed from {folder.path}, as they were of other results: {', '.join(removed)}")
