@@ -126,11 +126,11 @@ class Process(ABC):
 
     def _autocovariance(self, lags: Lags) -> Array:
         """Return γ at a one-dimensional array of lags. Raises ValueError if there is none."""
-        raise ValueError(f"{type(self).__name__} is not stationary: it has no autocovariance")
+        raise ValueError(f"{type(self).__name__} is not stationary, or defines no autocovariance")
 
     def _spectral_density(self, frequencies: Array) -> NDArray[Any]:
         """Return f at a one-dimensional array of frequencies from -π to π, or raise ValueError."""
-        raise ValueError(f"{type(self).__name__} is not stationary: it has no spectral density")
+        raise ValueError(f"{type(self).__name__} is not stationary, or defines no spectral density")
 
 
 def _shaped_like(wanted: NDArray[Any], values: NDArray[Any]) -> NDArray[Any]:

@@ -107,7 +107,10 @@ def _check_ratios(document: Document, plan: Plan) -> None:
             _require("of", "estimator", ratio["of"], sides)
             _require("to", "estimator", ratio["to"], [x for x in sides if x != ratio["of"]])
             for name in ratio["statistics"]:
-                _require("statistics", "statistic", name, _RATIOS)
+                if name not in _RATIOS:
+                    raise OptionError(
+                        "statistics", f"no ratio of {name}: {suggestion(name, _RATIOS)}"
+                    )
             if any(ratio["label"] == earlier["label"] for earlier in plan.ratios[:index]):
                 raise ValueError(f"two ratios are labelled '{ratio['label']}'")
 

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
 
+import numpy as np
+
 from longmc.validation import Array
 
 from .quantiles import Draws, Value
@@ -123,3 +125,27 @@ class Definition:
             raise TypeError(f"{self.name} is a MeanOf, which takes no level")
         if self.level is None and not {Need.INTERVAL, Need.TEST}.isdisjoint(self.needs):
             raise TypeError(f"{self.name} is of an interval or a test, so it needs a level")
+        if isinstance(self.formula, MeanOf):
+            self._try_quantity(self.formula.quantity)
+
+    @np.errstate(all="ignore")
+    def _try_quantity(self, quantity: Callable[[Replications], Array]) -> None:
+        """Raise a TypeError if a trial shows that the quantity uses more than the entry allows."""
+
+        def differs(first: Array, second: Array) -> bool:
+            return not np.allclose(first, second, equal_nan=True)
+
+        estimates, se = np.array([[-0.4, 0.1, 0.3, 1.7]]), np.array([[0.9, 0.3, 0.05, 0.2]])
+        together = quantity(Replications(estimates, se, 0.2))
+        apart = [quantity(Replications(estimates[:, [i]], se[:, [i]], 0.2)) for i in range(4)]
+        if differs(together, np.hstack(apart)):
+            raise TypeError(f"the quantity of {self.name} must depend on one replication alone")
+        without = {
+            Need.TRUE_VALUE: Replications(estimates, se, np.nan),
+            Need.STANDARD_ERROR: Replications(estimates, np.full_like(se, np.nan), 0.2),
+        }
+        for need, replications in without.items():
+            if need not in self.needs and differs(together, quantity(replications)):
+                raise TypeError(
+                    f"{self.name} uses the {need}, so list Need.{need.name} in its needs"
+                )

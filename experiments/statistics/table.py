@@ -182,3 +182,5 @@ DEFINITIONS = [
 ]
 
 TABLE = {definition.name: definition for definition in DEFINITIONS}
+if len(TABLE) < len(DEFINITIONS):
+    raise TypeError("two entries in the table of statistics have one name")

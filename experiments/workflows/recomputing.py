@@ -6,7 +6,7 @@ from longmc.labels import token
 
 from ..plan import Cell, Estimator, Plan
 from ..store.journals import Store
-from ..store.units import unit_of
+from ..store.units import Unit, unit_of, units_of
 
 
 class _Work(NamedTuple):
@@ -20,6 +20,12 @@ class _Work(NamedTuple):
     def estimator(self) -> Estimator:
         return self.plan.estimators[self.position]
 
+    def units(self) -> list[Unit]:
+        """Return the estimator's own units, which leaves out those of ratios."""
+        return [
+            unit for unit in units_of(self.plan, self.cell) if unit.estimators == (self.position,)
+        ]
+
     def is_in(self, store: Store) -> bool:
         return store.has(unit_of(self.plan, self.cell, "tally", self.position))
 
@@ -31,9 +37,15 @@ def reasons_against_reuse(old: Plan, new: Plan, store: Store) -> list[str]:
     before = _work_by_labels(old)
     labels_by_reason: dict[str, list[str]] = {}
     for labels, work in _work_by_labels(new).items():
-        if labels in before and not work.is_in(store) and before[labels].is_in(store):
+        if labels not in before or not before[labels].is_in(store):
+            continue
+        if not work.is_in(store):
             reason = _first_reason(before[labels], work)
-            labels_by_reason.setdefault(reason, []).append(work.estimator.label)
+        elif not all(map(store.has, work.units())):
+            reason = "the study now needs more of each replication than was kept"
+        else:
+            continue
+        labels_by_reason.setdefault(reason, []).append(work.estimator.label)
     return [
         f"Stored work is not reused for {', '.join(dict.fromkeys(labels))}: {reason}."
         for reason, labels in labels_by_reason.items()

@@ -52,7 +52,9 @@ def test_the_mae_needs_a_true_value():
 def test_the_mae_can_be_added_to_a_run_and_split_into_shards(tmp_path):
     with_mae = saved(tmp_path, study(statistics=["bias", "mae"]))
     cli("run", with_mae, "--set", "statistics=[bias]", "--out", tmp_path / "added", "-j", 1)
-    assert blocks(cli("run", with_mae, "--out", tmp_path / "added", "-j", 1)) == (4, 0)
+    added = cli("run", with_mae, "--out", tmp_path / "added", "-j", 1)
+    assert blocks(added) == (4, 0)
+    assert "lw, gph: the study now needs more of each replication" in added.stderr
     assert blocks(cli("run", with_mae, "--out", tmp_path / "added", "-j", 1)) == (0, 4)
     for shard in range(2):
         cli("run", with_mae, "--out", tmp_path / str(shard), "--shard", f"{shard}/2", "-j", 1)
@@ -85,6 +87,19 @@ def test_the_check_judges_the_mae(tmp_path):
     for printed, passes in ((exact, True), (1.1 * exact, False)):
         reference = saved(tmp_path, f"statistic,printed\nmae,{printed:.4f}\n", "published.csv")
         assert check(results, reference).passed == passes
+
+
+@pytest.mark.parametrize(
+    ("quantity", "message"),
+    [
+        (lambda r: abs(r.estimate - r.estimate.mean()), "one replication alone"),
+        (lambda r: r.error > 0, "Need.TRUE_VALUE"),
+        (lambda r: r.estimate > r.se, "Need.STANDARD_ERROR"),
+    ],
+)
+def test_a_mean_that_uses_more_than_its_entry_allows_cannot_be_made(quantity, message):
+    with pytest.raises(TypeError, match=message):
+        Definition(name="new", formula=MeanOf(quantity), kind=Kind.MEAN, label="New")
 
 
 def test_an_entry_on_intervals_needs_a_level():
