@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+import re
 import typing
 from collections.abc import Callable, Collection, Sequence
 from difflib import get_close_matches
@@ -30,6 +31,8 @@ class Signature:
     takes_any_keyword: bool
     offered_by: dict[tuple[str, str], list[str]] = dataclasses.field(default_factory=dict)
     """For an option and a word, such as m and auto, the kinds that offer that word."""
+    expects: dict[str, type] = dataclasses.field(default_factory=dict)
+    """For the user's function: str, int or float, where a default or an annotation shows which."""
 
     def has_parameter(self, name: str) -> bool:
         """Return whether the function has a parameter of that very name."""
@@ -58,9 +61,14 @@ class Signature:
                 raise ValueError(f"the option '{name}' is missing")
 
     def value(self, name: str, given: Any, scope: Scope) -> Any:
-        """Return an option's value in one cell. Raises an OptionError if it has none."""
+        """Return an option's value in one cell. Raises an OptionError if it has none.
+
+        This is for longmc's own options and keys. Those of the user's functions have other rules.
+        """
         try:
-            value = floor_bandwidth(name, self._resolved(name, given, scope))
+            value = self._resolved(name, given, scope)
+            if name == "m" and self.is_built_in and type(value) is float:
+                value = floor_with_care(real(name, value))
             json.dumps(value)
         except TypeError:
             raise OptionError(name, "an option must be a number, a text or a list") from None
@@ -73,14 +81,11 @@ class Signature:
         given, _ = switched(given, (), scope)
         if isinstance(given, list):
             return [self._resolved(name, item, scope) for item in given]
-        if isinstance(given, dict) and not self.is_built_in:
-            return {key: self._resolved(key, item, scope) for key, item in given.items()}
         if not isinstance(given, str):
             return given
         if self.is_built_in:
             return self._text_for_built_in(name, given, scope)
-        must_be_a_number = name == "m" and not given.isidentifier()
-        return evaluate(given, scope) if must_be_a_number or is_expression(given, scope) else given
+        return evaluate(given, scope) if is_expression(given, scope) else given
 
     def _text_for_built_in(self, name: str, text: str, scope: Scope) -> Any:
         """Return what a text means as an option of ours: a word, a flag, None or an expression.
@@ -111,11 +116,6 @@ class Signature:
 ANY_OPTIONS = Signature({}, (), {}, takes_any_keyword=True)
 
 
-def floor_bandwidth(name: str, value: Any) -> Any:
-    """Return the value, floored if it is called m, and so is a number of frequencies."""
-    return floor_with_care(real(name, value)) if name == "m" and type(value) is float else value
-
-
 @cache
 def words_of(hint: Any) -> list[str]:
     """Return the texts that a type allows as literals."""
@@ -138,7 +138,24 @@ def signature_of(function: Callable[..., Any], supplied: tuple[str, ...]) -> Sig
         return ANY_OPTIONS
     if not parameters:
         raise ValueError("the function takes no argument; it needs one for the series, or n")
-    return dataclasses.replace(_signature(parameters[1:], supplied), hints={})
+    expects = {p.name: kind for p in parameters[1:] if (kind := _expected_type(p)) is not None}
+    return dataclasses.replace(_signature(parameters[1:], supplied), hints={}, expects=expects)
+
+
+def _expected_type(parameter: inspect.Parameter) -> type | None:
+    """Return str, int or float if a parameter's default, or else its annotation, shows which."""
+    default = parameter.default
+    if isinstance(default, list | tuple) and default:
+        default = default[0]
+    # As text, since `from __future__ import annotations` leaves it so
+    annotated = set(re.findall(r"\w+", str(parameter.annotation).replace("Literal", "str")))
+    for kind in (str, float, int):
+        if isinstance(default, kind):
+            return kind
+    for kind in (str, float, int):
+        if kind.__name__ in annotated:
+            return kind
+    return None
 
 
 @cache

@@ -17,7 +17,7 @@ import numpy as np
 from longmc.estimators.contract import numbered
 
 Spec = dict[str, Any]
-"""A process: its `kind` and `options`; for the user's own, also `code` and `batch`."""
+"""A process: its `kind` and `options`. The user's also has `code`, `batch` and any `objects`."""
 
 FORMAT = 3
 BIT_GENERATOR = np.random.SFC64
@@ -52,7 +52,7 @@ def parts_of(spec: Spec) -> Iterator[Spec]:
 
 @dataclass(frozen=True)
 class Code:
-    """A function of the user's: named by its module and attribute, or pickled."""
+    """A function of the user's, named or pickled; or the pickled value of an option."""
 
     name: str
     digest: str
@@ -73,7 +73,7 @@ class Variant:
     """One point of an estimator's sweep."""
 
     options: dict[str, Any]
-    """The keyword arguments of the call."""
+    """The keyword arguments of the call, as JSON holds them."""
     swept: dict[str, Any]
     """The value of each name in the sweep."""
     written: dict[str, str]
@@ -81,6 +81,8 @@ class Variant:
     settings: dict[str, str]
     """Every option in force, defaults included, for matching published rows."""
     differences: int = 0
+    objects: dict[str, str] = field(default_factory=dict)
+    """The options that JSON cannot hold, such as arrays: the digest of each one's pickle."""
 
 
 class Output(NamedTuple):
@@ -116,6 +118,8 @@ class Estimator:
         differences = [variant.differences for variant in self.variants]
         if self.tail or any(differences):  # format 1 had neither, and its keys must stay the same
             parts += [self.tail, differences]
+        if any(variant.objects for variant in self.variants):
+            parts.append([variant.objects for variant in self.variants])
         return digest_of(parts)
 
 
@@ -210,7 +214,7 @@ class Plan:
     claims: str | None
     """The digest of the function that checks a paper's claims."""
     code: dict[str, Code]
-    """The user's functions, by digest."""
+    """The user's functions and objects, by digest."""
     version: int = 1
     """The format of its stored blocks."""
     sources: dict[str, str] = field(default_factory=dict)

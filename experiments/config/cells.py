@@ -15,13 +15,15 @@ from ..statistics.definition import Need
 from ..statistics.row_names import Form
 from ..statistics.statistic import Statistic
 from . import limits
+from .dependencies import names_mentioned
 from .estimators import resolve_estimator
 from .grid import Point, cells_of, located
 from .kinds import Kinds
 from .null_cells import with_null_cells
+from .python_values import without_stand_ins
 from .schema import Study
 from .truths import d_for_each_series, truths_of
-from .usage import AxisUsage, names_mentioned
+from .usage import AxisUsage
 
 _CELLS_FOR_EARLY_LIMIT = 10
 
@@ -59,7 +61,9 @@ class CellBuilder:
         for label in study.tests:
             if label in study.estimators:
                 raise self._document.error(("tests", label), "an estimator has this label too")
-        cells = self._within_limits(cells_of(self._document, study.grid, study.exclude))
+        cells = self._within_limits(
+            cells_of(self._document, study.grid, study.exclude, self._notes)
+        )
         self._note_what_never_runs(cells)
         self._note_unused_truths()
         self._notes += self._usage.notes()
@@ -120,7 +124,7 @@ class CellBuilder:
         if study.null_d is not None:
             null = d_for_each_series(self._document, "null_d", study.null_d, scope, q)
         return Cell(
-            values=point.values,
+            values=without_stand_ins(point.values),
             written=point.written,
             process=spec,
             q=q,
@@ -219,16 +223,12 @@ def _statistics_that_need_d(study: Study, statistics: list[str]) -> list[str]:
 def _for_seeding(value: Any) -> Any:
     """Return a process in the form that seeds its paths. That form must never change.
 
-    2 and 2.0 are one number there. The digests of the user's code are left out, so that an edit to
-    it keeps the random numbers.
+    2 and 2.0 are one number there. The digests of the user's code and objects are left out, so
+    that an edit to them keeps the random numbers.
     """
     if isinstance(value, dict):
-        is_users_process = "batch" in value
-        return {
-            name: _for_seeding(item)
-            for name, item in value.items()
-            if not (is_users_process and name == "code")
-        }
+        left_out = ("code", "objects") if "batch" in value else ()  # only the user's has batch
+        return {name: _for_seeding(item) for name, item in value.items() if name not in left_out}
     if isinstance(value, list):
         return [_for_seeding(item) for item in value]
     return f"{value + 0.0:.14g}" if type(value) in (int, float) else value

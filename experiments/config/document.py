@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import yaml
 
 from longmc.errors import InputError
@@ -16,6 +16,7 @@ from longmc.options import Place
 from longmc.text_files import decode, read_bytes
 
 from . import limits
+from .python_values import as_plain
 
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _WORDS_FOR_INFINITY = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf}
@@ -198,25 +199,19 @@ def scalar(text: str) -> Any:
 
 
 def _plain_copy(value: Any, where: str) -> Any:
-    """Return a copy of Python data, with lists for arrays and tuples, under a file's limits."""
-    count = 0
-
-    def copy(node: Any, depth: int) -> Any:
-        nonlocal count
-        count += 1
+    """Return Python data as plain data. Raises an InputError if a file could not be that large."""
+    count, level = 0, [value]
+    for _ in range(limits.NESTING + 1):
+        count += len(level)
         if count > limits.VALUES:
             raise _too_many(where)
-        if depth > limits.NESTING:
-            raise _too_deep(where)
-        if isinstance(node, np.ndarray | np.generic):
-            node = node.tolist()
-        if isinstance(node, Mapping):
-            return {
-                ", ".join(key) if isinstance(key, tuple) else str(key): copy(item, depth + 1)
-                for key, item in node.items()
-            }
-        if isinstance(node, list | tuple | range):
-            return [copy(item, depth + 1) for item in node]
-        return node
+        level = list(islice(chain.from_iterable(map(_parts_of, level)), limits.VALUES + 1))
+    if level:
+        raise _too_deep(where)
+    return as_plain(value, name_objects=False)
 
-    return copy(value, 0)
+
+def _parts_of(value: Any) -> Iterable[Any]:
+    if isinstance(value, Mapping):
+        return value.values()
+    return value if isinstance(value, list | tuple) else ()

@@ -12,9 +12,11 @@ from longmc.validation import OptionError, choice, flag, integer, suggestion
 from ..engine.catalog import build_method
 from ..plan import Estimator, Output, Variant
 from . import limits
+from .dependencies import names_mentioned
 from .grid import Point, axis_names, cross, located
 from .kinds import Kinds
-from .usage import names_mentioned
+from .python_values import without_stand_ins
+from .user_options import Receiver
 
 _OUR_KEYS = ("kind", "sweep", "where", "parameters", "batch", "differences")
 _TAILS = ("upper", "lower", "both")
@@ -71,14 +73,13 @@ def resolve_estimator(
         kinds.notes.append(f"{label} has batch: true, which only a function of your own needs.")
 
     def convert(name: str, value: Any, known: Scope) -> Any:
-        signature = entry.signature if entry.signature.accepts(name) else ANY_OPTIONS
-        return signature.value(name, value, known)
+        return _value(kinds, entry, name, value, known)
 
     points = cross(document, (*place, "sweep"), entry.sweep, scope, convert, limits.VARIANTS)
     with located(document, place, scope):
         if len(points) * scope["n"] > limits.VARIANTS_TIMES_N:
             raise ValueError(f"variants x n is above the limit of {limits.VARIANTS_TIMES_N:,}")
-        resolved = [_resolve_variant(entry, point, scope, q, kinds.notes) for point in points]
+        resolved = [_resolve_variant(kinds, entry, point, scope, q) for point in points]
         outputs = _outputs(entry, resolved)
     return Estimator(
         label=label,
@@ -149,13 +150,24 @@ def _tail(entry: _Entry) -> str:
     return str(choice("tail", entry.given.get("tail", usual), _TAILS)) if entry.is_test else ""
 
 
-def _resolve_variant(
-    entry: _Entry, point: Point, scope: Scope, q: int, notes: list[str]
-) -> _Resolved:
+def _value(kinds: Kinds, entry: _Entry, name: str, given: Any, scope: Scope) -> Any:
+    """Return the value of an option, or of a swept name that only serves other options."""
+    if entry.digest is None and entry.signature.accepts(name):
+        return entry.signature.value(name, given, scope)
+    receiver = Receiver(entry.label, entry.signature, sweep=entry.sweep)
+    return kinds.user_options.value(receiver, name, given, scope)
+
+
+def _resolve_variant(kinds: Kinds, entry: _Entry, point: Point, scope: Scope, q: int) -> _Resolved:
     """Return the variant at one point of the sweep."""
     signature, known = entry.signature, {**scope, **point.values}
-    options = {name: signature.value(name, value, known) for name, value in entry.fixed.items()}
+    options = {k: _value(kinds, entry, k, given, known) for k, given in entry.fixed.items()}
     options |= {name: value for name, value in point.values.items() if signature.accepts(name)}
+    objects: dict[str, str] = {}
+    if entry.digest is None:
+        options = without_stand_ins(options)
+    else:
+        options, objects = kinds.user_options.stored(options)
     differences = 0
     if "differences" in entry.our_keys:
         given = (entry.given | point.values).get("differences", 0)
@@ -171,7 +183,7 @@ def _resolve_variant(
         in_force = {**signature.defaults, **options}
         if in_force.get("m", 0) is None:
             in_force["m"] = method.m
-        notes += [f"{entry.label} ignores {what}." for what in method.ignored(options)]
+        kinds.notes += [f"{entry.label} ignores {what}." for what in method.ignored(options)]
     else:
         usual = [TEST] if entry.is_test else numbered("d", q)
         listed = [] if entry.is_test else _as_names(entry.given.get("parameters", []))
@@ -179,9 +191,9 @@ def _resolve_variant(
         in_force = options
     in_force = {"differences": differences, **in_force}
     settings = {name: token(value) for name, value in in_force.items() if value is not None}
-    return _Resolved(
-        Variant(options, point.values, point.written, settings, differences), offered, usual
-    )
+    swept = without_stand_ins(point.values)
+    variant = Variant(options, swept, point.written, settings, differences, objects)
+    return _Resolved(variant, offered, usual)
 
 
 def _outputs(entry: _Entry, resolved: list[_Resolved]) -> list[Output]:

@@ -8,14 +8,20 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from longmc.errors import InputError
 from longmc.expressions import ExpressionError, Scope, evaluate, holds, is_expression
 from longmc.labels import describe, label, token
-from longmc.options import Place, floor_bandwidth
+from longmc.options import Place
 from longmc.validation import OptionError, real
 
 from . import limits
+from .dependencies import computed_from_n, names_in_key
 from .document import Document
+from .flooring import value_of_m
+from .notes import Notes
+from .python_values import as_given, as_plain, has_stand_in
 
 _COLUMNS_OF_SUMMARY = ("estimator", "parameter", "statistic", "value", "mcse")
 _COLUMNS_OF_CHECK = ("replications", "failures", "table", "printed", "note", "z", "verdict")
@@ -51,21 +57,24 @@ def located(document: Document, place: Place, scope: Scope | None = None) -> Ite
         raise document.error(place, f"{error}{cell}") from None
 
 
-def names_in_key(key: str) -> list[str]:
-    """Return the axes that a key names: one, or several that are zipped, as in "n, m"."""
-    return [name.strip() for name in key.split(",")]
-
-
 def axis_names(axes: dict[str, Any]) -> list[str]:
     """Return the name of every axis of a grid or a sweep."""
     return [name for key in axes for name in names_in_key(key)]
 
 
-def cells_of(document: Document, grid: dict[str, Any], exclude: list[Any]) -> list[Point]:
+def cells_of(
+    document: Document, grid: dict[str, Any], exclude: list[Any], notes: Notes
+) -> list[Point]:
     """Return the points of the study's grid that no condition excludes."""
     if "n" not in axis_names(grid):
         raise document.error(("grid",), "the grid must give n, the length of the series")
-    points = cross(document, ("grid",), grid, {}, _grid_value, limits.CELLS)
+    from_n = computed_from_n(grid)
+
+    def convert(name: str, given: Any, scope: Scope) -> Any:
+        value = _grid_value(name, given, scope)
+        return value_of_m(given, value, from_n, "The grid", notes) if name == "m" else value
+
+    points = cross(document, ("grid",), grid, {}, convert, limits.CELLS)
     for index, condition in enumerate(exclude):
         with located(document, ("exclude", index)):
             points = [point for point in points if not holds(condition, point.values)]
@@ -118,10 +127,32 @@ def _extend(
         values, written = dict(point.values), dict(point.written)
         for name, item in zip(names, entry, strict=True):
             values[name] = convert(name, item, {**known, **values})
-            written[name] = label(item)
+            written[name] = label(as_plain(item))
         # n/8 and sqrt(n) coincide at n = 64, and are then one point.
-        distinct.setdefault(tuple(token(values[name]) for name in names), Point(values, written))
+        key = tuple(token(values[name]) for name in names)
+        earlier = distinct.setdefault(key, Point(values, written))
+        for name in names:
+            if not _is_same(earlier.values[name], values[name]):
+                raise ValueError(
+                    f"two values of {name} differ, but both would be labelled "
+                    f"{label(values[name])}; tell them apart by labels, with a switch"
+                )
     return list(distinct.values())
+
+
+def _is_same(first: Any, second: Any) -> bool:
+    """Return whether two values with one label are one value, but for rounding."""
+    if first is second:
+        return True
+    if isinstance(first, list) and isinstance(second, list):
+        return len(first) == len(second) and all(map(_is_same, first, second))
+    if isinstance(first, int | float) and isinstance(second, int | float):
+        return first == second or (
+            float in (type(first), type(second)) and math.isclose(first, second, rel_tol=1e-14)
+        )
+    return bool(
+        as_given(first) is as_given(second) or (first == second and not has_stand_in(first))
+    )
 
 
 def _entries(names: list[str], given: Any, scope: Scope, limit: int) -> list[list[Any]]:
@@ -164,7 +195,13 @@ def _expand(item: Any, scope: Scope, limit: int) -> list[Any]:
 def _grid_value(name: str, given: Any, scope: Scope) -> Any:
     """Return the value of an axis of the grid: a number, a label, or a list of them."""
     if isinstance(given, list) and name != "n":
-        return [_grid_value("", item, scope) for item in given]
+        original = as_given(given)
+        if isinstance(original, np.ndarray):  # it has no expressions, and stays an array
+            return as_plain(original)
+        items = [_grid_value("", item, scope) for item in given]
+        if items == given:
+            return given
+        return as_plain(tuple(as_given(items))) if isinstance(original, tuple) else items
     if not isinstance(given, str | int | float | None):
         raise ValueError("a grid value is a number, a text or a list; to vary a process use switch")
     if name == "n":
@@ -173,7 +210,7 @@ def _grid_value(name: str, given: Any, scope: Scope) -> Any:
         is_label = given.isidentifier() and given != "pi"  # even if an axis has that name
         if not is_label and is_expression(given, scope):
             given = evaluate(given, scope)
-    return floor_bandwidth(name, given)
+    return given
 
 
 def _sample_size(value: Any) -> int:

@@ -17,6 +17,8 @@ from ..plan import Spec
 from ..usercode.capture import Captures
 from .document import Document
 from .grid import located
+from .notes import Notes
+from .user_options import Receiver, UserOptions
 
 
 class Kinds:
@@ -24,9 +26,10 @@ class Kinds:
 
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.notes: list[str] = []
+        self.notes = Notes()
         self.captures = Captures(document.folder, run_isolated, self.notes)
         self.code = self.captures.code
+        self.user_options = UserOptions(document.data, self.captures, self.notes)
 
     def entry(self, given: Any, place: Place, scope: Scope) -> tuple[dict[str, Any], Place]:
         """Return a mapping with a kind, whichever short form it was written in, and its place."""
@@ -139,9 +142,13 @@ class Kinds:
             signature.check_complete(given)
         spec: Spec = {"kind": self.code[digest].name, "code": digest, "batch": batch}
         with located(self.document, place, scope):
-            spec["options"] = {k: signature.value(k, v, scope) for k, v in given.items()}
+            receiver = Receiver(f"The process {spec['kind']}", signature, is_process=True)
+            options = {k: self.user_options.value(receiver, k, v, scope) for k, v in given.items()}
+            spec["options"], objects = self.user_options.stored(options)
+            if objects:
+                spec["objects"] = objects
             process = build_process(spec, self.code)
-            series = self.captures.count_series(process, dict(scope))
+            series = self.captures.count_series(process, scope)
         if series and not process.series:  # else a list for d has shown it
             spec["series"] = series
         return spec

@@ -8,10 +8,10 @@ from longmc.options import ANY_OPTIONS
 from longmc.validation import suggestion
 
 from ..plan import Cell
+from .dependencies import names_in_key, sources_of_axes
 from .document import Document
-from .grid import located, names_in_key
+from .grid import located
 from .schema import Study
-from .usage import sources_of_axes
 
 
 def with_null_cells(document: Document, study: Study, cells: list[Cell]) -> list[Cell]:

@@ -8,7 +8,7 @@ from longmc.dgp.contract import other_truths
 from longmc.estimators.contract import numbered
 from longmc.expressions import Scope
 from longmc.options import Signature
-from longmc.validation import real, reals
+from longmc.validation import OptionError, real, reals
 
 from .document import Document
 from .grid import located
@@ -89,7 +89,9 @@ def _stated(document: Document, given: dict[str, Any], scope: Scope, q: int) -> 
 
 
 def _numbers(name: str, given: Any, scope: Scope) -> Any:
-    """Evaluate a number, an expression or a list of them, as an option of type float is."""
-    return Signature(defaults={}, required=(), hints={name: float}, takes_any_keyword=False).value(
-        name, given, scope
-    )
+    """Evaluate a number, an expression, a switch or a list of them."""
+    signature = Signature({}, (), hints={"value": float}, takes_any_keyword=False)
+    try:
+        return signature.value("value", given, scope)  # not by its name: a true m is no bandwidth
+    except OptionError as error:
+        raise OptionError(name, error.message) from None

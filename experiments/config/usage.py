@@ -1,15 +1,14 @@
 """Whether the grid's axes reach anything. A row must not carry a value that was never used."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from longmc.expressions import Scope, is_expression, names_in
+from longmc.expressions import Scope, names_in
 from longmc.labels import label, token
 from longmc.options import builtin_signature, switched
 
 from ..engine.catalog import INNOVATIONS, PROCESSES
 from ..plan import Estimator, Spec, parts_of
-from .grid import names_in_key
+from .dependencies import names_in_key, sources_of_axes
 from .kinds import Kinds
 from .schema import Study
 
@@ -19,27 +18,6 @@ class _Clash(NamedTuple):
 
     owner: str
     value: Any
-
-
-def names_mentioned(given: Any) -> set[str]:
-    """Return every name in any text of a value. That is all that it can read, and perhaps more."""
-    return {name for text in _texts(given) for name in names_in(text)}
-
-
-def sources_of_axes(grid: dict[str, Any]) -> dict[str, set[str]]:
-    """Return, for each axis, itself and the earlier axes from which it is computed."""
-    sources: dict[str, set[str]] = {}
-    for key, given in grid.items():
-        names = names_in_key(key)
-        earlier: set[str] = set()
-        for text in _texts(given):
-            is_label = text.isidentifier() and "n" not in names
-            if not is_label and (".." in text or is_expression(text, sources)):
-                for name in names_in(text):
-                    earlier |= sources.get(name, set())
-        for name in names:
-            sources[name] = {name} | earlier
-    return sources
 
 
 class AxisUsage:
@@ -132,17 +110,6 @@ class AxisUsage:
             )
         note = f"The axis {axis} does not reach everything: {rows} are {computed}."
         self._clash_notes.setdefault(axis, note)
-
-
-def _texts(given: Any) -> Iterator[str]:
-    """Yield every text in a value, at any depth, the keys of its mappings included."""
-    if isinstance(given, str):
-        yield given
-    elif isinstance(given, dict):
-        yield from _texts([*given, *given.values()])
-    elif isinstance(given, list):
-        for item in given:
-            yield from _texts(item)
 
 
 def _names_read(given: Any, scope: Scope) -> set[str]:

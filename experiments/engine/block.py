@@ -22,7 +22,7 @@ from longmc.estimators.contract import (
 from longmc.validation import Array
 
 from ..plan import BIT_GENERATOR, Cell, Code, Estimator, Output, digest_of
-from ..usercode.call import Errors, UserProcess, draw_paths, fit_user, worker_position
+from ..usercode.call import Errors, UserProcess, draw_paths, fit_user, function_of, worker_position
 from .catalog import build_method, build_process
 from .resources import remembered
 
@@ -197,15 +197,17 @@ class Block:
             yield _VariantFits(variants, fits, self._process_errors, set())
 
     def _fit_user(self, estimator: Estimator, only: Sequence[int] | None) -> Iterator[_VariantFits]:
-        code = self.work.code[str(estimator.code)]
         wanted = range(self.rows) if only is None else only
         rows = [row for row in wanted if row not in self._process_errors]
         entropy = self._seed.generate_state(4).tolist()
         for position, variant in enumerate(estimator.variants):
+            function = function_of(
+                self.work.code, str(estimator.code), variant.options, variant.objects
+            )
             # The low 32 bits are left for the row.
-            seed = int(digest_of([entropy, code.name, variant.options])[:24], 16) << 32
+            seed = int(digest_of([entropy, function.code.name, variant.options])[:24], 16) << 32
             series = self._batch(variant.differences).series
-            result = fit_user(code, estimator, position, series, seed, rows, self.work.levels)
+            result = fit_user(function, estimator, position, series, seed, rows, self.work.levels)
             errors = result.errors | self._process_errors
             yield _VariantFits([position], result.fits, errors, result.remarks)
 

@@ -8,7 +8,7 @@ from longmc.dgp.contract import Innovations
 from longmc.estimators.contract import METHODS, Method
 
 from ..plan import Code, Spec
-from ..usercode.call import UserProcess
+from ..usercode.call import UserProcess, function_of
 
 __all__ = ["INNOVATIONS", "METHODS", "PROCESSES", "build_method", "build_process"]
 
@@ -21,7 +21,11 @@ def build_process(spec: Spec, code: Mapping[str, Code]) -> Any:
     """Return the process, or the innovations, that a spec describes."""
     options = dict(spec["options"])
     if "code" in spec:
-        return UserProcess(code[spec["code"]], options, spec["batch"], spec.get("series", 0))
+        return UserProcess(
+            function_of(code, spec["code"], options, spec.get("objects", {})),
+            spec["batch"],
+            spec.get("series", 0),
+        )
     if isinstance(options.get("components"), list):
         options["components"] = [build_process(part, code) for part in options["components"]]
     if options.get("innovations"):

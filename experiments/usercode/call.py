@@ -5,6 +5,7 @@ from typing import Any
 from ..plan import Code
 from . import worker_position
 from .estimators import UserFits, fit_user
+from .function import function_of
 from .loading import loaded, start_run
 from .processes import UserProcess, draw_paths
 from .seeding import Errors
@@ -15,6 +16,7 @@ __all__ = [
     "UserProcess",
     "draw_paths",
     "fit_user",
+    "function_of",
     "items_of",
     "start_run",
     "worker_position",

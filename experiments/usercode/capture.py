@@ -2,7 +2,7 @@
 
 import secrets
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -33,6 +33,7 @@ class Captures:
         """By digest."""
         self._folder, self._isolate, self._notes = folder, isolate, notes
         self._digests: dict[str | int, str] = {}
+        self._values: dict[int, tuple[Any, Code]] = {}
         self._signatures: dict[tuple[str, tuple[str, ...]], Signature] = {}
         self._simulations: dict[int, Simulation] = {}
         self._trials: dict[str, Trial] = {}
@@ -49,21 +50,36 @@ class Captures:
             self._digests[identity] = code.digest
         return self.code[self._digests[identity]]
 
+    def capture_value(self, option: str, value: Any) -> Code:
+        """Freeze the value of an option that JSON cannot hold."""
+        if id(value) not in self._values:
+            code = self._frozen_or_live(f"The option {option}", value)
+            # Apart from the same object as a kind, whose name seeds its calls
+            code = code if code.is_live else replace(code, digest=digest_of(["value", code.digest]))
+            code = self.code.setdefault(code.digest, code)
+            self._values[id(value)] = value, code  # kept alive, so that its id stays its own
+        _, code = self._values[id(value)]
+        return code
+
     def _object(self, function: Callable[..., Any]) -> Code:
-        """Freeze a Python object; or if it cannot be pickled, keep it for this process alone."""
         name = str(getattr(function, "__name__", type(function).__name__))
+        code = self._frozen_or_live(name, function)
+        while code.digest in self.code:  # two objects never share results, however alike they look
+            code = replace(code, digest=digest_of(code.digest))
+        return code
+
+    def _frozen_or_live(self, name: str, value: Any) -> Code:
+        """Freeze a Python object; or if it cannot be pickled, keep it for this process alone."""
         try:
-            code = freeze_object(name, function)
+            return freeze_object(name, value)
         except Exception as error:  # a lock, a connection, a compiled handle
             code = Code(name, secrets.token_hex(16))
-            LIVE[code.digest] = function
+            LIVE[code.digest] = value
             self._notes.append(
                 f"{name} cannot be sent to workers ({summary_of(error)}), so the study runs in "
                 "this process alone, and its stored work is never reused."
             )
-        while code.digest in self.code:  # two objects never share results, however alike they look
-            code = replace(code, digest=digest_of(code.digest))
-        return code
+            return code
 
     def as_function(self, process: Process) -> Callable[..., Any]:
         """Return an instance of the user's subclass of `Process` as a function of a batch."""
@@ -76,13 +92,14 @@ class Captures:
                 self._signatures[digest, supplied] = signature_of(function, supplied)
         return self._signatures[digest, supplied]
 
-    def count_series(self, process: UserProcess, cell: dict[str, Any]) -> int:
+    def count_series(self, process: UserProcess, cell: Mapping[str, Any]) -> int:
         """Return the number of series in a path of the user's process, or 0 for a plain one.
 
         It is learnt from a trial path. A process that misuses its seed gets a note.
         """
-        code = process.code
-        setting = digest_of([code.digest, process.options, process.batch, cell["n"]])
+        function, code = process.function, process.function.code
+        objects = [value.digest for value in function.objects.values()]
+        setting = digest_of([code.digest, function.options, objects, process.batch, cell["n"]])
         if setting not in self._trials:
             self._settings_tried[code.digest] += 1
             try_seeds = self._settings_tried[code.digest] <= _SETTINGS_TRIED_FOR_SEEDS
@@ -90,12 +107,12 @@ class Captures:
             self._note_misuse_of_seed(code.name, self._trials[setting])
         return self._trials[setting].series
 
-    def _run_trial(self, process: UserProcess, cell: dict[str, Any], try_seeds: bool) -> Trial:
-        name = process.code.name
+    def _run_trial(self, process: UserProcess, cell: Mapping[str, Any], try_seeds: bool) -> Trial:
+        name = process.function.code.name
         job = partial(process.trial, cell["n"], self._run, try_seeds)
         where = f"on a trial path for the cell {describe(cell)}"
         try:
-            trial: Trial = job() if process.code.is_live else self._isolate(job)
+            trial: Trial = job() if process.function.is_live else self._isolate(job)
         except WorkerLost as lost:
             raise RunError(f"the process {name} crashed{lost.how} {where}") from None
         except KeyboardInterrupt:

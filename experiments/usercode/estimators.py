@@ -9,8 +9,8 @@ from longmc.errors import InputError
 from longmc.estimators.contract import TEST, Fits, quietly
 from longmc.validation import Array
 
-from ..plan import Code, Estimator
-from .loading import loaded
+from ..plan import Estimator
+from .function import UserFunction
 from .results import ResultColumns, UnusableResult
 from .seeding import Errors, SeededCaller, with_user_frames
 
@@ -28,7 +28,7 @@ class UserFits:
 
 
 def fit_user(
-    code: Code,
+    function: UserFunction,
     estimator: Estimator,
     variant: int,
     series: Array,
@@ -45,13 +45,13 @@ def fit_user(
     q = series.shape[2] if series.ndim == 3 else 0
     columns = ResultColumns(parameters, q, len(series), levels, estimator.is_test)
     try:
-        with loaded(code) as function, quietly():
-            call = SeededCaller(function, estimator.variants[variant].options, seed)
+        with function.loaded() as (itself, options), quietly():
+            call = SeededCaller(itself, options, seed)
             fill = _fill_as_batch if estimator.batch else _fill_one_by_one
             errors = fill(columns, call, series, list(rows))
         fits = columns.fits()
     except UnusableResult as unusable:
-        raise InputError(f"{estimator.label}: {code.name} {unusable}") from None
+        raise InputError(f"{estimator.label}: {function.code.name} {unusable}") from None
     remarks = set(columns.remarks)
     if estimator.is_test and TEST in fits.p_values:
         tail = _tail_by_p_values(fits.values[TEST][0], fits.p_values[TEST][0])

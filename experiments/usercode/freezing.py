@@ -8,7 +8,6 @@ import hashlib
 import importlib.util
 import re
 import traceback
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,13 +17,13 @@ from .loading import imported_by, is_own_file, loaded
 from .pickling import fingerprint, pickled
 
 
-def freeze_object(name: str, function: Callable[..., Any]) -> Code:
+def freeze_object(name: str, value: Any) -> Code:
     """Return a Python object as a pickle. Raises whatever pickling or unpickling it raises."""
     imports = Imports([])
-    data, payload = pickled(function, imports)
+    data, payload = pickled(value, imports)
     digest = digest_of([fingerprint(payload), imports.contents()])
     code = Code(name, digest, modules=imports.modules, pickle=base64.b64encode(data).decode())
-    _try_loading(code)
+    _try_loading(code, must_be_function=False)
     return code
 
 
@@ -81,11 +80,11 @@ def _digest_of_installed(module: str) -> str:
         return ""
 
 
-def _try_loading(code: Code) -> None:
-    """Raise a ValueError, with the user's file and line, unless the code loads as a function."""
+def _try_loading(code: Code, must_be_function: bool = True) -> None:
+    """Raise a ValueError, with the user's file and line, unless the code loads."""
     try:
         with loaded(code) as function:
-            if not callable(function):
+            if must_be_function and not callable(function):
                 raise TypeError("it is not a function")
     except (Exception, SystemExit) as error:
         files = {module["path"] for module in code.modules.values()}

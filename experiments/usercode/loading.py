@@ -27,8 +27,8 @@ from longmc.validation import suggestion
 from ..plan import Code
 from .seeding import seed_globals
 
-LIVE: dict[str, Callable[..., Any]] = {}
-"""By digest, the functions that cannot be pickled, and so run only in this process."""
+LIVE: dict[str, Any] = {}
+"""By digest, the functions and values that cannot be pickled, and so exist only in this process."""
 
 _MOVED_MODULES = {
     "longmc.experiments.engine.user_code": __name__,

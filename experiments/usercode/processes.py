@@ -12,8 +12,8 @@ from longmc.dgp import Process
 from longmc.dgp.contract import Sampler
 from longmc.validation import Array, real, reals
 
-from ..plan import Code
-from .loading import loaded, start_run
+from .function import UserFunction
+from .loading import start_run
 from .seeding import Errors, SeededCaller, with_user_frames
 
 T = TypeVar("T")
@@ -66,10 +66,10 @@ class Simulation:
 class UserProcess(Process):
     """f(n, rng=..., **options) gives one path; with `batch`, f(n, size=..., rng=...) gives many."""
 
-    def __init__(self, code: Code, options: dict[str, Any], batch: bool, series: int = 0) -> None:
-        self.code, self.options, self.batch, self.series = code, options, batch, series
+    def __init__(self, function: UserFunction, batch: bool, series: int = 0) -> None:
+        self.function, self.batch, self.series = function, batch, series
         self._d: float | tuple[float, ...] | None = None
-        d = options.get("d")
+        d = function.options.get("d")
         if isinstance(d, list):
             self._d = reals("d", d)
             self.series = len(self._d)
@@ -89,8 +89,8 @@ class UserProcess(Process):
         seed = int.from_bytes(rng.bytes(12)) << 32  # the low bits are left for the row
         request = _REQUEST.get(_Request())
         paths = np.full((size, *shape), np.nan)
-        with loaded(self.code) as function:
-            call = SeededCaller(function, self._options_for(function), seed)
+        with self.function.loaded() as (function, options):
+            call = SeededCaller(function, _taken_by(function, options), seed)
             if self.batch:
                 try:
                     paths[:] = _checked(call(0, n, size=size), paths.shape)
@@ -103,16 +103,6 @@ class UserProcess(Process):
                 except (Exception, SystemExit) as error:
                     request.errors[row] = with_user_frames(error)
         return paths
-
-    def _options_for(self, function: Callable[..., Any]) -> dict[str, Any]:
-        """Return the options, less d if the function does not take it: it is then the truth."""
-        try:
-            inspect.signature(function).bind_partial(0, **self.options)
-        except TypeError:
-            return {name: value for name, value in self.options.items() if name != "d"}
-        except ValueError:  # a compiled function may have no signature
-            pass
-        return self.options
 
     def trial(self, n: int, run: str, try_seeds: bool) -> Trial:
         """Draw a path to learn its shape; with `try_seeds`, two more to see if the seed is used."""
@@ -135,13 +125,24 @@ class UserProcess(Process):
 
     def _trial_path(self, n: int, seed: int) -> Array | None:
         """Return one path, or None if the function raises."""
-        with loaded(self.code) as function:
-            call = SeededCaller(function, self._options_for(function), seed)
+        with self.function.loaded() as (function, options):
+            call = SeededCaller(function, _taken_by(function, options), seed)
             try:
                 path = call(0, n, size=2)[0] if self.batch else call(0, n)
                 return np.array(path, float, ndmin=1)
             except (Exception, SystemExit):
                 return None
+
+
+def _taken_by(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
+    """Return the options, less d if the function does not take it: it only states the truth."""
+    try:
+        inspect.signature(function).bind_partial(0, **options)
+    except TypeError:
+        return {name: value for name, value in options.items() if name != "d"}
+    except ValueError:  # a compiled function may have no signature
+        pass
+    return options
 
 
 def _checked(drawn: Any, shape: tuple[int, ...]) -> Array:

@@ -14,6 +14,8 @@ from . import worker_position
 Errors = dict[int, BaseException]
 """What the user's code raised, by row of the block."""
 
+_IMMUTABLE = (str, int, float, bool, type(None))
+
 
 def _as_32_bit_words(seed: int) -> list[int]:
     return [(seed >> shift) & 0xFFFFFFFF for shift in (0, 32, 64, 96)]
@@ -49,7 +51,7 @@ class SeededCaller:
     def __init__(self, function: Callable[..., Any], options: Mapping[str, Any], seed: int) -> None:
         self._function, self._options, self._seed = function, options, seed
         self._takes_rng = _takes_rng(function)
-        self._has_mutable_options = any(isinstance(v, list | dict) for v in options.values())
+        self._has_mutable_options = any(type(v) not in _IMMUTABLE for v in options.values())
         self._first_seed: int | None = None
         self._monitor: _GlobalRngMonitor | None = None
         self._uses_globals = False
@@ -76,12 +78,22 @@ class SeededCaller:
     def _call(self, row: int, first: Any, more: dict[str, Any]) -> Any:
         if self._takes_rng:
             more["rng"] = np.random.Generator(np.random.SFC64(self._seed + row))
-        options = copy.deepcopy(self._options) if self._has_mutable_options else self._options
+        options = self._options
+        if self._has_mutable_options:
+            options = {name: _own_copy(value) for name, value in options.items()}
         worker_position.enter_call(row)
         try:
             return self._function(copy.copy(first), **options, **more)
         finally:
             worker_position.leave_call()
+
+
+def _own_copy(value: Any) -> Any:
+    """Return a copy of an option, so that a call which changes it cannot affect the next."""
+    try:
+        return copy.deepcopy(value)
+    except TypeError:  # such as an open file, which no copy can be made of
+        return value
 
 
 def _takes_rng(function: Callable[..., Any]) -> bool:
