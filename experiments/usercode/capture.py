@@ -16,6 +16,7 @@ from longmc.progress import say
 
 from ..plan import Code, digest_of
 from .freezing import freeze_named, freeze_object
+from .generators import held_generators
 from .loading import LIVE, loaded, start_run
 from .processes import Simulation, Trial, UserProcess
 
@@ -48,6 +49,7 @@ class Captures:
             code = freeze_named(kind, self._folder) if isinstance(kind, str) else self._object(kind)
             self.code[code.digest] = code
             self._digests[identity] = code.digest
+            self._note_generators(code)
         return self.code[self._digests[identity]]
 
     def capture_value(self, option: str, value: Any) -> Code:
@@ -57,6 +59,7 @@ class Captures:
             # Apart from the same object as a kind, whose name seeds its calls
             code = code if code.is_live else replace(code, digest=digest_of(["value", code.digest]))
             code = self.code.setdefault(code.digest, code)
+            self._note_generators(code)
             self._values[id(value)] = value, code  # kept alive, so that its id stays its own
         _, code = self._values[id(value)]
         return code
@@ -80,6 +83,15 @@ class Captures:
                 "this process alone, and its stored work is never reused."
             )
             return code
+
+    def _note_generators(self, code: Code) -> None:
+        with loaded(code) as value:
+            if held_generators([value]):
+                self._notes.append(
+                    f"{code.name} holds a random generator of its own. Workers would repeat its "
+                    "draws, so longmc seeds it anew for each call. Better, draw from the "
+                    "argument rng."
+                )
 
     def as_function(self, process: Process) -> Callable[..., Any]:
         """Return an instance of the user's subclass of `Process` as a function of a batch."""
@@ -130,5 +142,5 @@ class Captures:
         elif trial.irreproducible:
             self._notes.append(
                 f"The process {name} gives different paths for the same seed, so its results "
-                "cannot be reproduced. It must draw from its argument rng."
+                "cannot be reproduced. It must draw from its argument rng, and keep no state."
             )

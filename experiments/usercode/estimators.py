@@ -45,8 +45,7 @@ def fit_user(
     q = series.shape[2] if series.ndim == 3 else 0
     columns = ResultColumns(parameters, q, len(series), levels, estimator.is_test)
     try:
-        with function.loaded() as (itself, options), quietly():
-            call = SeededCaller(itself, options, seed)
+        with function.caller(seed) as call, quietly():
             fill = _fill_as_batch if estimator.batch else _fill_one_by_one
             errors = fill(columns, call, series, list(rows))
         fits = columns.fits()

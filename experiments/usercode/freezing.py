@@ -13,7 +13,8 @@ from typing import Any
 
 from ..plan import Code, digest_of
 from .imports import Imports
-from .loading import imported_by, is_own_file, loaded
+from .loading import imported_by, loaded
+from .modules import is_own_file
 from .pickling import fingerprint, pickled
 
 

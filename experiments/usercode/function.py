@@ -1,12 +1,14 @@
 """A function of the user's together with its options, ready to be called."""
 
+import inspect
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from ..plan import Code
-from .loading import loaded
+from .loading import helper_modules, loaded
+from .seeding import SeededCaller
 
 
 @dataclass(frozen=True)
@@ -25,14 +27,26 @@ class UserFunction:
         return any(code.is_live for code in (self.code, *self.objects.values()))
 
     @contextmanager
-    def loaded(self) -> Iterator[tuple[Callable[..., Any], dict[str, Any]]]:
-        """Provide the function itself, and its options as they were given."""
+    def caller(self, seed: int, optional: str = "") -> Iterator[SeededCaller]:
+        """Provide what calls it. The option `optional` is passed only if the function takes it."""
         with ExitStack() as stack:
             function = stack.enter_context(loaded(self.code))
-            objects = {
-                name: stack.enter_context(loaded(self.objects[name])) for name in self.objects
-            }
-            yield function, self.options | objects
+            options = dict(self.options)
+            for name, code in self.objects.items():
+                options[name] = stack.enter_context(loaded(code))
+            if optional in options and not _takes(function, optional):
+                del options[optional]
+            yield SeededCaller(function, options, seed, lambda: helper_modules(self.code))
+
+
+def _takes(function: Callable[..., Any], option: str) -> bool:
+    try:
+        inspect.signature(function).bind_partial(0, **{option: None})
+    except TypeError:
+        return False
+    except ValueError:  # a compiled function may have no signature
+        pass
+    return True
 
 
 def function_of(

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..plan import digest_of
 from ..store.provenance import current_sources
-from .loading import is_installed
+from .modules import is_installed
 
 _distributions = functools.cache(importlib.metadata.packages_distributions)
 

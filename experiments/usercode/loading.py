@@ -8,7 +8,6 @@ import linecache
 import pickle
 import random
 import sys
-import sysconfig
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -25,6 +24,7 @@ from longmc.errors import InputError
 from longmc.validation import suggestion
 
 from ..plan import Code
+from .modules import is_own
 from .seeding import seed_globals
 
 LIVE: dict[str, Any] = {}
@@ -65,26 +65,10 @@ def imported_by(code: Code) -> Imported:
     return _imported.setdefault(code.digest, Imported())
 
 
-def is_installed(path: str | None) -> bool:
-    """Return whether a module's file is part of Python or of an installed package."""
-    if not path or path in ("built-in", "frozen"):
-        return True
-    parts = Path(path).parts
-    library = path.startswith(sysconfig.get_path("stdlib"))
-    return library or "site-packages" in parts or "dist-packages" in parts
-
-
-def is_own_file(path: object) -> bool:
-    """Return whether a module's __file__ is Python text of the user's."""
-    return isinstance(path, str) and path.endswith(".py") and not is_installed(path)
-
-
-def is_own(module: str) -> bool:
-    """Return whether an imported module is Python text of the user's."""
-    top = module.partition(".")[0]
-    if top == "longmc" or top in sys.stdlib_module_names:
-        return False
-    return is_own_file(getattr(sys.modules.get(module), "__file__", None))
+def helper_modules(code: Code) -> list[ModuleType]:
+    """Return the user's modules that the code has imported, besides its own. It must be loaded."""
+    names = sorted({*code.modules, *imported_by(code).modules} - {code.module})
+    return [sys.modules[name] for name in names if name in sys.modules]
 
 
 class _Importer(MetaPathFinder, Loader):

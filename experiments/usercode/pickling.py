@@ -19,8 +19,10 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from .generators import numpy_global, python_global
 from .imports import Imports
-from .loading import is_own, with_cache, with_modules
+from .loading import with_cache, with_modules
+from .modules import is_own
 
 _CACHED = type(functools.cache(id))
 _INCIDENTAL_CLASS_ATTRIBUTES = ("__firstlineno__", "__slotnames__")
@@ -48,6 +50,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return self._file.getvalue()
 
     def reducer_override(self, value: Any) -> Any:
+        # np.random.normal and SciPy's distributions refer to the global generator. A copy of that
+        # would repeat its draws in every block.
+        if value is numpy_global():
+            return numpy_global, ()
+        if value is python_global():
+            return python_global, ()
         if isinstance(value, ModuleType | FunctionType | type):
             self._note_module(value.__name__ if isinstance(value, ModuleType) else value.__module__)
         elif isinstance(value, CodeType):

@@ -1,6 +1,5 @@
 """The user's own process, behind the interface of ours."""
 
-import inspect
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from longmc.validation import Array, real, reals
 
 from .function import UserFunction
 from .loading import start_run
-from .seeding import Errors, SeededCaller, with_user_frames
+from .seeding import Errors, with_user_frames
 
 T = TypeVar("T")
 _TRIAL_SEEDS = 5
@@ -64,7 +63,10 @@ class Simulation:
 
 
 class UserProcess(Process):
-    """f(n, rng=..., **options) gives one path; with `batch`, f(n, size=..., rng=...) gives many."""
+    """f(n, rng=..., **options) gives one path; with `batch`, f(n, size=..., rng=...) gives many.
+
+    The option d states the truth, whether the function takes it or not.
+    """
 
     def __init__(self, function: UserFunction, batch: bool, series: int = 0) -> None:
         self.function, self.batch, self.series = function, batch, series
@@ -89,8 +91,7 @@ class UserProcess(Process):
         seed = int.from_bytes(rng.bytes(12)) << 32  # the low bits are left for the row
         request = _REQUEST.get(_Request())
         paths = np.full((size, *shape), np.nan)
-        with self.function.loaded() as (function, options):
-            call = SeededCaller(function, _taken_by(function, options), seed)
+        with self.function.caller(seed, optional="d") as call:
             if self.batch:
                 try:
                     paths[:] = _checked(call(0, n, size=size), paths.shape)
@@ -105,44 +106,35 @@ class UserProcess(Process):
         return paths
 
     def trial(self, n: int, run: str, try_seeds: bool) -> Trial:
-        """Draw a path to learn its shape; with `try_seeds`, two more to see if the seed is used."""
+        """Draw a path to learn its shape; with `try_seeds`, more to see how it uses the seed."""
         start_run(run)
         for seed in range(_TRIAL_SEEDS):
-            path = self._trial_path(n, seed)
-            if path is not None:
+            paths = self._trial_paths(n, seed)
+            if paths:
                 break
-        if path is None:  # the run will say why
+        if not paths:  # the run will say why
             return Trial()
+        (path,) = paths
         series = path.shape[1] if path.ndim == 2 and len(path) == n else 0
         if not try_seeds or not np.isfinite(path).all() or np.ptp(path) == 0:
             return Trial(series)
-        same_seed, other_seed = self._trial_path(n, seed), self._trial_path(n, seed + 1)
+        # A second call shows any state that the function keeps from one call to the next.
+        other_seed, same_seed = self._trial_paths(n, seed + 1), self._trial_paths(n, seed, calls=2)
         return Trial(
             series,
-            ignores_seed=other_seed is not None and np.array_equal(path, other_seed),
-            irreproducible=same_seed is None or not np.array_equal(path, same_seed),
+            ignores_seed=bool(other_seed)
+            and all(np.array_equal(path, x) for x in other_seed + same_seed),
+            irreproducible=not same_seed or not all(np.array_equal(path, x) for x in same_seed),
         )
 
-    def _trial_path(self, n: int, seed: int) -> Array | None:
-        """Return one path, or None if the function raises."""
-        with self.function.loaded() as (function, options):
-            call = SeededCaller(function, _taken_by(function, options), seed)
+    def _trial_paths(self, n: int, seed: int, calls: int = 1) -> list[Array]:
+        """Return the paths of some calls with one seed, or none if the function raises."""
+        with self.function.caller(seed, optional="d") as call:
             try:
-                path = call(0, n, size=2)[0] if self.batch else call(0, n)
-                return np.array(path, float, ndmin=1)
+                drawn = (call(0, n, size=2)[0] if self.batch else call(0, n) for _ in range(calls))
+                return [np.array(path, float, ndmin=1) for path in drawn]
             except (Exception, SystemExit):
-                return None
-
-
-def _taken_by(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
-    """Return the options, less d if the function does not take it: it only states the truth."""
-    try:
-        inspect.signature(function).bind_partial(0, **options)
-    except TypeError:
-        return {name: value for name, value in options.items() if name != "d"}
-    except ValueError:  # a compiled function may have no signature
-        pass
-    return options
+                return []
 
 
 def _checked(drawn: Any, shape: tuple[int, ...]) -> Array:

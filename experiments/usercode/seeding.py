@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from . import worker_position
+from .generators import held_generators, numpy_global, python_global, reseed
 
 Errors = dict[int, BaseException]
 """What the user's code raised, by row of the block."""
@@ -43,15 +44,26 @@ class _GlobalRngMonitor:
 class SeededCaller:
     """Calls a function with seeded generators, its own copy of the arguments, and any `rng`.
 
-    The seed of a call is `seed` plus its row. Seeding the global generators takes longer than many
-    an estimator, so after the first call it is left out for as long as the function draws from
-    neither. The call in which it first does is made again, seeded.
+    The seed of a call is `seed` plus its row. `modules` gives the user's modules that the function
+    has imported so far.
+
+    Seeding the global generators takes longer than many an estimator, so after the first call it is
+    left out for as long as the function draws from neither. The call in which it first does is made
+    again, seeded. So is the first call, if it creates a generator and keeps it.
     """
 
-    def __init__(self, function: Callable[..., Any], options: Mapping[str, Any], seed: int) -> None:
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        options: Mapping[str, Any],
+        seed: int,
+        modules: Callable[[], list[Any]],
+    ) -> None:
         self._function, self._options, self._seed = function, options, seed
+        self._modules = modules
         self._takes_rng = _takes_rng(function)
         self._has_mutable_options = any(type(v) not in _IMMUTABLE for v in options.values())
+        self._held: list[Any] = []
         self._first_seed: int | None = None
         self._monitor: _GlobalRngMonitor | None = None
         self._uses_globals = False
@@ -60,10 +72,11 @@ class SeededCaller:
         """Return the function's result for a row. `first` is the series, or n."""
         if self._first_seed is None:
             self._first_seed = self._seed + row
-        elif self._monitor is None:  # made late, as a batch is one call and has no use for it
+            return self._first_call(row, first, more)
+        if self._monitor is None:  # made late, as a batch is one call and has no use for it
             self._monitor = _GlobalRngMonitor(self._first_seed)
             self._uses_globals = not self._monitor.untouched()
-        if self._monitor is not None and not self._uses_globals:
+        if not self._uses_globals:
             try:
                 result = self._call(row, first, more)
                 if self._monitor.untouched():
@@ -75,7 +88,30 @@ class SeededCaller:
         seed_globals(self._seed + row)
         return self._call(row, first, more)
 
+    def _first_call(self, row: int, first: Any, more: dict[str, Any]) -> Any:
+        self._find_generators()
+        seed_globals(self._seed + row)
+        try:
+            result = self._call(row, first, more)
+            if not self._find_generators():
+                return result
+        except Exception:
+            if not self._find_generators():
+                raise
+        seed_globals(self._seed + row)
+        return self._call(row, first, more)
+
+    def _find_generators(self) -> bool:
+        """Look for the generators that the function holds, and return whether any is new."""
+        known = {id(generator) for generator in self._held}
+        held = held_generators([self._function, dict(self._options), *self._modules()])
+        any_is_new = any(id(generator) not in known for generator in held)
+        self._held = held
+        return any_is_new
+
     def _call(self, row: int, first: Any, more: dict[str, Any]) -> Any:
+        if self._held:
+            reseed(self._held, self._seed + row)
         if self._takes_rng:
             more["rng"] = np.random.Generator(np.random.SFC64(self._seed + row))
         options = self._options
@@ -91,7 +127,9 @@ class SeededCaller:
 def _own_copy(value: Any) -> Any:
     """Return a copy of an option, so that a call which changes it cannot affect the next."""
     try:
-        return copy.deepcopy(value)
+        # What refers to a global generator must go on doing so.
+        shared = {id(generator): generator for generator in (numpy_global(), python_global())}
+        return copy.deepcopy(value, shared)
     except TypeError:  # such as an open file, which no copy can be made of
         return value
 
