@@ -105,7 +105,7 @@ def _cheap_type(value: Any) -> Any:
 
 def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     """Return a kernel's dispatcher from the disk cache, compiling it if it is not there whole."""
-    root = _cache_root()
+    root = cache_root()
     if root is not None and not changed_since_import():
         # Whatever goes wrong with the cache, compiling afresh is right.
         with contextlib.suppress(Exception):
@@ -169,7 +169,7 @@ def _is_sealed(folder: Path) -> bool:
     return seal.is_file() and seal.read_bytes() == _checksum(folder)
 
 
-def _cache_root() -> Path | None:
+def cache_root() -> Path | None:
     """Return the first writable cache folder that the user owns, since its files are executed."""
     user = os.getuid() if hasattr(os, "getuid") else 0
     chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")

@@ -4,8 +4,10 @@ Whole files are digested, comments and all: recomputing is safe, and guessing wh
 not. They are read when longmc is imported, since that is the code which runs.
 """
 
+import functools
 import hashlib
 import importlib.util
+import os
 from pathlib import Path
 
 _PACKAGES = ("dgp", "estimators", "series", "experiments")
@@ -13,14 +15,27 @@ _PACKAGES = ("dgp", "estimators", "series", "experiments")
 _DECIDE_NO_NUMBER = ("experiments/checking/", "experiments/output/", "experiments/cli/")
 
 
+def _package_folders() -> dict[str, Path]:
+    """Return the folder of each package. In an editable install they are not in the top one."""
+    folders = {}
+    for package in _PACKAGES:
+        spec = importlib.util.find_spec(f"longmc.{package}")
+        assert spec is not None and spec.origin is not None
+        folders[package] = Path(spec.origin).parent
+    return folders
+
+
+@functools.cache
+def source_folders() -> tuple[str, ...]:
+    """Return the folders that hold longmc's source, each ending in a separator."""
+    folders = Path(__file__).parent, *_package_folders().values()
+    return tuple(f"{folder}{os.sep}" for folder in folders)
+
+
 def _read_digests() -> dict[str, str]:
     """Return the digest of each source file, by its path within the package."""
     files = {path.name: path for path in Path(__file__).parent.glob("*.py")}
-    for package in _PACKAGES:
-        # In an editable install the packages are not inside the top folder.
-        spec = importlib.util.find_spec(f"longmc.{package}")
-        assert spec is not None and spec.origin is not None
-        folder = Path(spec.origin).parent
+    for package, folder in _package_folders().items():
         for path in folder.rglob("*.py"):
             files[f"{package}/{path.relative_to(folder).as_posix()}"] = path
     return {

@@ -61,6 +61,8 @@ class Code:
     modules: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The `path`, `source` and `package` flag of each module of the user's that it needs."""
     pickle: str = ""
+    files: list[str] = field(default_factory=list)
+    """The paths of the files that the study says it reads."""
 
     @property
     def is_live(self) -> bool:

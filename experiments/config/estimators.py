@@ -15,7 +15,7 @@ from . import limits
 from .dependencies import names_mentioned
 from .grid import Point, axis_names, cross, located
 from .kinds import Kinds
-from .python_values import without_stand_ins
+from .python_values import as_given, without_stand_ins
 from .user_options import Receiver
 
 _OUR_KEYS = ("kind", "sweep", "where", "parameters", "batch", "differences")
@@ -100,13 +100,12 @@ def _entry(
     if digest is None:
         return _Entry(label, given, is_test, None, method_signature(given["kind"]), our_keys)
     signature = kinds.captures.signature(digest, ("rng",))
-    if signature.accepts("differences"):  # the function's own option
-        our_keys.remove("differences")
-        if "differences" in given and not signature.has_parameter("differences"):
-            kinds.notes.append(
-                f"{label} takes any keyword, so differences is passed to it, and longmc does not "
-                "difference the series."
-            )
+    our_keys.append("files")
+    for key in ("differences", "files"):
+        if not kinds.is_ours(key, given, signature, label):
+            our_keys.remove(key)
+    if "files" in our_keys:
+        kinds.captures.declare_files(digest, as_given(given.get("files", [])))
     return _Entry(label, given, is_test, digest, signature, our_keys)
 
 

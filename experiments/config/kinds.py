@@ -8,7 +8,7 @@ from longmc.dgp import Process
 from longmc.dgp.contract import Innovations
 from longmc.estimators.contract import METHODS
 from longmc.expressions import Scope
-from longmc.options import Place, builtin_signature, switched
+from longmc.options import Place, Signature, builtin_signature, switched
 from longmc.validation import OptionError, flag, suggestion
 
 from ..engine.catalog import INNOVATIONS, PROCESSES, build_process
@@ -18,7 +18,10 @@ from ..usercode.capture import Captures
 from .document import Document
 from .grid import located
 from .notes import Notes
+from .python_values import as_given
 from .user_options import Receiver, UserOptions
+
+_WHAT_KEYS_DO = {"differences": "difference the series", "files": "watch those files"}
 
 
 class Kinds:
@@ -76,6 +79,18 @@ class Kinds:
             return self.captures.capture(kind).digest
         except ValueError as error:
             raise OptionError("kind", str(error)) from None
+
+    def is_ours(self, key: str, given: Collection[str], signature: Signature, owner: str) -> bool:
+        """Return whether a key such as files is longmc's, and not an option of the user's function.
+
+        It is the function's if that takes it, since studies are older than these keys.
+        """
+        if key in given and signature.takes_any_keyword and not signature.has_parameter(key):
+            self.notes.append(
+                f"{owner} takes any keyword, so {key} is passed to it, and longmc does not "
+                f"{_WHAT_KEYS_DO[key]}."
+            )
+        return not signature.accepts(key)
 
     def process(self, given: Any, place: Place, scope: Scope) -> Spec:
         """Return a valid process for one cell."""
@@ -136,6 +151,8 @@ class Kinds:
         with located(self.document, place):
             batch = flag("batch", given.pop("batch", False))
             signature = self.captures.signature(digest, ("rng", "size") if batch else ("rng",))
+            if self.is_ours("files", given, signature, f"The process {self.code[digest].name}"):
+                self.captures.declare_files(digest, as_given(given.pop("files", [])))
             for name in given:
                 if name != "d":  # d states the truth, whether the function takes it or not
                     signature.check_name(name, ())

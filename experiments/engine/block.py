@@ -104,7 +104,7 @@ class Block:
         """The number of its first replication."""
         self._seed = np.random.SeedSequence(int(cell.stream, 16), spawn_key=(index,))
         worker_position.enter_block(work.position, self.first)
-        drawn, self._process_errors = draw_paths(self._draw, only)
+        drawn, self.process_errors = draw_paths(self._draw, only)
         null = None if cell.null is None else np.array(cell.null)
         batch = Batch.of_ordinates(drawn, cell.n, null) if cell.ordinates else Batch(drawn, null)
         self.series = batch.series
@@ -194,11 +194,11 @@ class Block:
                     fits = Fits.side_by_side([fitter(series) for series in batch.components])
                 else:
                     fits = fitter(batch)
-            yield _VariantFits(variants, fits, self._process_errors, set())
+            yield _VariantFits(variants, fits, self.process_errors, set())
 
     def _fit_user(self, estimator: Estimator, only: Sequence[int] | None) -> Iterator[_VariantFits]:
         wanted = range(self.rows) if only is None else only
-        rows = [row for row in wanted if row not in self._process_errors]
+        rows = [row for row in wanted if row not in self.process_errors]
         entropy = self._seed.generate_state(4).tolist()
         for position, variant in enumerate(estimator.variants):
             function = function_of(
@@ -208,7 +208,7 @@ class Block:
             seed = int(digest_of([entropy, function.code.name, variant.options])[:24], 16) << 32
             series = self._batch(variant.differences).series
             result = fit_user(function, estimator, position, series, seed, rows, self.work.levels)
-            errors = result.errors | self._process_errors
+            errors = result.errors | self.process_errors
             yield _VariantFits([position], result.fits, errors, result.remarks)
 
 

@@ -14,7 +14,8 @@ from ..statistics.statistic import Statistic
 from ..statistics.tally import tally
 from ..store.record import FirstFailure, Record
 from ..store.units import SAMPLE_ROWS, Unit, UnitKind, paired_outputs
-from ..usercode.reuse import path_check, result_check
+from ..usercode.call import files_read_by
+from ..usercode.reuse import checked_code, path_check, result_check
 from .block import Block, ParameterFits
 
 
@@ -30,6 +31,8 @@ def records_of(block: Block, units: list[Unit]) -> list[tuple[Unit, Record]]:
             (parameters,) = sides
             record.failures = _first_failures(parameters)
             record.remarks = sorted({remark for fits in parameters for remark in fits.remarks})
+        elif unit.kind in ("result_check", "path_check"):
+            record.files = files_read_by(checked_code(unit))
         records.append((unit, record))
     return records
 

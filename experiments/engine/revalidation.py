@@ -13,6 +13,7 @@ from ..store.journals import Store
 from ..store.record import Record
 from ..store.units import Unit
 from ..usercode import reuse
+from ..usercode.call import Errors
 from .backends import Executor
 from .block import Block
 from .records import all_arrays
@@ -24,18 +25,25 @@ class SpotCheckJob(Job):
     """The job of computing one cell's spot checks again."""
 
     spot_checks: list[tuple[Unit, Record]]
+    files: reuse.StoredFiles
 
     def __call__(self) -> list[reuse.Change]:
         with self.started():
             work = self.work
-            return reuse.find_changes(self.spot_checks, self._again, work.code, work.estimators)
+            return reuse.find_changes(
+                self.spot_checks, self.files, self._again, work.code, work.estimators
+            )
 
-    def _again(self, unit: Unit, stored: Record, rows: list[int], whole: bool) -> Array:
+    def _again(
+        self, unit: Unit, stored: Record, rows: list[int], whole: bool
+    ) -> tuple[Array, Errors]:
         only = None if whole else sorted(set(rows))
         block = Block(self.work, stored.block, stored.rows, only)
         if unit.kind == "path_check":
-            return reuse.path_check(block.series, rows)
-        return reuse.result_check(all_arrays(block.fit(unit.estimators[0], only)), rows)
+            return reuse.path_check(block.series, rows), block.process_errors
+        parameters = block.fit(unit.estimators[0], only)
+        errors = {row: error for fits in parameters for row, error in fits.errors.items()}
+        return reuse.result_check(all_arrays(parameters), rows), errors
 
 
 class Revalidation:
@@ -65,6 +73,7 @@ class Revalidation:
 
     def _jobs(self, positions: Iterable[int]) -> Iterator[SpotCheckJob]:
         """Yield a job for each cell that has spot checks of code not yet known to differ."""
+        files = reuse.stored_files(self._plan, self._store)
         for position in positions:
             cell = self._plan.cells[position]
             spot_checks = [
@@ -74,7 +83,7 @@ class Revalidation:
             ]
             if spot_checks:
                 work = cell_plan(self._plan, position, cell.estimators)
-                yield SpotCheckJob(work, self._plan.sources, self._run, spot_checks)
+                yield SpotCheckJob(work, self._plan.sources, self._run, spot_checks, files)
 
     def _act_on(self, change: reuse.Change) -> None:
         if self._changed.issuperset(change.code):

@@ -15,6 +15,7 @@ from ..store.folder import Folder
 from ..store.journals import Store
 from ..store.provenance import Environment, differences
 from ..store.units import units_of
+from ..usercode.reuse import unsteady_files
 from .rows import Failure, mixes_size_and_power
 from .summary import Summary, absence_notes, summarise
 
@@ -63,7 +64,7 @@ class StoredRun:
         journals: set[int] = set()
         for backlog, cell in zip(self.summary.backlogs, self.plan.cells, strict=True):
             for unit in units_of(self.plan, cell):
-                journals |= self.store.files_behind(unit, backlog.goal.of(unit), cell.block)
+                journals |= self.store.journals_behind(unit, backlog.goal.of(unit), cell.block)
         distinct = {}
         for number in journals:
             environment = self.store.environment(number) or self.first_environment
@@ -106,6 +107,11 @@ class StoredRun:
                 f"The rejection rates of {', '.join(dict.fromkeys(labels))} are sizes in every "
                 "cell, since the null is the true value there; for power, give null_at or null_d."
             )
+        if self.plan.runs_user_code:
+            notes += [
+                f"{path} changed while the study ran, so the results are mixed; run it again."
+                for path in unsteady_files(self.plan, [self.store])
+            ]
         varying = differences(self.environments)
         if varying:
             facts = "; ".join(f"{name} {' and '.join(values)}" for name, values in varying.items())

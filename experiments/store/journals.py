@@ -49,6 +49,7 @@ class Store:
         """The names of the journals in which some bytes are no valid record."""
         self._files: list[Path] = []
         self._entries_by_key: dict[bytes, array[int]] = {}
+        self._files_read: dict[bytes, set[tuple[str, str]]] = {}
         self._open_journals: dict[str, tuple[int, BinaryIO]] = {}
         self._synced_at = time.monotonic()
         self._revisions = Counter(mark.name.partition(".")[0] for mark in folder.glob("*.revised"))
@@ -71,7 +72,7 @@ class Store:
             return iter(())
         return self._read(self._in_order(unit, replications, size))
 
-    def files_behind(self, unit: Unit, replications: int, size: int) -> set[int]:
+    def journals_behind(self, unit: Unit, replications: int, size: int) -> set[int]:
         """Return the numbers of the journals that `read` would read from."""
         return set(self._in_order(unit, replications, size)[:, _FILE].tolist())
 
@@ -85,6 +86,10 @@ class Store:
         if len(entries) and entries[0, _FILE] != entries[-1, _FILE]:
             return self._read(entries[[0, -1]])
         return self._read(entries[:1])
+
+    def files_read(self, unit: Unit) -> set[tuple[str, str]]:
+        """Return each path and digest that any record of the unit has of the user's files."""
+        return self._files_read.get(self._key(unit), set())
 
     def environment(self, number: int) -> Environment | None:
         """Return where the blocks of that journal were computed. Format 1 did not record it."""
@@ -151,6 +156,8 @@ class Store:
     def _index(self, key: bytes, record: Record, number: int, offset: int) -> None:
         entries = self._entries_by_key.setdefault(key, array("q"))
         entries.extend((record.block, record.rows, number, offset))
+        if record.files:
+            self._files_read.setdefault(key, set()).update(record.files.items())
 
     def _key(self, unit: Unit) -> bytes:
         """Return the unit's key, which changes each time that its code's work is set aside."""

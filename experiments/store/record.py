@@ -35,12 +35,16 @@ class Record:
     """By variant."""
     remarks: list[str] = field(default_factory=list)
     """On what the user's function returned."""
+    files: dict[str, str] = field(default_factory=dict)
+    """In a spot check, the digest of each file that the user's code has read."""
 
     def encode(self, key: bytes) -> bytes:
         """Return the bytes that store it under that key."""
         notes: dict[Any, Any] = dict(self.failures)
         if self.remarks:
             notes["remarks"] = self.remarks
+        if self.files:
+            notes["files"] = self.files
         text = json.dumps(notes).encode() if notes else b""
         data = np.ascontiguousarray(self.values, "<f8").tobytes()
         body = _HEADER.pack(key, self.block, self.rows, len(text), len(data)) + text + data
@@ -60,10 +64,10 @@ def read_record(file: BinaryIO, room: int) -> tuple[bytes, Record] | None:
     if zlib.crc32(rest, zlib.crc32(header)) != checksum:
         return None
     notes = json.loads(rest[:text_length]) if text_length else {}
-    remarks = notes.pop("remarks", [])
+    remarks, files = notes.pop("remarks", []), notes.pop("files", {})
     failures = {int(variant): FirstFailure(*failure) for variant, failure in notes.items()}
     values = np.frombuffer(rest, "<f8", offset=text_length)
-    return key, Record(block, rows, values, failures, remarks)
+    return key, Record(block, rows, values, failures, remarks, files)
 
 
 def next_possible_record(file: BinaryIO, start: int, end: int) -> int:

@@ -6,7 +6,7 @@ from ..plan import Code
 from . import worker_position
 from .estimators import UserFits, fit_user
 from .function import function_of
-from .loading import loaded, start_run
+from .loading import files_read_by, loaded, start_run
 from .processes import UserProcess, draw_paths
 from .seeding import Errors
 
@@ -15,6 +15,7 @@ __all__ = [
     "UserFits",
     "UserProcess",
     "draw_paths",
+    "files_read_by",
     "fit_user",
     "function_of",
     "items_of",

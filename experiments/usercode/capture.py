@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from longmc.errors import RunError, WorkerLost, summary_of
 from longmc.labels import describe
 from longmc.options import Signature, signature_of
 from longmc.progress import say
+from longmc.validation import OptionError
 
 from ..plan import Code, digest_of
 from .freezing import freeze_named, freeze_object
@@ -51,6 +53,18 @@ class Captures:
             self._digests[identity] = code.digest
             self._note_generators(code)
         return self.code[self._digests[identity]]
+
+    def declare_files(self, digest: str, names: Any) -> None:
+        """Record that some code reads those files. Raises an OptionError if one is not there."""
+        paths = list(self.code[digest].files)
+        for name in names if isinstance(names, list | tuple) else [names]:
+            if not isinstance(name, str | PathLike):
+                raise OptionError("files", f"files lists the names of files, not {name!r:.60}")
+            path = self._folder / Path(name).expanduser()
+            if not path.is_file():
+                raise OptionError("files", f"there is no file {path}")
+            paths.append(str(path))
+        self.code[digest] = replace(self.code[digest], files=list(dict.fromkeys(paths)))
 
     def capture_value(self, option: str, value: Any) -> Code:
         """Freeze the value of an option that JSON cannot hold."""

@@ -1,13 +1,12 @@
 """Freezing a function of the user's: its text or its pickle, and a digest that changes with it.
 
-No digest can see a data file, so `reuse` has the last word on stored work.
+The digest cannot see all that the code depends on, so `reuse` has the last word on stored work.
 """
 
 import base64
 import hashlib
 import importlib.util
 import re
-import traceback
 from pathlib import Path
 from typing import Any
 
@@ -83,14 +82,6 @@ def _digest_of_installed(module: str) -> str:
 
 def _try_loading(code: Code, must_be_function: bool = True) -> None:
     """Raise a ValueError, with the user's file and line, unless the code loads."""
-    try:
-        with loaded(code) as function:
-            if must_be_function and not callable(function):
-                raise TypeError("it is not a function")
-    except (Exception, SystemExit) as error:
-        files = {module["path"] for module in code.modules.values()}
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in files]
-        where = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}: " if frames else ""
-        raise ValueError(
-            f"cannot load {code.name}: {where}{type(error).__name__}: {error}"
-        ) from None
+    with loaded(code) as function:
+        if must_be_function and not callable(function):
+            raise ValueError(f"cannot load {code.name}: TypeError: it is not a function")

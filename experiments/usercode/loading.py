@@ -9,7 +9,8 @@ import pickle
 import random
 import sys
 import threading
-from collections.abc import Callable, Iterator
+import traceback
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib.abc import Loader, MetaPathFinder
@@ -24,6 +25,7 @@ from longmc.errors import InputError
 from longmc.validation import suggestion
 
 from ..plan import Code
+from .files import FilesRead, watching
 from .modules import is_own
 from .seeding import seed_globals
 
@@ -44,6 +46,7 @@ class Imported:
 
     modules: dict[str, ModuleType] = field(default_factory=dict)
     paths: list[str] = field(default_factory=list)
+    files: FilesRead = field(default_factory=FilesRead)
 
 
 _imported: dict[str, Imported] = {}
@@ -63,6 +66,15 @@ def start_run(token: str) -> None:
 def imported_by(code: Code) -> Imported:
     """Return what that code has imported in this run."""
     return _imported.setdefault(code.digest, Imported())
+
+
+def files_read_by(digests: Iterable[str]) -> dict[str, str]:
+    """Return the digest of each file that the code with those digests has read in this run."""
+    files: dict[str, str] = {}
+    for digest in digests:
+        if digest in _imported:
+            files |= _imported[digest].files.digests
+    return files
 
 
 def helper_modules(code: Code) -> list[ModuleType]:
@@ -94,12 +106,15 @@ class _Importer(MetaPathFinder, Loader):
 
 @contextmanager
 def loaded(code: Code) -> Iterator[Callable[..., Any]]:
-    """Provide the function. Afterwards the modules and global generators are as they were."""
-    with _LOCK, np.errstate(), _own_imports(code):
+    """Provide the function. Afterwards the modules and global generators are as they were.
+
+    Raises an InputError, with the user's file and line, if it cannot be loaded.
+    """
+    with _LOCK, np.errstate(), _own_imports(code), watching(imported_by(code).files, code.files):
         numpy_state, python_state = np.random.get_state(), random.getstate()  # noqa: NPY002
         try:
             seed_globals(0)  # for whatever it draws on import
-            yield _function(code)
+            yield _function_or_message(code)
         finally:
             np.random.set_state(numpy_state)  # noqa: NPY002
             random.setstate(python_state)
@@ -151,6 +166,20 @@ class _Unpickler(pickle.Unpickler):
 
     def find_class(self, module: str, name: str) -> Any:
         return super().find_class(_MOVED_MODULES.get(module, module), name)
+
+
+def _function_or_message(code: Code) -> Any:
+    try:
+        return _function(code)
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        files = {module["path"] for module in code.modules.values()}
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in files]
+        where = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}: " if frames else ""
+        raise InputError(
+            f"cannot load {code.name}: {where}{type(error).__name__}: {error}"
+        ) from None
 
 
 def _function(code: Code) -> Any:

@@ -1,8 +1,9 @@
 """Whether the stored work of the user's code is still valid.
 
-A digest of the code cannot see all that it reads. So each block also stores a spot check: the raw
-numbers of a few replications, which a later run computes again before it reuses anything. The first
-replication is among them, and the extreme ones, which a changed threshold or clip moves first.
+A digest of the code cannot see all that it depends on. So each block also stores a spot check: the
+digests of the files that were read, and the raw numbers of a few replications, which a later run
+computes again. The first replication is among them, and the extreme ones, which a changed threshold
+or clip moves first.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -18,12 +19,19 @@ from ..plan import Cell, Code, Estimator, Plan
 from ..store.journals import Store
 from ..store.record import Record
 from ..store.units import Unit, units_of
+from .files import UNREADABLE, UNSTEADY, digest_of_file
+from .loading import files_read_by
+from .seeding import Errors
 
 _CHECKED_ROWS = 4
 _ROUNDING = 1e-9
 
-Recompute = Callable[[Unit, Record, list[int], bool], Array]
-"""Takes a unit, its record, some rows and whether to compute the whole block; gives a check."""
+Recompute = Callable[[Unit, Record, list[int], bool], tuple[Array, Errors]]
+"""Takes a unit, its record, some rows, and whether to compute the whole block. Returns the spot
+check of those rows, and what the code raised."""
+
+StoredFiles = Mapping[tuple[str, ...], set[tuple[str, str]]]
+"""By the `checked_code` of some units, each path and digest that their records have."""
 
 
 def path_check(series: Array, rows: Sequence[int] | None = None) -> Array:
@@ -77,51 +85,125 @@ def stored_spot_checks(plan: Plan, cell: Cell, store: Store) -> Iterator[tuple[U
             yield unit, record
 
 
+def checked_code(unit: Unit) -> tuple[str, ...]:
+    """Return the digests of the code that a spot check is of: the process's, or the estimator's."""
+    return unit.code if unit.kind == "path_check" else unit.code[-1:]
+
+
+def stored_files(plan: Plan, store: Store) -> StoredFiles:
+    """Return the files that the stored work of the plan has read."""
+    files: dict[tuple[str, ...], set[tuple[str, str]]] = {}
+    for cell in plan.cells:
+        for unit in _spot_check_units(plan, cell):
+            files.setdefault(checked_code(unit), set()).update(store.files_read(unit))
+    return files
+
+
+def unsteady_files(plan: Plan, stores: Iterable[Store]) -> list[str]:
+    """Return the files that had more than one content while the stored work was computed."""
+    digests: dict[str, set[str]] = {}
+    for store in stores:
+        for files in stored_files(plan, store).values():
+            for path, digest in files:
+                digests.setdefault(path, set()).add(digest)
+    # A file that was missing for a while may be a cache, which the code then wrote.
+    return sorted(
+        path
+        for path, found in digests.items()
+        if UNSTEADY in found or len(found - {UNREADABLE}) > 1
+    )
+
+
 @dataclass(frozen=True)
 class Change:
-    """Code that no longer gives what is stored."""
+    """Code whose stored work is no longer valid."""
 
     code: tuple[str, ...]
-    name: str
-    erratic: bool
-    """It does not even give the same twice running."""
-
-    @property
-    def reason(self) -> str:
-        if self.erratic:
-            return (
-                f"{self.name} gives other numbers each time it is run; for reproducible results, "
-                "draw from its argument rng, and keep no state between calls"
-            )
-        return (
-            f"{self.name} no longer gives the stored numbers, so something that it reads has "
-            "changed, such as a data file or a module"
-        )
+    reason: str
+    erratic: bool = False
+    """It does not even give the same numbers twice running."""
 
 
 def find_changes(
     spot_checks: Iterable[tuple[Unit, Record]],
+    files: StoredFiles,
     recompute: Recompute,
     code: Mapping[str, Code],
     estimators: Mapping[int, Estimator],
 ) -> list[Change]:
-    """Compute one cell's spot checks again, and return the code whose numbers have changed."""
+    """Compute one cell's spot checks again, and return the code whose work is no longer valid.
+
+    Raises an InputError if the code now fails for want of a file, which would lose good work.
+    """
     changes: list[Change] = []
     for unit, stored in spot_checks:
-        rows = [int(row) for row, *_ in stored.values.reshape(_CHECKED_ROWS, -1)]
-        if _agree(recompute(unit, stored, rows, False), stored.values):
-            continue
-        # A function of a batch, or one with state, may need the whole block.
-        now = recompute(unit, stored, rows, True)
-        if _agree(now, stored.values):
-            continue
-        erratic = not _agree(now, recompute(unit, stored, rows, True))
         if unit.kind == "path_check":
-            names = " + ".join(code[digest].name for digest in unit.code)
-            return [*changes, Change(unit.code, f"the process {names}", erratic)]
-        estimator = estimators[unit.estimators[0]]
-        changes.append(Change((str(estimator.code),), estimator.label, erratic))
+            name = "the process " + " + ".join(code[digest].name for digest in unit.code)
+        else:
+            name = estimators[unit.estimators[0]].label
+        change = _change_in(unit, stored, name, files[checked_code(unit)], recompute)
+        if change is not None:
+            changes.append(change)
+            if unit.kind == "path_check":  # every estimate changes with the paths
+                break
     return changes
+
+
+def _change_in(
+    unit: Unit, stored: Record, name: str, files: set[tuple[str, str]], recompute: Recompute
+) -> Change | None:
+    code = checked_code(unit)
+    rows = [int(row) for row, *_ in stored.values.reshape(_CHECKED_ROWS, -1)]
+    values, errors = recompute(unit, stored, rows, False)
+    agrees, read_now = _agree(values, stored.values), files_read_by(code)
+    if not agrees and any(isinstance(error, OSError) for error in errors.values()):
+        _refuse_lost_file(name, files, read_now)
+    path = _changed_file(files, read_now)
+    if path is not None:
+        return Change(code, f"{name} reads {path}, which has changed")
+    if agrees:
+        return None
+    # A function of a batch, or one with state, may need the whole block.
+    values, _ = recompute(unit, stored, rows, True)
+    if _agree(values, stored.values):
+        return None
+    again, _ = recompute(unit, stored, rows, True)
+    if not _agree(values, again):
+        reason = (
+            f"{name} gives other numbers each time it is run; for reproducible results, draw from "
+            "its argument rng, and keep no state between calls"
+        )
+        return Change(code, reason, erratic=True)
+    return Change(
+        code,
+        f"{name} no longer gives the stored numbers, so something that it reads has changed, such "
+        "as an environment variable or a module",
+    )
+
+
+def _refuse_lost_file(name: str, stored: set[tuple[str, str]], now: Mapping[str, str]) -> None:
+    """Raise an InputError if the code has just failed to open a file that it once read."""
+    once_read = {Path(path).name for path, digest in stored if digest != UNREADABLE}
+    for path, digest in now.items():
+        if digest == UNREADABLE and Path(path).name in once_read:
+            raise InputError(
+                f"{name} cannot read {path}, on which its stored work rests; put the file back, or "
+                "run from the folder in which it is found. The stored work is kept"
+            )
+
+
+def _changed_file(stored: set[tuple[str, str]], now: Mapping[str, str]) -> str | None:
+    """Return a file that is not as the stored work read it, or that is read for the first time."""
+    for path, digest in sorted(stored):
+        current = digest_of_file(path)
+        has_moved = current == UNREADABLE and digest in now.values()
+        if current != digest and not has_moved:
+            return path
+    known = {digest for _, digest in stored}
+    for path, digest in now.items():
+        if digest not in known:
+            return path
+    return None
 
 
 def code_without_spot_checks(plan: Plan, cell: Cell, store: Store) -> set[str]:
@@ -142,7 +224,11 @@ def code_without_spot_checks(plan: Plan, cell: Cell, store: Store) -> set[str]:
 
 
 def refuse_disagreement(plan: Plan, stores: Mapping[Path, Store]) -> None:
-    """Raise an InputError if two folders have one block of the user's code, with other numbers."""
+    """Raise an InputError if the user's code had other files or numbers in two folders."""
+    within = {path for store in stores.values() for path in unsteady_files(plan, [store])}
+    for path in unsteady_files(plan, stores.values()):
+        if path not in within:
+            raise InputError(f"the folders cannot be merged: {path} differed between their runs")
     for unit in [unit for cell in plan.cells for unit in _spot_check_units(plan, cell)]:
         seen: dict[tuple[int, int], tuple[Path, Array]] = {}
         for folder, store in stores.items():

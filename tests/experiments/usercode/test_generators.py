@@ -109,7 +109,8 @@ def test_a_seed_sequence_that_fixes_a_design_keeps_it_fixed():
 
 def test_a_process_that_counts_its_calls_for_seeds_is_warned_of():
     scope = in_notebook(
-        "calls = []\ndef draw():\n calls.append(0)\n return np.random.default_rng(len(calls)).normal()"
+        "calls = []\ndef draw():\n calls.append(0)\n"
+        " return np.random.default_rng(len(calls)).normal()"
     )
     dgp = {"kind": lambda n, rng: rng.standard_normal(n) + scope["draw"](), "d": 0}
     assert "keep no state" in notes_of(BASE | {"dgp": dgp, "estimators": {"a": np.mean}})[1]
