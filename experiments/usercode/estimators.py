@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longmc.errors import InputError
+from longmc.errors import InputError, summary_of
 from longmc.estimators.contract import TEST, Fits, quietly
 from longmc.validation import Array
 
 from ..plan import Estimator
+from .fields import UnusableResult
 from .function import UserFunction
-from .results import ResultColumns, UnusableResult
+from .results import ResultColumns
 from .seeding import Errors, SeededCaller, with_user_frames
 
 _FEWEST_TO_JUDGE_TAIL = 20
@@ -88,11 +89,18 @@ def _fill_as_batch(
         return None
 
     errors: Errors = {}
-    if rows and error_on(rows) is not None:
+    batch_error = error_on(rows) if rows else None
+    if batch_error is not None:
         for row in rows:
             error = error_on([row])
             if error is not None:
                 errors[row] = error
+        if not errors:
+            columns.remarks.add(
+                f"fails on a whole batch ({summary_of(batch_error)}), but on no series alone, so "
+                "it was given batches of one, of shape (1, n); if it takes a plain series, remove "
+                "batch: true"
+            )
     return errors
 
 

@@ -1,31 +1,23 @@
-"""Reading what the user's estimator or test returned."""
+"""What the keys of the user's results mean, and their values over a block.
 
-import dataclasses
+A key has one meaning. `se`, `p_value`, `lower` and `upper` without a prefix belong to one
+parameter: to d, or else to the first that the study lists.
+"""
+
 import re
-from collections.abc import Collection, Mapping, Sequence
-from types import SimpleNamespace
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from longmc.errors import InputError
-from longmc.estimators import Estimate, JointEstimate
 from longmc.estimators.contract import AT_BOUND, NOT_CONVERGED, SUSPECT, TEST, Fits, numbered
 from longmc.validation import Array, suggestion
 
-# For each key that is a flag: the value that sets a bit, and that bit
-_FLAGS = {
-    "at_bound": (True, AT_BOUND),
-    "converged": (False, NOT_CONVERGED),
-    "flagged": (True, SUSPECT),
-}
+from .fields import SCALARS, FieldReader, UnusableResult
+
+_FLAGS = {"at_bound": AT_BOUND, "converged": NOT_CONVERGED, "flagged": SUSPECT}
 _PARTS_OF_A_TEST = {"statistic": "value", "p_value": "p_value", "pvalue": "p_value"}
 _LIMIT = re.compile(r"(?P<end>lower|upper)(?P<percent>\d\d?(?:\.\d+)?)?")
-_SCALARS = (float, np.float64, bool, int)
-
-
-class UnusableResult(InputError):
-    """A result whose form is wrong, so that every replication would be. The run must stop."""
 
 
 class _Meaning(NamedTuple):
@@ -56,14 +48,16 @@ class ResultColumns:
             self._main_key = "statistic"
         else:
             self._main_key = "d" if "d" in self._names else self._names[0]
-        self._columns: dict[str, Array | None] = {}
+        self._fields_of = FieldReader(
+            self._main_key, self._names, is_test, lambda key: self._meaning(key) is not None
+        )
+        self._columns: dict[Any, Array | None] = {}
         """By the user's key; None for a key that means nothing to us."""
-        self._attributes: dict[type, list[str]] = {}
         self.remarks: set[str] = set()
 
     def store(self, rows: int | list[int], result: Any) -> None:
         """Keep the result of a row or a batch. If it is bad, keep none, and raise a TypeError."""
-        fields = self._as_mapping(result)
+        fields = self._fields_of(result)
         is_required = self._main_key in ("d", "statistic") or not fields
         if is_required and fields.get(self._main_key) is None:
             raise TypeError(f"the function returned {result!r:.80}, with no {self._main_key}")
@@ -74,7 +68,7 @@ class ResultColumns:
             column = self._columns[key]
             if column is None or value is None:
                 continue
-            is_plain = type(value) in _SCALARS and column.ndim == 1 and type(rows) is int
+            is_plain = type(value) in SCALARS and column.ndim == 1 and type(rows) is int
             checked.append((column, value if is_plain else self._shaped(key, value, column, rows)))
         where = rows if isinstance(rows, int) else np.array(rows)
         for column, value in checked:
@@ -85,25 +79,24 @@ class ResultColumns:
         fits = Fits({})
         flags = np.zeros((max(self._q, 1), self._size), np.uint8)
         ends: dict[tuple[str, float], dict[str, Array]] = {}
-        for key, column in self._columns.items():
-            if column is None:
-                continue
-            meaning = self._meaning(key)
-            assert meaning is not None
+        for (parameter, part, level), column in self._owned_columns().items():
             by_series = column.reshape(self._size, -1).T
-            if meaning.part in _FLAGS:
-                when, bit = _FLAGS[meaning.part]
-                flags |= np.where(by_series == when, bit, 0).astype(np.uint8)
-            elif meaning.part == "p_value":
-                self._add_p_values(fits, meaning.parameter, by_series)
-            else:
-                for name, values in zip(self._owners(meaning), by_series[:, None], strict=False):
-                    if meaning.part == "value":
-                        fits.values[name] = values
-                    elif meaning.part == "se":
-                        fits.se[name] = values
-                    else:
-                        ends.setdefault((name, meaning.level), {})[meaning.part] = values
+            if part in _FLAGS:
+                is_set = by_series == 0 if part == "converged" else np.abs(by_series) > 0
+                flags |= np.where(is_set, _FLAGS[part], 0).astype(np.uint8)
+                continue
+            names = numbered("d", self._q) if parameter == "d" else [parameter]
+            # One value may serve all the series of a multivariate process.
+            by_name = np.broadcast_to(by_series, (len(names), self._size))[:, None]
+            for name, values in zip(names, by_name, strict=True):
+                if part == "value":
+                    fits.values[name] = values
+                elif part == "se":
+                    fits.se[name] = self._checked_errors(values)
+                elif part == "p_value":
+                    fits.p_values[name] = self._checked_p_values(values)
+                else:
+                    ends.setdefault((name, level), {})[part] = values
         self._add_limits(fits, ends)
         for name in self._parameters:
             if fits.values and name not in fits.values:
@@ -113,68 +106,6 @@ class ResultColumns:
         fits.flags = np.bitwise_or.reduce(flags, keepdims=True)
         fits.own_flags = dict(zip(numbered("d", self._q), flags[:, None], strict=True))
         return fits
-
-    def _as_mapping(self, result: Any) -> Mapping[str, Any]:
-        """Return a result of any form as a mapping from keys to values."""
-        if type(result) in _SCALARS:
-            return {self._main_key: result}
-        if isinstance(result, Estimate | JointEstimate):
-            return self._fields_of_estimate(result)
-        if isinstance(result, Mapping):
-            self._refuse_other_results(result)
-            return result
-        if type(result) not in (tuple, np.ndarray):
-            fields = self._fields_of_object(result)
-            if fields:
-                return fields
-        if isinstance(result, tuple) and len(result) == 2:
-            main, beside = result
-            return {self._main_key: main, "p_value" if self._is_test else "se": beside}
-        return {self._main_key: result}
-
-    def _fields_of_estimate(self, fit: Estimate | JointEstimate) -> dict[str, Any]:
-        if self._is_test:
-            raise UnusableResult(
-                "returned an estimate; list it under estimators, or return a statistic"
-            )
-        fields = {name: getattr(fit, name) for name in ("d", "se", *_FLAGS)}
-        return fields | {name: getattr(fit, name, None) for name in self._names if name != "d"}
-
-    def _fields_of_object(self, result: Any) -> dict[str, Any]:
-        """Return the attributes that we read.
-
-        Of a dataclass or a named tuple the others come too, so that a remark can name them.
-        """
-        has_keys = hasattr(result, "keys")
-        if has_keys or type(result) not in self._attributes:
-            offered = [*dir(result), *(result.keys() if has_keys else ())]
-            self._refuse_other_results(offered)
-            names = [name for name in (*self._names, *offered) if self._meaning(name)]
-            has_estimate = self._main_key in offered or "d" in offered
-            self._attributes[type(result)] = names if has_estimate else []
-        names = self._attributes[type(result)]
-        is_record = (
-            dataclasses.is_dataclass(result)
-            or hasattr(result, "_fields")
-            or isinstance(result, SimpleNamespace)
-        )
-        if names and is_record and not self._is_test:
-            names = [*names, *getattr(result, "_fields", ()), *getattr(result, "__dict__", ())]
-        values = {name: getattr(result, name, None) for name in names}
-        return {name: value for name, value in values.items() if not callable(value)}
-
-    def _refuse_other_results(self, keys: Collection[Any]) -> None:
-        """Raise UnusableResult if an estimator's keys are those of a test, or of an interval."""
-        if self._is_test or self._main_key in keys:
-            return
-        if "statistic" in keys and ("pvalue" in keys or "p_value" in keys):
-            raise UnusableResult(
-                "returned the result of a test; list it under tests, not estimators"
-            )
-        if "low" in keys and "high" in keys:
-            raise UnusableResult(
-                "returned an interval alone; return a dict with d, lower and upper"
-            )
 
     def _meaning(self, key: Any) -> _Meaning | None:
         """Return what a key says, or None if it means nothing to us."""
@@ -188,7 +119,7 @@ class ResultColumns:
             return _Meaning(key, "value")
         prefixes = [name for name in (*self._names, "d") if key.startswith(f"{name}_")]
         parameter = "" if key == "p_value" else max(prefixes, key=len, default="")
-        part = key.removeprefix(f"{parameter}_")
+        part = key.removeprefix(f"{parameter}_") if parameter else key
         if part in ("se", "p_value"):
             return _Meaning(parameter, part)
         limit = _LIMIT.fullmatch(part)
@@ -197,10 +128,38 @@ class ResultColumns:
         level = round(float(limit["percent"] or 95) / 100, 10)
         return _Meaning(parameter, limit["end"], level) if level in self._levels else None
 
-    def _owners(self, meaning: _Meaning) -> list[str]:
-        """Return the parameters of a key. One with no prefix is d's, or else the first one's."""
-        parameter = meaning.parameter or ("d" if "d" in self._columns else self._main_key)
-        return numbered("d", self._q) if parameter == "d" else [parameter]
+    def _owned_columns(self) -> dict[_Meaning, Array]:
+        """Return the columns by their meanings, in which every key but a flag has its parameter."""
+        has_d = "d" in self._columns or "d" in self._names
+        owner = "d" if has_d else self._main_key
+        keys: dict[_Meaning, str] = {}
+        for key, column in self._columns.items():
+            meaning = self._meaning(key)
+            if column is None or meaning is None:
+                continue
+            if not meaning.parameter and meaning.part not in _FLAGS:
+                meaning = meaning._replace(parameter=owner)
+                self._remark_on_owner(key, owner)
+            other = keys.setdefault(meaning, key)
+            if other != key:  # the one that says more wins, as d_se does over se
+                keys[meaning], ignored = sorted((key, other), key=len, reverse=True)
+                self.remarks.add(
+                    f"returns '{ignored}', which is not used: '{keys[meaning]}' has that meaning"
+                )
+        columns = {meaning: self._columns[key] for meaning, key in keys.items()}
+        return {meaning: column for meaning, column in columns.items() if column is not None}
+
+    def _remark_on_owner(self, key: str, owner: str) -> None:
+        """Say whose a key without a prefix is, if that is not plain."""
+        if owner == "d":
+            is_plain = "d" in self._names
+        else:  # a key that we do not know may be another parameter
+            is_plain = len(self._names) == 1 and all(c is not None for c in self._columns.values())
+        if not is_plain:
+            self.remarks.add(
+                f"returns '{key}' without saying whose it is, so it is taken for that of {owner}; "
+                f"write {self._names[-1]}_{key} for that of {self._names[-1]}, say"
+            )
 
     def _new_column(self, key: Any) -> Array | None:
         """Return an empty column for a key; or None, with a remark, if it means nothing."""
@@ -208,8 +167,7 @@ class ResultColumns:
         if meaning is None:
             self.remarks.add(f"returns '{key}', which is not used: {self._advice(str(key))}")
             return None
-        unprefixed_of_d = self._main_key == "d" and meaning.part != "p_value"
-        is_of_d = meaning.parameter == "d" or (not meaning.parameter and unprefixed_of_d)
+        is_of_d = meaning.parameter == "d" or (not meaning.parameter and self._main_key == "d")
         return np.full((self._size, self._q) if is_of_d and self._q else self._size, np.nan)
 
     def _advice(self, key: str) -> str:
@@ -228,11 +186,19 @@ class ResultColumns:
             raise TypeError(
                 f"the function returned {value!r:.80} as {key}; return a number, {forms} or a dict"
             )
+        meaning = self._meaning(key)
+        assert meaning is not None
+        if meaning.part == "p_value" and array.dtype in (np.float32, np.float16):
+            array = self._at_levels(array)
+        if isinstance(value, np.ma.MaskedArray):  # what is under the mask is no result
+            array = np.where(np.ma.getmaskarray(value), np.nan, array)
         one_for_each_row = () if isinstance(rows, int) else (len(rows),)
         shape = (*one_for_each_row, *column.shape[1:])
         if array.shape == shape:
             return array
         if array.size == 1 and (key != self._main_key or np.prod(shape) == 1):
+            if meaning.part == "value" and one_for_each_row > (1,):
+                self.remarks.add(f"returns one {key} for a whole batch, which every series gets")
             return array.reshape(())
         if array.shape == one_for_each_row:  # one value for all series of a multivariate process
             if key == "d":
@@ -240,16 +206,29 @@ class ResultColumns:
             return array[..., None]
         raise TypeError(f"the function's {key} has shape {array.shape}, not {shape}")
 
-    def _add_p_values(self, fits: Fits, parameter: str, by_series: Array) -> None:
-        impossible = (by_series < 0) | (by_series > 1)
+    def _at_levels(self, p_values: Any) -> Array:
+        """Return p-values of low precision as floats. One that rounds to a level becomes it."""
+        exact = p_values.astype(float)
+        for level in self._levels:
+            alpha = round(1 - level, 10)
+            is_level = (p_values == p_values.dtype.type(alpha)) | (abs(exact - alpha) < 2.0**-23)
+            exact = np.where(is_level, alpha, exact)
+        return np.asarray(exact)
+
+    def _checked_errors(self, se: Array) -> Array:
+        if (se < 0).any():
+            self.remarks.add("returns negative standard errors, which are left out")
+        return se
+
+    def _checked_p_values(self, p_values: Array) -> Array:
+        impossible = (p_values < 0) | (p_values > 1)
         if impossible.any():
             self.remarks.add("returns p-values outside 0 to 1, which are left out")
-        p_values = np.where(impossible, np.nan, by_series)[:, None]
-        if parameter:
-            names = numbered("d", self._q) if parameter == "d" else [parameter]
-            fits.p_values |= dict(zip(names, p_values, strict=True))
-        else:  # one test, shown beside every parameter that has none of its own
-            fits.p_values = dict.fromkeys(self._parameters, p_values[0]) | fits.p_values
+        p_values = np.where(impossible, np.nan, p_values)
+        for level in self._levels:  # float(np.float32(0.05)) is a little above 0.05
+            alpha = round(1 - level, 10)
+            p_values[p_values == float(np.float32(alpha))] = alpha
+        return p_values
 
     def _add_limits(self, fits: Fits, ends: dict[tuple[str, float], dict[str, Array]]) -> None:
         """Add the limits, which are given by parameter and level, and then as lower and upper."""
