@@ -9,6 +9,7 @@ from longmc.validation import Array
 from ..statistics.definition import Replications
 from ..statistics.limits import limits_tally
 from ..statistics.means import mean_tally
+from ..statistics.p_values import p_value_tally
 from ..statistics.pairs import pair_tally
 from ..statistics.statistic import Statistic
 from ..statistics.tally import tally
@@ -64,6 +65,12 @@ def _limits(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
     return _by_output(parameters, parts)
 
 
+def _p_values(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
+    levels = block.work.levels
+    parts = [p_value_tally(fits.values, fits.p_values, levels) for fits in parameters]
+    return _by_output(parameters, parts)
+
+
 def _mean(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
     return mean_tally(_quantities(block, unit.statistic, parameters))
 
@@ -89,6 +96,7 @@ def _sample(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
 _VALUES: dict[UnitKind, Callable[..., Array]] = {
     "tally": _tally,
     "limits": _limits,
+    "p_values": _p_values,
     "mean": _mean,
     "pair": _pair,
     "draws": _draws,

@@ -21,6 +21,7 @@ HOPELESS_AFTER = 100
 # With no event in R replications, a rate of 3/R cannot be ruled out at 95%. Its error is √3/R.
 _UNSEEN_EVENTS = 3
 _MOST_GROWTH_IN_A_ROUND = 10
+_TALLIES = ("tally", "limits", "p_values", "mean")
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def _largest_error(
     """Return the worst error of the precision target's statistic; None until its blocks are in."""
     assert plan.precision is not None
     statistic, label = Statistic.parse(plan.precision["statistic"]), plan.precision["estimator"]
-    tallies = [unit for unit in units_of(plan, cell) if unit.kind in ("tally", "limits", "mean")]
+    tallies = [unit for unit in units_of(plan, cell) if unit.kind in _TALLIES]
     worst = 0.0
     for index in cell.estimators:
         if index in hopeless or label not in (None, plan.estimators[index].label):

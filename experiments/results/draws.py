@@ -134,7 +134,10 @@ class OutputDraws:
             return self.estimates()
         estimates, se = self.stored.draws()
         with np.errstate(all="ignore"):
-            return _finite((estimates[self.output] - self._null_value) / se[self.output])
+            usable = np.where(
+                np.isfinite(se[self.output]) & (se[self.output] >= 0), se[self.output], np.nan
+            )
+            return _finite((estimates[self.output] - self._null_value) / usable)
 
     def lacks(self, need: Need) -> bool:
         """Return whether it lacks one of those needs that the tallies cannot show."""

@@ -127,8 +127,22 @@ class Reader:
                 tests_true_value=is_rate and self._tests_the_truth(output),
             )
             yield output, row
+            if counts[output] < self.stored.totals.count[output]:
+                self._note_left_out(statistic)
             if is_of_intervals and self.estimator.code is not None:
                 self._note_other_level(statistic, output)
+
+    def _note_left_out(self, statistic: Statistic) -> None:
+        """Say why a statistic counts more failures than failures.csv does."""
+        lacking = "standard error or limits"
+        if statistic.needs(Need.TEST):
+            lacking = "p-value or standard error"
+        elif not statistic.needs(Need.INTERVAL):
+            lacking = "standard error" if statistic.needs(Need.STANDARD_ERROR) else "value"
+        self.notes.add(
+            f"{self.estimator.label} has replications with an estimate but no usable {lacking}. "
+            f"{statistic.name} leaves those out, and counts them as failures."
+        )
 
     def _note_other_level(self, statistic: Statistic, output: int) -> None:
         """Say so if the user's function gives limits, but not at the statistic's level."""

@@ -10,6 +10,7 @@ from ..statistics.definition import Need
 from ..statistics.statistic import Statistic
 from ..store.journals import Store
 from .best import Choice, best_rows, choose
+from .clipped_p_values import ClippedPValues
 from .draws import StoredEstimator
 from .ratios import Side, ratio_rows
 from .reader import Absence, Reader
@@ -52,17 +53,22 @@ def exact_rows(plan: Plan) -> list[Row]:
 def summarise(plan: Plan, store: Store) -> Summary:
     """Return the results that the store has of the plan, however few."""
     summary = Summary([], exact_rows(plan), [], backlogs_of(plan, store))
+    clipped = ClippedPValues(plan)
     for backlog, cell in zip(summary.backlogs, plan.cells, strict=True):
-        _add_cell(summary, plan, backlog, store)
+        for stored in _add_cell(summary, plan, backlog, store):
+            clipped.add(stored)
         wanted = backlog.goal.replications
         missing = np.minimum(cell.block, wanted - cell.block * np.flatnonzero(backlog.incomplete))
         summary.wanted += wanted
         summary.done += wanted - int(missing.sum())
+    summary.notes |= clipped.notes()
     return summary
 
 
-def _add_cell(summary: Summary, plan: Plan, backlog: Backlog, store: Store) -> None:
-    """Add one cell's rows: those of its estimators, then of its best variants, then its ratios."""
+def _add_cell(
+    summary: Summary, plan: Plan, backlog: Backlog, store: Store
+) -> list[StoredEstimator]:
+    """Add the rows of a cell's estimators, best variants and ratios, and return the first."""
     readers: dict[str, Reader] = {}
     rows: dict[str, list[dict[str, Row]]] = {}
     for index in plan.cells[backlog.position].estimators:
@@ -91,6 +97,7 @@ def _add_cell(summary: Summary, plan: Plan, backlog: Backlog, store: Store) -> N
                 sides.append(Side(readers[source], option, choices.get(label, {})))
         if len(sides) == 2:
             summary.rows += ratio_rows(ratio, *sides)
+    return [reader.stored for reader in readers.values()]
 
 
 def absence_notes(plan: Plan, summary: Summary) -> list[str]:

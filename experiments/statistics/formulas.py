@@ -7,7 +7,7 @@ import numpy as np
 
 from longmc.validation import Array
 
-from . import limits, tally
+from . import limits, p_values, tally
 from .totals import StatisticValues, Totals
 
 
@@ -72,8 +72,17 @@ def flagged(totals: Totals) -> StatisticValues:
 
 
 def rejection(totals: Totals, level: float) -> StatisticValues:
-    """Return the share of the tests that reject at the significance level 1 - `level`."""
-    return share(totals.counted(tally.REJECTED, level), totals.tally[:, tally.TEST_COUNT])
+    """Return the share of the tests that reject at the significance level 1 - `level`.
+
+    An output that has p-values is tested by those alone: where one is missing, no t-ratio steps in.
+    """
+    rejected, tests = totals.counted(tally.REJECTED, level), totals.tally[:, tally.TEST_COUNT]
+    if totals.own_p_values is not None:
+        own = totals.own_p_values[:, totals.levels.index(level)]
+        has_p_values = own[:, p_values.COUNT] > 0
+        rejected = np.where(has_p_values, own[:, p_values.REJECTED], rejected)
+        tests = np.where(has_p_values, own[:, p_values.COUNT], tests)
+    return share(rejected, tests)
 
 
 def coverage(totals: Totals, level: float) -> StatisticValues:

@@ -32,7 +32,7 @@ COVERED, REJECTED, BELOW = range(3)
 _GROUPS = 3
 
 # A p-value of 2/20 must count as 0.1, however it was rounded.
-_P_ROUNDING = 1e-12
+P_ROUNDING = 1e-12
 
 
 def critical_value(level: float) -> float:
@@ -61,7 +61,7 @@ def tally(
     arrays broadcast to it. `truth` and `null` are NaN where there is no such value.
     """
     out = empty_tally(len(values), len(levels))
-    sizes = np.array([1 - level + _P_ROUNDING for level in levels])
+    sizes = np.array([1 - level + P_ROUNDING for level in levels])
     critical = np.array([critical_value(level) for level in levels])
     values, se, p_values, flags = map(_for_kernel, (values, se, p_values, flags))
     _fill_tally(values, se, p_values, flags, truth, null, sizes, critical, out)

@@ -32,6 +32,8 @@ class Totals:
     levels: list[float]
     means: dict[str, Array] = field(default_factory=dict)
     """By the name of a `MeanOf` statistic, with the columns of `means.py`."""
+    own_p_values: Array | None = None
+    """By level, with the columns of `p_values.py`. The user's code has it, since format 3."""
 
     @property
     def count(self) -> Array:

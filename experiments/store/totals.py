@@ -9,7 +9,7 @@ import numpy as np
 from longmc.validation import Array
 
 from ..plan import Cell, Plan
-from ..statistics import limits, means, tally
+from ..statistics import limits, means, p_values, tally
 from ..statistics.totals import Totals
 from .journals import Store
 from .record import FirstFailure, Record
@@ -79,6 +79,11 @@ def read_totals(
     for name in own_tallies(plan):
         total = merged(records("mean", name), rows, means.merge_means)
         own_means[name] = np.zeros((rows, means.COLUMNS)) if total is None else total
+    own_p_values = merged(records("p_values"), rows, p_values.merge_p_values)
+    if own_p_values is not None:
+        own_p_values = own_p_values.reshape(rows, levels, -1)
     truth = np.array([cell.truth_of(output.parameter) for output in outputs])
-    totals = Totals(main, own_limits.reshape(rows, levels, -1), truth, plan.levels, own_means)
+    totals = Totals(
+        main, own_limits.reshape(rows, levels, -1), truth, plan.levels, own_means, own_p_values
+    )
     return totals, history

@@ -15,7 +15,7 @@ from ..plan import Cell, Estimator, Output, Plan, parts_of
 from ..statistics.statistic import Statistic
 
 UnitKind = Literal[
-    "tally", "mean", "limits", "pair", "draws", "sample", "result_check", "path_check"
+    "tally", "mean", "limits", "p_values", "pair", "draws", "sample", "result_check", "path_check"
 ]
 """docs/architecture.md says what each holds."""
 
@@ -114,8 +114,8 @@ def pair_units(plan: Plan, cell: Cell, ratio: dict[str, Any]) -> list[Unit]:
 def units_of(plan: Plan, cell: Cell) -> list[Unit]:
     """Return all the units that a block of the cell must have, in the order of their writing."""
     units = []
+    users = [index for index in cell.estimators if plan.estimators[index].code]
     if plan.version > 1:
-        users = [index for index in cell.estimators if plan.estimators[index].code]
         # Spot checks come first, so that whatever is stored after one can be checked by it.
         if cell.code:
             units.append(unit_of(plan, cell, "path_check"))
@@ -127,6 +127,8 @@ def units_of(plan: Plan, cell: Cell) -> list[Unit]:
         for index in cell.estimators:
             if plan.estimators[index].label in chosen_among:
                 units.append(unit_of(plan, cell, "sample", index))
+    if plan.version > 2:
+        units += [unit_of(plan, cell, "p_values", index) for index in users]
     units += [unit_of(plan, cell, "tally", index) for index in cell.estimators]
     for name in own_tallies(plan):
         units += [unit_of(plan, cell, "mean", index, statistic=name) for index in cell.estimators]
