@@ -106,7 +106,9 @@ class Estimator:
     variants: list[Variant]
     outputs: list[Output]
     tail: str = ""
-    """For a test, where it rejects: upper, lower or both."""
+    """For a test, where it rejects: upper, lower, both or absolute."""
+    t_ratio_tail: str = "both"
+    """The same for an estimator's t-ratio."""
 
     @property
     def is_test(self) -> bool:
@@ -122,6 +124,8 @@ class Estimator:
             parts += [self.tail, differences]
         if any(variant.objects for variant in self.variants):
             parts.append([variant.objects for variant in self.variants])
+        if self.t_ratio_tail != "both":
+            parts.append(self.t_ratio_tail)
         return digest_of(parts)
 
 

@@ -18,8 +18,8 @@ from .kinds import Kinds
 from .python_values import as_given, without_stand_ins
 from .user_options import Receiver
 
-_OUR_KEYS = ("kind", "sweep", "where", "parameters", "batch", "differences")
-_TAILS = ("upper", "lower", "both")
+_OUR_KEYS = ("kind", "sweep", "where", "parameters", "batch", "differences", "tail")
+_TAILS = ("upper", "lower", "both", "absolute")
 _MOST_DIFFERENCES = 5
 
 
@@ -88,7 +88,8 @@ def resolve_estimator(
         batch=batch,
         variants=[each.variant for each in resolved],
         outputs=outputs,
-        tail=tail,
+        tail=tail if is_test else "",
+        t_ratio_tail="both" if is_test else tail,
     )
 
 
@@ -96,14 +97,24 @@ def _entry(
     kinds: Kinds, label: str, given: dict[str, Any], is_test: bool, digest: str | None
 ) -> _Entry:
     """Return an entry with its signature, having settled which keys are ours."""
-    our_keys = [*_OUR_KEYS, "tail"] if is_test else list(_OUR_KEYS)
+    our_keys = list(_OUR_KEYS)
     if digest is None:
         return _Entry(label, given, is_test, None, method_signature(given["kind"]), our_keys)
     signature = kinds.captures.signature(digest, ("rng",))
     our_keys.append("files")
-    for key in ("differences", "files"):
+    for key in ("differences", "files") if is_test else ("differences", "files", "tail"):
         if not kinds.is_ours(key, given, signature, label):
             our_keys.remove(key)
+    for key in our_keys:
+        if key in given and key != "kind" and signature.has_parameter(key):
+            kinds.notes.append(
+                f"{label} has an argument {key}, but that key is longmc's own, so it is not passed "
+                "to the function. To pass it, give the argument another name."
+            )
+    if "tail" in given and "tail" not in our_keys and signature.has_parameter("tail"):
+        kinds.notes.append(
+            f"{label} takes tail itself, so longmc's t-ratio for it stays two-sided."
+        )
     if "files" in our_keys:
         kinds.captures.declare_files(digest, as_given(given.get("files", [])))
     return _Entry(label, given, is_test, digest, signature, our_keys)
@@ -137,16 +148,19 @@ def _is_several(value: Any) -> bool:
 
 
 def _tail(entry: _Entry) -> str:
-    """Return where a test rejects; "" for an estimator. Refuses a kind in the wrong section."""
-    kind, usual = entry.given["kind"], "upper"
+    """Return where a test or a t-ratio rejects. Refuses a kind in the wrong section."""
+    kind, usual = entry.given["kind"], "upper" if entry.is_test else "both"
     if entry.digest is None:
-        usual = METHODS[kind].tail
-        if bool(usual) != entry.is_test:
-            what, section = ("a test", "tests") if usual else ("an estimator", "estimators")
+        own = METHODS[kind].tail
+        if bool(own) != entry.is_test:
+            what, section = ("a test", "tests") if own else ("an estimator", "estimators")
             raise OptionError("kind", f"{kind} is {what}; list it under {section}")
-        if entry.is_test and entry.given.get("tail", usual) != usual:
-            raise OptionError("tail", f"{kind} and its p-value have tail: {usual}")
-    return str(choice("tail", entry.given.get("tail", usual), _TAILS)) if entry.is_test else ""
+        if own and entry.given.get("tail", own) != own:
+            raise OptionError("tail", f"{kind} and its p-value have tail: {own}")
+        usual = own or usual
+    if "tail" not in entry.our_keys:
+        return usual
+    return str(choice("tail", entry.given.get("tail", usual), _TAILS))
 
 
 def _value(kinds: Kinds, entry: _Entry, name: str, given: Any, scope: Scope) -> Any:

@@ -21,7 +21,11 @@ from .notes import Notes
 from .python_values import as_given
 from .user_options import Receiver, UserOptions
 
-_WHAT_KEYS_DO = {"differences": "difference the series", "files": "watch those files"}
+_WHAT_KEYS_DO = {
+    "differences": "difference the series",
+    "files": "watch those files",
+    "tail": "make its t-ratio one-sided",
+}
 
 
 class Kinds:

@@ -95,6 +95,12 @@ def unused_outputs(plan: Plan) -> list[str]:
             has_test_statistic or has_wald_statistic
         ):
             notes.append(f"{key} is not used: no statistic is of a test, as rejection05 is.")
+    if not has_test_statistic:
+        notes += [
+            f"The tail of {estimator.label} is not used: no statistic is of a test."
+            for estimator in plan.estimators
+            if estimator.t_ratio_tail != "both"
+        ]
     if plan.config.get("null_d") is not None and all(e.is_test for e in plan.estimators):
         notes.append("null_d is not used: it is for estimators, and a test has a null of its own.")
     return notes

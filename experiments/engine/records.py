@@ -40,6 +40,7 @@ def records_of(block: Block, units: list[Unit]) -> list[tuple[Unit, Record]]:
 
 def _tally(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
     cell, levels = block.work.cell, block.work.levels
+    tail = block.work.estimators[unit.estimators[0]].t_ratio_tail
     parts = [
         tally(
             fits.values,
@@ -50,6 +51,7 @@ def _tally(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
             cell.null_of(fits.name),
             levels,
             block.first,
+            tail,
         )
         for fits in parameters
     ]

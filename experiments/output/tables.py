@@ -21,6 +21,13 @@ from .layout import (
 )
 from .selecting import rows_for
 
+_TAILS = {
+    "upper": "One-sided, in the upper tail",
+    "lower": "One-sided, in the lower tail",
+    "both": "Two-sided, with equal tails",
+    "absolute": "Two-sided, by the absolute value",
+}
+
 
 def result_tables(plan: Plan, summary: Summary, with_mcse: bool = False) -> list[Table]:
     """Return the study's tables, or one of everything. `with_mcse` adds the errors to all."""
@@ -54,7 +61,7 @@ def _result_table(
     title = title_of(name, layout) if plan.tables else plan.title or plan.name
     if not summary.finished:
         title += " (partial)"
-    legend = [_replications(rows)]
+    legend = [_replications(rows), _tails(rows)]
     if shows_errors:
         legend.append("Monte Carlo standard errors in parentheses")
     return replace(
@@ -85,6 +92,17 @@ def _cautions(summary: Summary, rows: list[Row], marks_sizes: bool) -> list[Caut
         text = f"A size in every cell, not a power: {', '.join(labels)} tests the true value"
         cautions.append(Caution(SIZE, text))
     return cautions
+
+
+def _tails(rows: list[Row]) -> str:
+    """Return in which tail each test among the rows rejects, or "" if there is none."""
+    labels: dict[str, dict[str, None]] = {}
+    for row in rows:
+        if row.tail:
+            labels.setdefault(row.tail, {})[row.subject.keys["estimator"]] = None
+    return ". ".join(
+        f"{_TAILS[tail]}: {', '.join(labels[tail])}" for tail in _TAILS if tail in labels
+    )
 
 
 def _replications(rows: list[Row]) -> str:

@@ -108,7 +108,7 @@ class OutputDraws:
         if estimator.is_test:
             return estimator.tail
         if self._has_t_ratio:
-            return "both"
+            return estimator.t_ratio_tail
         has_p_values = self.stored.totals.tally[self.output, tally.P_COUNT] > 0
         return "upper" if has_p_values and estimator.code is None else ""
 
@@ -130,14 +130,15 @@ class OutputDraws:
         return np.asarray(self.estimates() - self.stored.totals.truth[self.output])
 
     def test_statistics(self) -> Array:
-        if self.stored.estimator.is_test or not self._has_t_ratio:
-            return self.estimates()
-        estimates, se = self.stored.draws()
+        is_t_ratio = self._has_t_ratio and not self.stored.estimator.is_test
+        statistics = self._t_ratios() if is_t_ratio else self.estimates()
+        return np.abs(statistics) if self.tail == "absolute" else statistics
+
+    def _t_ratios(self) -> Array:
+        estimates, se = (array[self.output] for array in self.stored.draws())
+        usable = np.isfinite(se) & (se >= 0)
         with np.errstate(all="ignore"):
-            usable = np.where(
-                np.isfinite(se[self.output]) & (se[self.output] >= 0), se[self.output], np.nan
-            )
-            return _finite((estimates[self.output] - self._null_value) / usable)
+            return _finite((estimates[usable] - self._null_value) / se[usable])
 
     def lacks(self, need: Need) -> bool:
         """Return whether it lacks one of those needs that the tallies cannot show."""

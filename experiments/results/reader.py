@@ -125,6 +125,7 @@ class Reader:
                 replications,
                 failures=replications - int(counts[output]),
                 tests_true_value=is_rate and self._tests_the_truth(output),
+                tail=self._tail_of_rate(output) if is_rate else "",
             )
             yield output, row
             if counts[output] < self.stored.totals.count[output]:
@@ -153,6 +154,13 @@ class Reader:
                 f"{statistic.name} is of the estimate ± z se, and not of its own interval."
             )
 
+    def _tail_of_rate(self, output: int) -> str:
+        """Return where an output's test rejects; "" if the user's own p-value decides that."""
+        has_p_values = self.stored.totals.tally[output, tally.P_COUNT] > 0
+        if self.estimator.code is not None and has_p_values:
+            return ""
+        return OutputDraws(self.stored, output).tail
+
     def _tests_the_truth(self, output: int) -> bool:
         """Return whether the output's null hypothesis is its true value, in every cell."""
         parameter = self.estimator.outputs[output].parameter
@@ -180,5 +188,6 @@ class Reader:
                     found.replications,
                     found.failures,
                     found.quantile,
+                    tail=draws.tail if statistic.is_of_a_test else "",
                 )
                 yield output, row

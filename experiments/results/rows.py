@@ -62,6 +62,8 @@ class Row:
     quantile: Quantile | None = None
     tests_true_value: bool = False
     """A rejection rate of a test of the true value: a size, in whatever cell."""
+    tail: str = ""
+    """For a statistic of a test, where that rejects, if it is known."""
 
     @property
     def succeeded(self) -> int:

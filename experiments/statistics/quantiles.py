@@ -19,7 +19,7 @@ class Draws(Protocol):
 
     @property
     def tail(self) -> str:
-        """Where the test statistic rejects: upper, lower or both."""
+        """Where the test statistic rejects: upper, lower, both or absolute."""
 
     @property
     def null(self) -> "Draws":
@@ -36,7 +36,7 @@ class Draws(Protocol):
         """Return those estimates less the true value."""
 
     def test_statistics(self) -> Array:
-        """Return a test's statistics, or an estimator's t-ratios."""
+        """Return a test's statistics, or an estimator's t-ratios; if `tail` says so, absolute."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,7 +119,7 @@ def _critical_probabilities(tail: str, alpha: float) -> dict[str, float]:
     """Return, by side, the quantile of the null beyond which a test rejects. Tails are equal."""
     if tail == "both":
         return {"upper": 1 - alpha / 2, "lower": alpha / 2}
-    return {tail: 1 - alpha if tail == "upper" else alpha}
+    return {"lower": alpha} if tail == "lower" else {"upper": 1 - alpha}
 
 
 def _power(draws: Array, null: Array, tail: str, alpha: float) -> tuple[float, float]:

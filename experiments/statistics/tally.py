@@ -54,17 +54,26 @@ def tally(
     null: float,
     levels: Sequence[float],
     first: int = 0,
+    tail: str = "both",
 ) -> Array:
     """Return the tally of a block whose first replication has the number `first`.
 
     `values` is (outputs, replications), and is not finite where a replication failed. The other
-    arrays broadcast to it. `truth` and `null` are NaN where there is no such value.
+    arrays broadcast to it. `truth` and `null` are NaN where there is no such value. `tail` is
+    where the t-ratio rejects.
     """
     out = empty_tally(len(values), len(levels))
     sizes = np.array([1 - level + P_ROUNDING for level in levels])
     critical = np.array([critical_value(level) for level in levels])
+    # A t-ratio rejects above `highest` or below `lowest`.
+    is_one_sided = tail in ("upper", "lower")
+    limit = (
+        np.array([NormalDist().inv_cdf(level) for level in levels]) if is_one_sided else critical
+    )
+    never = np.full(len(levels), np.inf)
+    highest, lowest = never if tail == "lower" else limit, -never if tail == "upper" else -limit
     values, se, p_values, flags = map(_for_kernel, (values, se, p_values, flags))
-    _fill_tally(values, se, p_values, flags, truth, null, sizes, critical, out)
+    _fill_tally(values, se, p_values, flags, truth, null, sizes, critical, lowest, highest, out)
     out[:, [LEAST_AT, GREATEST_AT]] += first
     return out
 
@@ -84,6 +93,8 @@ def _fill_tally(
     null: float,
     sizes: Array,
     critical: Array,
+    lowest: Array,
+    highest: Array,
     out: Array,
 ) -> None:
     """Fill in the tally, output by output.
@@ -104,7 +115,8 @@ def _fill_tally(
         row[TEST_COUNT], row[P_COUNT] = _count_tests(s, p, null)
         levels = len(critical)
         for k in range(levels):
-            covered, rejected, below = _count_at_level(x, s, p, truth, null, critical[k], sizes[k])
+            covered, below = _count_intervals(x, s, truth, critical[k])
+            rejected = _count_rejections(x, s, p, null, sizes[k], lowest[k], highest[k])
             row[FIRST_BY_LEVEL + COVERED * levels + k] = covered
             row[FIRST_BY_LEVEL + REJECTED * levels + k] = rejected
             row[FIRST_BY_LEVEL + BELOW * levels + k] = below
@@ -182,20 +194,25 @@ def _count_tests(s: Array, p: Array, null: float) -> tuple[float, float]:
 
 
 @helper
-def _count_at_level(
-    x: Array, s: Array, p: Array, truth: float, null: float, z: float, alpha: float
-) -> tuple[float, float, float]:
-    """Return how many intervals cover the truth, tests reject, and intervals lie below the truth.
-
-    A comparison with NaN is false. & and | do not branch, so the loop becomes vector code.
-    """
-    covered = rejected = below = 0.0
-    for i in range(len(x)):
+def _count_intervals(x: Array, s: Array, truth: float, z: float) -> tuple[float, float]:
+    """Return how many of the intervals x ± z s cover the truth, and how many lie below it."""
+    covered = below = 0.0
+    for i in range(len(x)):  # a comparison with NaN is false
         covered += 1.0 if abs(x[i] - truth) <= z * s[i] else 0.0
         below += 1.0 if truth - x[i] > z * s[i] else 0.0
-        by_t_ratio = math.isnan(p[i]) & (abs(x[i] - null) > z * s[i])
-        rejected += 1.0 if (p[i] <= alpha) | by_t_ratio else 0.0
-    return covered, rejected, below
+    return covered, below
+
+
+@helper
+def _count_rejections(
+    x: Array, s: Array, p: Array, null: float, alpha: float, lowest: float, highest: float
+) -> float:
+    """Return how many p-values are at most alpha, or without one, t-ratios outside the limits."""
+    rejected = 0.0
+    for i in range(len(x)):  # & and | do not branch, so this becomes vector code
+        is_outside = (x[i] - null > highest * s[i]) | (x[i] - null < lowest * s[i])
+        rejected += 1.0 if (p[i] <= alpha) | (math.isnan(p[i]) & is_outside) else 0.0
+    return rejected
 
 
 def from_format_1(old: Array, levels: int) -> Array:

@@ -55,7 +55,7 @@ def fit_user(
     remarks = set(columns.remarks)
     if estimator.is_test and TEST in fits.p_values:
         tail = _tail_by_p_values(fits.values[TEST][0], fits.p_values[TEST][0])
-        if tail is not None and estimator.tail not in (tail, "both"):
+        if tail is not None and estimator.tail not in (tail, "both", "absolute"):
             remarks.add(f"has tail: {estimator.tail}, but its p-values say tail: {tail}")
     return UserFits(fits, errors, remarks)
 
