@@ -91,6 +91,18 @@ def _draws(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
     return np.stack([_estimates(parameters), _by_output(parameters, se_or_p_values)], axis=1)
 
 
+def _own_draws(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
+    """Return the p-values, and then both limits at each level; or nothing, if there are none."""
+    if not any(fits.limits or fits.p_values is not None for fits in parameters):
+        return np.empty(0)
+    parts = []
+    for fits in parameters:
+        ends = [end for level in block.work.levels for end in fits.limits.get(level, (None, None))]
+        columns = np.stack([fits.filled(array) for array in (fits.p_values, *ends)], axis=1)
+        parts.append(np.where(np.isfinite(fits.values)[:, None], columns, np.nan))
+    return _by_output(parameters, parts)
+
+
 def _sample(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
     return _estimates(parameters)[:, :SAMPLE_ROWS]
 
@@ -102,6 +114,7 @@ _VALUES: dict[UnitKind, Callable[..., Array]] = {
     "mean": _mean,
     "pair": _pair,
     "draws": _draws,
+    "own_draws": _own_draws,
     "sample": _sample,
     "result_check": lambda block, unit, parameters: result_check(all_arrays(parameters)),
     "path_check": lambda block, unit: path_check(block.series),

@@ -17,7 +17,7 @@ from ..statistics import tally
 from ..statistics.definition import Need
 from ..store.journals import Store
 from ..store.totals import read_totals
-from ..store.units import unit_of
+from ..store.units import has_own_draws, unit_of
 
 
 class DrawsBlock(NamedTuple):
@@ -37,6 +37,31 @@ def stored_draws(plan: Plan, backlog: Backlog, index: int, store: Store) -> Iter
         replications = record.block * cell.block + np.arange(record.rows)
         estimates, se_or_p_values = record.values.reshape(-1, 2, record.rows).swapaxes(0, 1)
         yield DrawsBlock(replications, estimates, se_or_p_values)
+
+
+def own_draw_names(plan: Plan) -> list[str]:
+    """Return the keys of a result that an `own_draws` record holds, in its order."""
+    suffixes = ["" if level == 0.95 else f"{100 * level:g}" for level in plan.levels]
+    return ["p_value", *(end + suffix for suffix in suffixes for end in ("lower", "upper"))]
+
+
+def stored_own_draws(
+    plan: Plan, backlog: Backlog, index: int, store: Store
+) -> Iterator[tuple[int, dict[str, Array]]]:
+    """Yield each block's first replication, with the p-values and limits that an estimator gave.
+
+    These are by their keys, as (outputs, replications).
+    """
+    cell, names = plan.cells[backlog.position], own_draw_names(plan)
+    if not has_own_draws(plan, plan.estimators[index]):
+        return
+    unit = unit_of(plan, cell, "own_draws", index)
+    for record in store.read(unit, backlog.goal.of(unit), cell.block):
+        arrays = record.values.reshape(-1, len(names), record.rows).swapaxes(0, 1)
+        given = {
+            k: array for k, array in zip(names, arrays, strict=True) if not np.isnan(array).all()
+        }
+        yield record.block * cell.block, given
 
 
 class StoredEstimator:
@@ -120,7 +145,8 @@ class OutputDraws:
 
     @property
     def is_null(self) -> bool:
-        return self.null.stored.cell.key == self.stored.cell.key
+        ours, null = self.stored, self.null.stored
+        return (null.cell.key, null.estimator.key) == (ours.cell.key, ours.estimator.key)
 
     def estimates(self) -> Array:
         estimates, _ = self.stored.draws()

@@ -12,7 +12,7 @@ from longmc.labels import label
 from ..plan import Cell, Estimator, Plan
 from ..store.journals import Store
 from ..store.units import keeps_draws
-from .draws import DrawsBlock, stored_draws
+from .draws import DrawsBlock, own_draw_names, stored_draws, stored_own_draws
 from .rows import subject_of
 from .stored import StoredRun
 from .summary import Summary
@@ -45,8 +45,9 @@ def failure_records(plan: Plan, summary: Summary) -> Records:
 
 def draw_records(plan: Plan, summary: Summary, store: Store) -> Records:
     """Yield the lines of draws.csv."""
-    yield _draw_columns(plan)
-    for chunk in _draw_chunks(plan, summary, store):
+    own_columns = _own_draw_columns(plan, summary, store)
+    yield _draw_columns(plan, own_columns)
+    for chunk in _draw_chunks(plan, summary, store, own_columns):
         columns = [
             part.tolist() if isinstance(part, np.ndarray) else repeat(part)
             for part in chunk.values()
@@ -68,8 +69,9 @@ def draws_frame(run: StoredRun) -> "pd.DataFrame":
 
     if not keeps_draws(run.plan):
         raise InputError("this study kept no draws; add draws: true, and run it again")
-    names = _draw_columns(run.plan)
-    chunks = list(_draw_chunks(run.plan, run.summary, run.store))
+    own_columns = _own_draw_columns(run.plan, run.summary, run.store)
+    names = _draw_columns(run.plan, own_columns)
+    chunks = list(_draw_chunks(run.plan, run.summary, run.store, own_columns))
     if not chunks:
         return pd.DataFrame(columns=names)
     sizes = [len(chunk["replication"]) for chunk in chunks]
@@ -92,31 +94,40 @@ def _in_one_cell(value: Any) -> Any:
     return label(value) if isinstance(value, list) else value
 
 
-def _own_draw_columns(plan: Plan) -> list[str]:
-    columns = ["method", "replication", "estimate", "se", "true"]
-    if any(estimator.is_test for estimator in plan.estimators):
-        columns.append("p_value")
-    return columns
+def _own_draw_columns(plan: Plan, summary: Summary, store: Store) -> list[str]:
+    """Return the columns that follow the subject. Those of p-values and limits may be absent."""
+    given = {"p_value"} if any(estimator.is_test for estimator in plan.estimators) else set()
+    for cell, backlog in zip(plan.cells, summary.backlogs, strict=True):
+        for index in cell.estimators:
+            for _, arrays in stored_own_draws(plan, backlog, index, store):
+                given.update(arrays)
+    optional = [name for name in own_draw_names(plan) if name in given]
+    return ["method", "replication", "estimate", "se", "true", *optional]
 
 
-def _draw_columns(plan: Plan) -> list[str]:
+def _draw_columns(plan: Plan, own: list[str]) -> list[str]:
     """Return the header of draws.csv. A swept option called se, say, becomes se_option."""
-    own = _own_draw_columns(plan)
     return [f"{name}_option" if name in own else name for name in _subject_columns(plan)] + own
 
 
-def _draw_chunks(plan: Plan, summary: Summary, store: Store) -> Iterator[dict[str, Any]]:
+def _draw_chunks(
+    plan: Plan, summary: Summary, store: Store, own_columns: list[str]
+) -> Iterator[dict[str, Any]]:
     """Yield, for each block of each output, a value or an array for every column of draws.csv."""
-    header, own_columns = _draw_columns(plan), _own_draw_columns(plan)
+    header = _draw_columns(plan, own_columns)
     for cell, backlog in zip(plan.cells, summary.backlogs, strict=True):
         for index in cell.estimators:
             estimator = plan.estimators[index]
+            given_by_block = dict(stored_own_draws(plan, backlog, index, store))
             for block in stored_draws(plan, backlog, index, store):
+                given = given_by_block.get(int(block.replications[0]), {})
+                absent = np.full(len(block.replications), np.nan)
                 for position, output in enumerate(estimator.outputs):
                     keys = subject_of(cell, estimator, output).keys
                     own = _own_draw_values(cell, estimator, position, block)
+                    own |= {name: array[position] for name, array in given.items()}
                     values = [_in_one_cell(keys.get(name)) for name in _subject_columns(plan)]
-                    values += [own[name] for name in own_columns]
+                    values += [own.get(name, absent) for name in own_columns]
                     yield dict(zip(header, values, strict=True))
 
 
@@ -125,12 +136,10 @@ def _own_draw_values(
 ) -> dict[str, Any]:
     output = estimator.outputs[position]
     swept = [f"{k}={v}" for k, v in estimator.variants[output.variant].written.items()]
-    absent = np.full(len(block.replications), np.nan)
     return {
         "method": " ".join([estimator.label, *swept]),
         "replication": block.replications,
         "estimate": block.estimates[position],
-        "se": absent if estimator.is_test else block.se_or_p_values[position],
         "true": cell.truth_of(output.parameter),
-        "p_value": block.se_or_p_values[position] if estimator.is_test else absent,
+        "p_value" if estimator.is_test else "se": block.se_or_p_values[position],
     }

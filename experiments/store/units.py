@@ -15,7 +15,16 @@ from ..plan import Cell, Estimator, Output, Plan, parts_of
 from ..statistics.statistic import Statistic
 
 UnitKind = Literal[
-    "tally", "mean", "limits", "p_values", "pair", "draws", "sample", "result_check", "path_check"
+    "tally",
+    "mean",
+    "limits",
+    "p_values",
+    "pair",
+    "draws",
+    "own_draws",
+    "sample",
+    "result_check",
+    "path_check",
 ]
 """docs/architecture.md says what each holds."""
 
@@ -49,6 +58,11 @@ def needs_quantiles(plan: Plan) -> bool:
 def keeps_draws(plan: Plan) -> bool:
     """Return whether every estimate is stored."""
     return plan.draws or needs_quantiles(plan)
+
+
+def has_own_draws(plan: Plan, estimator: Estimator) -> bool:
+    """Return whether any p-values and limits that an estimator gives are stored with its draws."""
+    return plan.version > 2 and estimator.code is not None and not estimator.is_test
 
 
 def own_tallies(plan: Plan) -> list[str]:
@@ -134,6 +148,8 @@ def units_of(plan: Plan, cell: Cell) -> list[Unit]:
         units += [unit_of(plan, cell, "mean", index, statistic=name) for index in cell.estimators]
     if keeps_draws(plan):
         units += [unit_of(plan, cell, "draws", index) for index in cell.estimators]
+        with_own = [index for index in users if has_own_draws(plan, plan.estimators[index])]
+        units += [unit_of(plan, cell, "own_draws", index) for index in with_own]
     for ratio in plan.ratios:
         units += pair_units(plan, cell, ratio)
     return units
