@@ -43,6 +43,7 @@ class CellBuilder:
     def __init__(self, kinds: Kinds, study: Study, statistics: list[str], levels: list[float]):
         self._kinds, self._study, self._levels = kinds, study, levels
         self._document, self._notes = kinds.document, kinds.notes
+        self._statistics = statistics
         self._needing_d = _statistics_that_need_d(study, statistics)
         self._entries = {
             label: _Entry(given, (section, label), names_mentioned(given) | {"n"})
@@ -67,7 +68,8 @@ class CellBuilder:
         self._note_what_never_runs(cells)
         self._note_unused_truths()
         self._notes += self._usage.notes()
-        cells = with_null_cells(self._document, study, [cell for cell in cells if cell.estimators])
+        cells = [cell for cell in cells if cell.estimators]
+        cells = with_null_cells(self._document, study, cells, self._statistics, self._notes)
         if study.sampling == "spectral":
             cells = self._for_spectral_sampling(cells)
         return [self._with_key(cell) for cell in cells], self._estimators

@@ -11,7 +11,6 @@ import pytest
 from longmc import run
 from support import ROOT, notes_of, saved, study, value
 
-
 # It refuses what rsimsum refuses, and gives NaN where that does: for a row without its `se`.
 SIMSUM = """
 simsum <- function(data, estvarname, se = NULL, true, methodvar) {
