@@ -191,3 +191,8 @@ class Reader:
                     tail=draws.tail if statistic.is_of_a_test else "",
                 )
                 yield output, row
+                if found.has_ties:
+                    self.notes.add(
+                        f"{self.estimator.label} has ties at its critical value, so "
+                        f"{statistic.name} is that of the randomised test, whose size is exact."
+                    )

@@ -58,6 +58,8 @@ class Value:
     quantile: Quantile | None = None
     is_lower: bool = False
     """It is the lower of the two critical values of a two-sided test."""
+    has_ties: bool = False
+    """It is a power, and the test was randomised at a critical value that null draws share."""
 
 
 def median(draws: Draws) -> list[Value]:
@@ -87,11 +89,18 @@ def critical(draws: Draws, level: float) -> list[Value]:
 
 def adjusted_power(draws: Draws, level: float) -> list[Value]:
     """Return the share of the test statistics beyond the null cell's critical values."""
-    statistics = draws.test_statistics()
-    power, error = _power(statistics, draws.null.test_statistics(), draws.tail, 1 - level)
-    if draws.is_null:  # the size is α by construction
-        error = 0.0
-    return [Value(float(power), error, draws.replications, draws.replications - len(statistics))]
+    statistics, null = draws.test_statistics(), draws.null.test_statistics()
+    counts = draws.replications, draws.replications - len(statistics)
+    if len(statistics) == 0 or len(null) == 0:
+        return [Value(math.nan, math.nan, *counts)]
+    sides = _critical_probabilities(draws.tail, 1 - level)
+    tests = [_OneSidedTest.at(null, side, p) for side, p in sides.items()]
+    rejections = np.sum([test.rejections(statistics) for test in tests], axis=0)
+    variance = rejections.var() / len(statistics)
+    variance += _variance_from_critical_values(statistics, null, sides, 1 - level)
+    error = 0.0 if draws.is_null else math.sqrt(variance)  # there the size is α by construction
+    has_ties = any(test.tied_share for test in tests)
+    return [Value(float(rejections.mean()), error, *counts, has_ties=has_ties)]
 
 
 def _quantile_of(
@@ -103,10 +112,27 @@ def _quantile_of(
     if len(draws):
         spread, low, high = _probabilities_around(p, len(draws))
         below, value, above = np.quantile(draws, [low, p, high]).tolist()
-        if len(draws) > 1:
+        nearby = draws[(below <= draws) & (draws <= above)]
+        if len(np.unique(nearby)) < len(nearby):
+            error = _maritz_jarrett_error(draws, p)
+        elif len(draws) > 1:
             error = (above - below) / (high - low) * spread
     failures = replications - len(draws)
     return Value(value, error, replications, failures, Quantile(p, sample), is_lower)
+
+
+def _maritz_jarrett_error(draws: Array, p: float) -> float:
+    """Return the SD of a quantile over all resamples: Maritz and Jarrett (1978).
+
+    Where draws tie, a quantile jumps from value to value, and has no slope to go by.
+    """
+    from scipy.special import betainc
+
+    values, counts = np.unique(draws, return_counts=True)
+    rank = 1 + p * (len(draws) - 1)
+    at_most = betainc(rank, len(draws) + 1 - rank, np.cumsum(counts) / len(draws))
+    chances = np.diff(at_most, prepend=0)
+    return math.sqrt(chances @ (values - chances @ values) ** 2)
 
 
 def _probabilities_around(p: float, count: int) -> tuple[float, float, float]:
@@ -122,22 +148,49 @@ def _critical_probabilities(tail: str, alpha: float) -> dict[str, float]:
     return {"lower": alpha} if tail == "lower" else {"upper": 1 - alpha}
 
 
-def _power(draws: Array, null: Array, tail: str, alpha: float) -> tuple[float, float]:
-    """Return the share of draws beyond the null draws' critical values, and its error.
+@dataclass(frozen=True)
+class _OneSidedTest:
+    """A test that rejects beyond a critical value, and with some chance at that very value."""
 
-    A simulated critical value cuts off a true share of the null that is off by a binomial error.
-    That error moves the power by the slope of power against size, found by differences.
+    side: str
+    critical: float
+    tied_share: float = 0.0
+    """The share of the null draws at the critical value, if there are several."""
+    chance: float = 0.0
+
+    @classmethod
+    def at(cls, null: Array, side: str, p: float) -> "_OneSidedTest":
+        """Return the test at the null's p-quantile. With ties, its chance makes the size exact."""
+        test = cls(side, float(np.quantile(null, p)))
+        ties = np.count_nonzero(null == test.critical)
+        if ties < 2:
+            return test
+        size, tied_share = 1 - p if side == "upper" else p, ties / len(null)
+        chance = (size - test.rejections(null).mean()) / tied_share
+        return cls(side, test.critical, tied_share, min(max(chance, 0.0), 1.0))
+
+    def rejections(self, draws: Array) -> Array:
+        """Return the probability that it rejects, for each draw."""
+        is_beyond = draws > self.critical if self.side == "upper" else draws < self.critical
+        return np.where(draws == self.critical, self.chance, is_beyond)
+
+
+def _variance_from_critical_values(
+    draws: Array, null: Array, sides: dict[str, float], alpha: float
+) -> float:
+    """Return what it adds to the variance of a power that the critical values are simulated.
+
+    Each cuts off a true share of the null that is off by a binomial error. That error moves the
+    power by the slope of power against size, found by differences.
     """
-    if len(draws) == 0 or len(null) == 0:
-        return math.nan, math.nan
-    power, slopes = 0.0, []
-    sides = _critical_probabilities(tail, alpha)
+    size = alpha / len(sides)
+    variance = total_slope = 0.0
     for side, p in sides.items():
         _, low, high = _probabilities_around(p, len(null))
-        limits = np.quantile(null, [low, p, high])[:, None]
-        below, at, above = (draws > limits if side == "upper" else draws < limits).mean(axis=1)
-        power += at
-        slopes.append(abs(above - below) / (high - low))
-    size = alpha / len(sides)  # the two tails' counts are multinomial
-    from_critical = (size * sum(s**2 for s in slopes) - (size * sum(slopes)) ** 2) / len(null)
-    return power, math.sqrt(power * (1 - power) / len(draws) + from_critical)
+        below, test, above = (_OneSidedTest.at(null, side, x) for x in (low, p, high))
+        slope = abs(above.rejections(draws).mean() - below.rejections(draws).mean()) / (high - low)
+        # A tie adds its chance to the share, and only the square of that to the mean square.
+        mean_square = size - test.tied_share * test.chance * (1 - test.chance)
+        variance += slope**2 * mean_square
+        total_slope += slope
+    return max(variance - (size * total_slope) ** 2, 0.0) / len(null)

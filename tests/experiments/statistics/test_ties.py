@@ -1,0 +1,55 @@
+"""Size-adjusted power of tests whose statistics tie."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from support import Z, notes_of, study, value
+
+
+def shifted(n, size, rng, mu):
+    return rng.standard_normal((size, n)) + mu
+
+
+def sign_test_study(function, tail, **changes):
+    return study(
+        grid={"n": [31], "mu": [0.0, 0.4]},
+        dgp={"kind": shifted, "batch": True, "mu": "mu"},
+        estimators={},
+        tests={"sign": {"kind": function, "batch": True, "tail": tail}},
+        null_at={"mu": 0},
+        statistics=["adjusted_power05"],
+        **changes,
+    )
+
+
+def exact_power(alpha):
+    """Of the randomised sign test: Lehmann and Romano (2005), Example 3.4.2."""
+    null, alternative = stats.binom(31, 0.5), stats.binom(31, stats.norm.cdf(0.4))
+    critical = null.isf(alpha)
+    chance = (alpha - null.sf(critical)) / null.pmf(critical)
+    return alternative.sf(critical) + chance * alternative.pmf(critical)
+
+
+@pytest.mark.parametrize(
+    ("sign", "tail", "alpha"), [(1, "upper", 0.05), (-1, "lower", 0.05), (1, "both", 0.025)]
+)
+def test_a_sign_test_has_its_exact_size_and_the_power_of_theory(sign, tail, alpha):
+    config = sign_test_study(lambda x: sign * (x > 0).sum(axis=1), tail, replications=20_000)
+    results, notes = notes_of(config)
+    assert value(results.summary, "adjusted_power05", mu=0) == pytest.approx(0.05)
+    power, error = (
+        value(results.summary, "adjusted_power05", c, mu=0.4) for c in ("value", "mcse")
+    )
+    assert abs(power - exact_power(alpha)) < Z * error < 0.05
+    assert "sign has ties at its critical value" in notes
+
+
+@pytest.mark.parametrize("tail", ["upper", "lower", "both"])
+def test_a_constant_has_power_equal_to_its_size(tail):
+    results, _ = notes_of(sign_test_study(lambda x: np.ones(len(x)), tail))
+    np.testing.assert_allclose(results.summary[["value", "mcse"]], [[0.05, 0]] * 2, atol=1e-9)
+
+
+def test_without_ties_nothing_is_said():
+    assert not notes_of(sign_test_study(lambda x: x.sum(axis=1), "upper"))[1]
