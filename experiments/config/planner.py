@@ -19,6 +19,7 @@ from .document import Document, from_mapping, parse_document, read_document
 from .exact import exact_rows
 from .grid import located
 from .kinds import Kinds
+from .levels import notes_on_levels
 from .outputs import check_outputs, statistics_of, unused_outputs
 from .schema import Study, validated
 from .truths import true_d_of
@@ -92,7 +93,7 @@ def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
     )
     plan = for_this_code(plan)
     check_outputs(document, plan)
-    notes = dict.fromkeys([*kinds.notes, *unused_outputs(plan)])
+    notes = dict.fromkeys([*kinds.notes, *notes_on_levels(statistics), *unused_outputs(plan)])
     return dataclasses.replace(plan, notes=list(notes))
 
 
