@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 
-from longmc.plain_text import MATHEMATICS
+from longmc.plain_text import MATHEMATICS, escaped_mathematics
 
 # Okabe and Ito's palette, safe for colour-blind readers; markers and dashes tell lines apart too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -57,7 +57,9 @@ def typeset(figure: Figure) -> list[str]:
         if not MATHEMATICS.search(text.get_text()):
             continue
         parts = MATHEMATICS.split(text.get_text())  # the odd ones are mathematics
-        escaped = "".join(p if i % 2 else p.replace("$", r"\$") for i, p in enumerate(parts))
+        parts[::2] = [part.replace("$", r"\$") for part in parts[::2]]
+        parts[1::2] = map(escaped_mathematics, parts[1::2])
+        escaped = "".join(parts)
         try:
             for line in escaped.split("\n"):
                 MathTextParser("path").parse(line)

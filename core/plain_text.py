@@ -5,6 +5,16 @@ import re
 MATHEMATICS = re.compile(r"(?<!\\)(\$[^$\s](?:[^$]*[^$\s\\])?\$)(?!\d)")
 """Mathematics between two $, by Pandoc's rule, under which "from $5 to $10" is text."""
 
+_SPECIAL_IN_MATHEMATICS = re.compile(r"(\\.)|[%&#]")
+
+
+def escaped_mathematics(text: str) -> str:
+    """Return mathematics with a backslash before each %, & and # that lacks one.
+
+    To TeX, those would start a comment, the next cell of a table, or a macro's argument.
+    """
+    return _SPECIAL_IN_MATHEMATICS.sub(lambda match: match[1] or "\\" + match[0], text)
+
 
 def printable(text: str) -> str:
     """Return the text with a space for each line break or control character."""

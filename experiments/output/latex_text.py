@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from longmc.labels import NUMBER
-from longmc.plain_text import MATHEMATICS, printable
+from longmc.plain_text import MATHEMATICS, escaped_mathematics, printable
 
 from .layout import FAILED, SIZE
 from .names import GREEK
@@ -45,13 +45,24 @@ _SYMBOL = re.compile(
 
 
 def latex_text(text: str, math: bool = False) -> str:
-    """Return a text escaped for LaTeX. With `math`, what stands between two $ is left as it is."""
+    """Return a text escaped for LaTeX. With `math`, what stands between two $ is mathematics."""
     if NUMBER.fullmatch(text) and "e" not in text.lower():
         return f"${text}$"
     # Splitting gives text and mathematics in turn.
     parts = MATHEMATICS.split(printable(text)) if math else [printable(text)]
     parts[::2] = ["".join(map(_character, part)) for part in parts[::2]]
+    parts[1::2] = map(_mathematics, parts[1::2])
     return "".join(parts)
+
+
+def _mathematics(text: str) -> str:
+    """Return mathematics that compiles: specials are escaped, and α, ≤ and the like spelt out."""
+    spelt = []
+    for character in escaped_mathematics(text):
+        command = _character(character)
+        is_symbol = not character.isascii() and command.startswith("$")
+        spelt.append(command.strip("$") + " " if is_symbol else character)
+    return "".join(spelt)
 
 
 def with_symbols(text: str, math: bool) -> str:
