@@ -66,7 +66,7 @@ def run(
     shard: Annotated[str | None, Option(metavar="I/K", help="Do part I of K, from 0.")] = None,
     scheduler: Scheduler = None,
     data: Data = None,
-    dry_run: Annotated[bool, Option("--dry-run", help="Validate, and list the cells.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Validate; list cells and calls.")] = False,
 ) -> None:
     """Run a study, or resume it."""
     from ..config.planner import Overrides
@@ -105,8 +105,10 @@ def run(
 
 
 def _describe(plan: "Plan") -> None:
-    """Print the size of a study, its first cells and its notes."""
+    """Print the size of a study, its first cells, its calls and its notes."""
     from longmc.plain_text import printable
+
+    from ..output.calls import call_lines
 
     variants = [sum(len(plan.estimators[i].variants) for i in c.estimators) for c in plan.cells]
     blocks = sum(cell.blocks_for(plan.replications) for cell in plan.cells)
@@ -118,6 +120,8 @@ def _describe(plan: "Plan") -> None:
         print(printable(f"  {position}: {describe(cell.values)}; variants: {variants[position]}"))
     if len(plan.cells) > _CELLS_LISTED:
         print(f"  ... and {len(plan.cells) - _CELLS_LISTED:,} more")
+    for line in call_lines(plan):
+        print(printable(line))
     for note in plan.notes:
         say(note)
 

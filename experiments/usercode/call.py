@@ -5,7 +5,7 @@ from typing import Any
 from ..plan import Code
 from . import worker_position
 from .estimators import UserFits, fit_user
-from .function import function_of
+from .function import UserFunction, function_of
 from .loading import files_read_by, loaded, start_run
 from .processes import UserProcess, draw_paths
 from .seeding import Errors
@@ -13,6 +13,7 @@ from .seeding import Errors
 __all__ = [
     "Errors",
     "UserFits",
+    "UserFunction",
     "UserProcess",
     "draw_paths",
     "files_read_by",

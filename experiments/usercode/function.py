@@ -8,7 +8,7 @@ from typing import Any
 
 from ..plan import Code
 from .loading import helper_modules, loaded
-from .seeding import SeededCaller
+from .seeding import SeededCaller, takes_rng
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,16 @@ class UserFunction:
     @contextmanager
     def caller(self, seed: int, optional: str = "") -> Iterator[SeededCaller]:
         """Provide what calls it. The option `optional` is passed only if the function takes it."""
+        with self._loaded(optional) as (function, options):
+            yield SeededCaller(function, options, seed, lambda: helper_modules(self.code))
+
+    def arguments(self, optional: str = "") -> tuple[dict[str, Any], bool]:
+        """Return the options as it will receive them, and whether it will also receive `rng`."""
+        with self._loaded(optional) as (function, options):
+            return options, takes_rng(function)
+
+    @contextmanager
+    def _loaded(self, optional: str) -> Iterator[tuple[Callable[..., Any], dict[str, Any]]]:
         with ExitStack() as stack:
             function = stack.enter_context(loaded(self.code))
             options = dict(self.options)
@@ -36,7 +46,7 @@ class UserFunction:
                 options[name] = stack.enter_context(loaded(code))
             if optional in options and not _takes(function, optional):
                 del options[optional]
-            yield SeededCaller(function, options, seed, lambda: helper_modules(self.code))
+            yield function, options
 
 
 def _takes(function: Callable[..., Any], option: str) -> bool:

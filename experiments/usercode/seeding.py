@@ -61,7 +61,7 @@ class SeededCaller:
     ) -> None:
         self._function, self._options, self._seed = function, options, seed
         self._modules = modules
-        self._takes_rng = _takes_rng(function)
+        self._takes_rng = takes_rng(function)
         self._has_mutable_options = any(type(v) not in _IMMUTABLE for v in options.values())
         self._held: list[Any] = []
         self._first_seed: int | None = None
@@ -134,7 +134,8 @@ def _own_copy(value: Any) -> Any:
         return value
 
 
-def _takes_rng(function: Callable[..., Any]) -> bool:
+def takes_rng(function: Callable[..., Any]) -> bool:
+    """Return whether a function has a parameter called rng."""
     try:
         return "rng" in inspect.signature(function).parameters
     except (TypeError, ValueError):  # a compiled function may have no signature
