@@ -61,10 +61,11 @@ class ResultColumns:
         is_required = self._main_key in ("d", "statistic") or not fields
         if is_required and fields.get(self._main_key) is None:
             raise TypeError(f"the function returned {result!r:.80}, with no {self._main_key}")
+        for key in fields:
+            if key not in self._columns:
+                self._columns[key] = self._new_column(key, has_d="d" in fields)
         checked = []
         for key, value in fields.items():
-            if key not in self._columns:
-                self._columns[key] = self._new_column(key)
             column = self._columns[key]
             if column is None or value is None:
                 continue
@@ -161,13 +162,13 @@ class ResultColumns:
                 f"write {self._names[-1]}_{key} for that of {self._names[-1]}, say"
             )
 
-    def _new_column(self, key: Any) -> Array | None:
+    def _new_column(self, key: Any, has_d: bool) -> Array | None:
         """Return an empty column for a key; or None, with a remark, if it means nothing."""
         meaning = self._meaning(key)
         if meaning is None:
             self.remarks.add(f"returns '{key}', which is not used: {self._advice(str(key))}")
             return None
-        is_of_d = meaning.parameter == "d" or (not meaning.parameter and self._main_key == "d")
+        is_of_d = meaning.parameter == "d" or (not meaning.parameter and has_d)
         return np.full((self._size, self._q) if is_of_d and self._q else self._size, np.nan)
 
     def _advice(self, key: str) -> str:

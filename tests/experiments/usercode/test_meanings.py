@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import notes_of, value
+from support import notes_of, study, value
 
 BASE = {"replications": 400, "grid": {"n": [4]}, "dgp": "noise", "draws": True}
 
@@ -161,3 +161,18 @@ def test_a_p_value_that_is_the_level_as_rounded_rejects(p_value):
 def test_a_p_value_just_above_the_level_does_not_reject():
     tests = {"a": lambda x: (0.0, 0.05 + 1e-9), "b": lambda x: (0.0, np.float32(0.05001))}
     assert notes_of(BASE | {"tests": tests})[0].summary["value"].tolist() == [0, 0]
+
+
+def test_the_errors_of_several_d_do_not_fail_a_study_that_wants_another_parameter():
+    def fit(x):
+        return {"d": x[0], "se": abs(x[1]), "lower": x[0] - 1, "upper": x[0] + 1, "mu": x[2, 0]}
+
+    config = study(replications=20, dgp={"kind": "multivariate_fi", "d": ["d", 0]})
+    config |= {"estimators": {"own": {"kind": fit, "parameters": ["mu"]}}, "statistics": ["sd"]}
+    assert notes_of(config)[0].summary["failures"].tolist() == [0, 0]
+
+
+def test_limits_of_a_wrong_shape_are_not_taken_for_a_missing_one():
+    own = {"own": lambda x: {"d": 0, "lower": x[:2], "upper": x[:2]}}
+    _, notes = notes_of(study(replications=2, estimators=own))
+    assert "lower has shape (2,)" in notes
