@@ -161,7 +161,10 @@ class _OneSidedTest:
     @classmethod
     def at(cls, null: Array, side: str, p: float) -> "_OneSidedTest":
         """Return the test at the null's p-quantile. With ties, its chance makes the size exact."""
-        test = cls(side, float(np.quantile(null, p)))
+        position = p * (len(null) - 1)
+        # Where the quantile is one of the draws, the rounding of p must not move it off that draw.
+        is_a_draw = abs(position - round(position)) < 1e-14 * len(null)
+        test = cls(side, float(np.quantile(null, p, method="nearest" if is_a_draw else "linear")))
         ties = np.count_nonzero(null == test.critical)
         if ties < 2:
             return test

@@ -53,3 +53,9 @@ def test_a_constant_has_power_equal_to_its_size(tail):
 
 def test_without_ties_nothing_is_said():
     assert not notes_of(sign_test_study(lambda x: x.sum(axis=1), "upper"))[1]
+
+
+@pytest.mark.parametrize("tail", ["upper", "lower", "both"])
+def test_rounding_does_not_decide_whether_the_critical_draw_rejects(tail):
+    results, _ = notes_of(sign_test_study(lambda x: x[:, 0], tail, replications=1001))
+    assert value(results.summary, "adjusted_power05", mu=0) == pytest.approx(50 / 1001)
