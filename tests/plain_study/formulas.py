@@ -1,0 +1,158 @@
+"""Each statistic by its textbook formula, as in Morris, White and Crowther (2019), Table 6."""
+
+import math
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import norm
+
+
+class Output(NamedTuple):
+    replications: list
+    """A dict for each, with the estimate as d; None for a failure."""
+    truth: float | None
+    null: float | None
+    tail: str
+    is_test: bool
+
+
+class Row(NamedTuple):
+    """None stands for a figure that is not compared: rounding decides it, or it has no formula."""
+
+    value: float | None
+    failures: int | None
+    mcse: float | None = None
+
+
+def rows(name, output, null):
+    """The rows of a statistic; none if the output lacks what that needs."""
+    stem, percentage = re.fullmatch(r"(\D+)([\d.]*)", name).groups()
+    level = float(percentage or "nan") / 100
+    if stem in ("critical", "adjusted_power"):
+        return _simulated_test(name, level, output, null)
+    values = np.array(_quantities(stem, level, output), float)
+    R, failures = len(values), len(output.replications) - len(values)
+    if not R:
+        return {}
+    mean, sd = values.mean(), values.std(ddof=1) if R > 1 else math.nan
+    if stem in ("median", "median_bias", "quantile"):
+        value, mcse = _quantile(values, level if percentage else 0.5), None
+    elif stem in ("coverage", "miss_below", "miss_above", "rejection", "at_bound", "flagged"):
+        value, mcse = mean, math.sqrt(mean * (1 - mean) / R)
+    elif stem in ("variance", "sd"):
+        kurtosis = np.mean((values - mean) ** 4) / values.var() ** 2
+        value = sd**2
+        mcse = value * np.sqrt((kurtosis - (R - 3) / (R - 1)) / R) if sd > 1e-9 else None
+    else:
+        value, mcse = mean, sd / math.sqrt(R)
+    if stem in ("sd", "rmse"):
+        value = math.sqrt(value)
+        mcse = mcse / (2 * value) if mcse and value else None
+    return {name: Row(value, failures, mcse)}
+
+
+def _quantities(stem, level, output):
+    """What the statistic summarises, from each replication that has it."""
+    fits = [fit for fit in output.replications if fit]
+    if stem in ("mean", "median", "quantile", "variance", "sd"):
+        return [fit["d"] for fit in fits]
+    if stem in ("at_bound", "flagged"):
+        return [fit.get(stem, 0) for fit in fits]
+    if stem == "mean_se":
+        return [fit["se"] for fit in _with_se(fits)]
+    if stem == "length":
+        return [upper - lower for lower, upper in _intervals(fits, level)]
+    if stem == "rejection":
+        return _rejections(fits, level, output)
+    truth = output.truth
+    if truth is None:
+        return []
+    if stem == "coverage":
+        return [lower <= truth <= upper for lower, upper in _intervals(fits, level)]
+    if stem == "miss_below":
+        return [upper < truth for _, upper in _intervals(fits, level)]
+    if stem == "miss_above":
+        return [lower > truth for lower, _ in _intervals(fits, level)]
+    errors = np.array([fit["d"] - truth for fit in fits])
+    losses = {"bias": errors, "median_bias": errors, "mae": abs(errors)}
+    return (losses | {"mse": errors**2, "rmse": errors**2})[stem]
+
+
+def _quantile(values, p):
+    """Hyndman and Fan's (1996) definition 7, with its position in exact arithmetic."""
+    ordered = sorted(values)
+    position = Fraction(p).limit_denominator(1000) * (len(values) - 1)
+    below, above = ordered[math.floor(position)], ordered[math.ceil(position)]
+    return below + float(position % 1) * (above - below)
+
+
+def _with_se(fits):
+    return [fit for fit in fits if 0 <= fit.get("se", math.nan) < math.inf]
+
+
+def _intervals(fits, level):
+    suffix = "" if level == 0.95 else f"{100 * level:g}"
+    own = [
+        (fit["lower" + suffix], fit["upper" + suffix]) for fit in fits if "lower" + suffix in fit
+    ]
+    if own:
+        return [(lower, upper) for lower, upper in own if lower <= upper]
+    z = norm.ppf((1 + level) / 2)
+    return [(fit["d"] - z * fit["se"], fit["d"] + z * fit["se"]) for fit in _with_se(fits)]
+
+
+def _rejections(fits, alpha, output):
+    if any("p_value" in fit for fit in fits):
+        return [fit["p_value"] <= alpha for fit in fits if "p_value" in fit]
+    if output.is_test:
+        return []
+    t = _test_statistics(output)
+    if output.tail in ("upper", "lower"):
+        return t > norm.isf(alpha) if output.tail == "upper" else t < norm.ppf(alpha)
+    return abs(t) > norm.isf(alpha / 2)
+
+
+def _test_statistics(output):
+    fits = [fit for fit in output.replications if fit]
+    if output.is_test:
+        found = [fit["d"] for fit in fits]
+    elif output.null is None:
+        found = []
+    else:
+        found = [(fit["d"] - output.null) / fit["se"] for fit in _with_se(fits)]
+    return np.abs(found) if output.tail == "absolute" else np.array(found)
+
+
+def _simulated_test(name, alpha, output, null):
+    statistics, under_null = _test_statistics(output), _test_statistics(null) if null else []
+    if not len(under_null):
+        return {}
+    signs = {"both": [1, -1], "lower": [-1]}.get(output.tail, [1])
+    size, power, found = alpha / len(signs), 0, {}
+    for sign in signs:
+        critical = _quantile(sign * under_null, 1 - size)
+        row = Row(sign * critical, len(null.replications) - len(under_null))
+        found[name if sign == signs[0] else f"{name}_lower"] = row
+        power += np.sum(sign * statistics > critical)
+        ties = np.sum(sign * under_null == critical)
+        if ties > 1:  # they reject with the chance that makes the size exact
+            chance = (size * len(under_null) - np.sum(sign * under_null > critical)) / ties
+            power += np.clip(chance, 0, 1) * np.sum(sign * statistics == critical)
+    if name.startswith("critical"):
+        return found if len(statistics) else dict.fromkeys(found, Row(None, None))
+    if not len(statistics):
+        return {}
+    return {name: Row(power / len(statistics), len(output.replications) - len(statistics))}
+
+
+def ratio(name, top, bottom):
+    """On the series where both succeeded."""
+    both = [bool(a and b) for a, b in zip(top.replications, bottom.replications, strict=True)]
+    values = []
+    for side in (top, bottom):
+        paired = [fit for fit, is_kept in zip(side.replications, both, strict=True) if is_kept]
+        row = rows(name, side._replace(replications=paired), None).get(name)
+        values.append(row.value if row else math.nan)
+    return Row(values[0] / values[1] if values[1] > 1e-9 else None, both.count(False))
