@@ -70,6 +70,7 @@ class CellBuilder:
         self._notes += self._usage.notes()
         cells = [cell for cell in cells if cell.estimators]
         cells = with_null_cells(self._document, study, cells, self._statistics, self._notes)
+        cells = [self._with_all_null_targets(cell, cells) for cell in cells]
         if study.sampling == "spectral":
             cells = self._for_spectral_sampling(cells)
         return [self._with_key(cell) for cell in cells], self._estimators
@@ -154,6 +155,16 @@ class CellBuilder:
                 self._positions[key] = len(self._estimators)
                 self._estimators.append(estimator)
         return self._positions[key]
+
+    def _with_all_null_targets(self, cell: Cell, cells: list[Cell]) -> Cell:
+        """Return a cell with the null values too of what is not estimated in its null cell."""
+        wanted = cell.targets.keys() - cell.null_targets.keys()
+        if cell.null_cell is None or not wanted:
+            return cell
+        null = cells[cell.null_cell]
+        process = build_process(null.process, self._kinds.code)
+        truths = truths_of(self._document, self._study.truth, process, null.values, null.q, wanted)
+        return replace(cell, null_targets=cell.null_targets | truths.others)
 
     def _for_spectral_sampling(self, cells: list[Cell]) -> list[Cell]:
         """Return the cells with their ordinates. Raises an InputError if one needs paths."""

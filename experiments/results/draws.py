@@ -156,6 +156,8 @@ class OutputDraws:
         return np.asarray(self.estimates() - self.stored.totals.truth[self.output])
 
     def test_statistics(self) -> Array:
+        if not self.tail:  # as in a null cell with no standard errors; its estimates will not do
+            return np.empty(0)
         is_t_ratio = self._has_t_ratio and not self.stored.estimator.is_test
         statistics = self._t_ratios() if is_t_ratio else self.estimates()
         return np.abs(statistics) if self.tail == "absolute" else statistics

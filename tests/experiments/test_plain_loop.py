@@ -64,7 +64,8 @@ def assert_same_rows(summary, expected, replications):
             if figure is not None:
                 close = pytest.approx(figure, rel=1e-6, abs=1e-7, nan_ok=True)
                 assert row[column] == close, (column, row)
-    assert not {key: row for key, row in expected.items() if row.value is not None}
+    missing = {key: row for key, row in expected.items() if row.value is not None}
+    assert not missing, missing
 
 
 @pytest.mark.timeout(0 if STUDIES else 400)

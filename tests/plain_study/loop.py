@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 import warnings
 from dataclasses import dataclass
 
@@ -34,10 +35,13 @@ def evaluated(given, scope):
     return given.item() if isinstance(given, np.generic) else given
 
 
-def option(name, given, scope):
+def option(name, given, scope, from_n=()):
+    """m is floored if it is an expression in n; or if it is 2 or more, and in an axis `from_n`."""
     value = evaluated(given, scope)
-    is_in_n = isinstance(given, str) and "n" in given
-    if name == "m" and type(value) is float and (is_in_n or value.is_integer()):
+    if name != "m" or type(value) is not float:
+        return value
+    words = set(re.findall("[a-z]+", str(given)))
+    if "n" in words or value.is_integer() or (value >= 2 and words & set(from_n)):
         return math.floor(value + 1e-9)
     return value
 
@@ -152,6 +156,7 @@ def part_of(result, parameter, differences):
 def outputs_of(study, cell, null_cell):
     """The replications of each estimator, variant and parameter in a cell."""
     outputs = {}
+    from_n = [key for key, entries in study["grid"].items() if re.search(r"\bn\b", str(entries))]
     for label, entry in methods_of(study).items():
         if not evaluated(entry.get("where", True), cell.values):
             continue
@@ -161,7 +166,9 @@ def outputs_of(study, cell, null_cell):
         parameters = [p for name in listed for p in (names_of_d if name == "d" else [name])]
         for swept, _ in points(entry.get("sweep", {}), cell.values):
             scope = cell.values | swept
-            options = {k: option(k, v, scope) for k, v in entry.items() if k not in OUR_KEYS}
+            options = {
+                k: option(k, v, scope, from_n) for k, v in entry.items() if k not in OUR_KEYS
+            }
             options |= {name: value for name, value in swept.items() if name != "k"}
             series = [x if x is None else np.diff(x, differences, axis=0) for x in cell.series]
             results = [call(entry, options, x, is_test) for x in series]

@@ -56,3 +56,18 @@ def test_another_axis_that_moves_with_the_null_cell_is_named():
     assert not notes_of(config | {"null_at": {"d": 0, "phi": 0}})[1]
     labelled = {"n": [32], "case, d, phi": [["H0", 0, 0], ["H1", 0.2, 0.5]]}
     assert not notes_of(config | {"grid": labelled, "null_at": {"case": "H0"}})[1]
+
+
+def test_estimates_do_not_stand_in_for_the_t_ratios_of_a_null_cell():
+    own = {"own": {"kind": lambda x, d: (x.mean(), 0.1 if d else float("nan")), "d": "d"}}
+    config = study(replications=50, estimators=own, null_at={"d": 0})
+    summary = notes_of(config | {"statistics": ["critical05", "adjusted_power05"]})[0].summary
+    assert len(summary) == 3
+    assert summary["value"].isna().all()
+
+
+def test_a_parameter_has_its_null_value_though_it_is_not_estimated_in_the_null_cell():
+    own = {"kind": lambda x: {"mu": 3.0, "se": 0.1}, "parameters": ["mu"], "where": "d > 0"}
+    config = study(replications=5, estimators={"gph": "gph", "own": own}, truth={"mu": "10 * d"})
+    results, _ = notes_of(config | {"null_at": {"d": 0}, "statistics": ["rejection05"]})
+    assert value(results.summary, "rejection05", estimator="own") == 1
