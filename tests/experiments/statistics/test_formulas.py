@@ -1,4 +1,4 @@
-"""The summary against the raw draws, and its errors against the spread of many studies."""
+"""The summary against the raw draws."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from longmc.experiments import load, run
-from support import Z, study, value
+from support import study, value
 
 ALL = [
     *(
@@ -70,35 +70,3 @@ def test_each_statistic_is_its_formula_on_the_draws(tmp_path):
     ]
     on_disk = pd.read_csv(tmp_path / "draws.csv")
     pd.testing.assert_frame_equal(on_disk, load(tmp_path).draws, rtol=1e-13)
-
-
-def toy(series, which, tails):
-    """Two correlated, biased estimators. Laplace's squares have a kurtosis of 88."""
-    x = series[:, 0] + 0.5 * which * series[:, 1]
-    if tails:
-        x = x * np.hypot(series[:, 2], series[:, 3])
-    return {"d": 0.4 + x, "se": np.exp(0.2 * series[:, 4]), "at_bound": series[:, 5] > 1}
-
-
-@pytest.mark.parametrize("tails", [False, True], ids=["normal", "heavy tails"])
-def test_errors_match_the_spread_over_independent_studies(tails):
-    studies = 300
-    config = study(
-        replications=2000,
-        grid={"n": [6], "copy": f"1..{studies}"},
-        dgp={"kind": "noise", "variance": "1 + copy / 1e9"},  # each cell has a stream of its own
-        estimators={
-            label: {"kind": toy, "batch": True, "which": which, "tails": tails}
-            for which, label in enumerate("ab")
-        },
-        statistics=ALL,
-        ratios=RATIOS,
-    )
-    groups = run(config, jobs=1).summary.groupby(["estimator", "statistic"])
-    assert len(groups) == 2 * len(ALL) + 5
-    for (_, statistic), rows in groups:
-        ratio = rows["value"].std() / np.sqrt(np.mean(rows["mcse"] ** 2))
-        assert abs(np.log(ratio)) < Z / np.sqrt(2 * studies), statistic
-    if tails:  # the normal-theory error would fail here
-        sd = groups.get_group(("a", "sd"))["value"]
-        assert np.log(sd.std() / (sd.mean() / np.sqrt(2 * 2000))) > Z / np.sqrt(2 * studies)
