@@ -35,12 +35,21 @@ def test_added_noise(contaminated):
     assert fit.se == pytest.approx((1 + 2 * fit.d) / (4 * fit.d * np.sqrt(120)), rel=1e-6)
 
 
-def test_the_variance_with_polynomials(contaminated):
-    fit, u = (
-        local_whittle_noise(contaminated, m=150, r=1, r_noise=1),
-        (np.arange(10**6) + 0.5) / 10**6,
-    )
-    scores = [-2 * np.log(u), u**2, u ** (2 * fit.d), u ** (2 * fit.d + 2)]
-    assert fit.d < 0.2 or fit.se**2 * 150 == pytest.approx(
-        np.linalg.inv(np.cov(scores))[0, 0], rel=0.01
-    )
+@pytest.mark.parametrize(("r", "r_noise"), [(1, 0), (0, 1)])
+def test_each_polynomial_has_its_own_order(r, r_noise):
+    """A series whose periodogram is exactly the model's spectrum must give back its d and ρ."""
+    n, m = 2048, 400
+    grid = plain.frequencies(n, n // 2)
+    bend = np.exp(-0.5 * grid**2)
+    spectrum = grid**-0.8 * bend**r + 2 * bend**r_noise
+    x = np.fft.irfft(np.sqrt([0, *spectrum]) * 1j ** (np.arange(n // 2 + 1) % 2))
+    fit = local_whittle_noise(x, m=m, r=r, r_noise=r_noise)
+    assert (fit.d, fit.rho) == pytest.approx((0.4, 2), abs=1e-3)
+
+
+@pytest.mark.parametrize(("r", "r_noise"), [(1, 0), (0, 1), (1, 1)])
+def test_the_variance_with_polynomials(contaminated, r, r_noise):
+    fit = local_whittle_noise(contaminated, m=150, r=r, r_noise=r_noise, bounds=(0.2, 0.9))
+    u = (np.arange(10**6) + 0.5) / 10**6
+    scores = [-2 * np.log(u), u ** (2 * fit.d), *[u**2] * r, *[u ** (2 * fit.d + 2)] * r_noise]
+    assert fit.se**2 * 150 == pytest.approx(np.linalg.inv(np.cov(scores))[0, 0], rel=0.01)

@@ -26,6 +26,13 @@ def test_qu_and_mlws(x, epsilon):
     assert mlws_test(pair, m=60, epsilon=epsilon).statistic == pytest.approx(expected, abs=1e-6)
 
 
+@pytest.mark.parametrize("test", [qu_test, mlws_test])
+@pytest.mark.parametrize(("n", "epsilon", "other"), [(500, 0.05, 0.02), (501, 0.02, 0.05)])
+def test_the_default_epsilon_is_qus_for_that_n(test, n, epsilon, other):
+    x = ARFIMA(0.3).simulate(n, rng=1)
+    assert test(x).p_value == test(x, epsilon=epsilon).p_value != test(x, epsilon=other).p_value
+
+
 def test_qus_example():
     x = np.log(np.loadtxt(data_file("rv5min.txt")))
     found = [qu_test(x, m=269, epsilon=epsilon) for epsilon in (0.02, 0.05)]

@@ -1,0 +1,72 @@
+"""Dates that are written as numbers stand for the right days."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from longmc.series.reading.table import Column
+from longmc.series.reading.time.numeric import numeric_time_axis
+
+EPOCH = pd.Timestamp("1970-01-01")
+SPELLINGS = {
+    "Excel": lambda t: (t - pd.Timestamp("1899-12-30")).days,
+    "Unix": lambda t: (t - EPOCH).total_seconds(),
+    "Unix, in milliseconds": lambda t: (t - EPOCH).total_seconds() * 1000,
+    "with the century": lambda t: t.strftime("%Y%m%d"),
+    "without it": lambda t: t.strftime("%y%m%d"),
+    "with the hour": lambda t: t.strftime("%Y%m%d%H"),
+    "with the minute": lambda t: t.strftime("%Y%m%d%H%M"),
+}
+
+
+def axis_of(numbers, name="date"):
+    return numeric_time_axis(Column(name, np.array(numbers, float)))
+
+
+def months_since_1970(times):
+    return 12 * (times.year - 1970) + times.month - 1
+
+
+@pytest.mark.parametrize("name", ["date", "a"])
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_days(spelling, name):
+    days = pd.date_range("1999-11-20", periods=200)
+    times = axis_of(SPELLINGS[spelling](days), name).times
+    assert times.unit == "day"
+    np.testing.assert_array_equal(times.counts, (days - EPOCH).days)
+
+
+@pytest.mark.parametrize("frequency", ["MS", "ME", "QS", "QE", "YS", "YE"])
+@pytest.mark.parametrize(("spelling", "name"), [("Excel", "a"), ("Unix", "date")])
+def test_the_first_and_last_days_of_months_stay_in_them(spelling, name, frequency):
+    days = pd.date_range("1980-01-01", periods=60, freq=frequency)
+    times = axis_of(SPELLINGS[spelling](days), name).times
+    assert times.unit == "month"
+    np.testing.assert_array_equal(times.counts, months_since_1970(days))
+
+
+@pytest.mark.parametrize(("pattern", "step"), [("%Y%m%d%H", "h"), ("%Y%m%d%H%M", "17min")])
+def test_hours_and_minutes(pattern, step):
+    stamps = pd.date_range("2001-02-27", periods=300, freq=step)
+    expected = (stamps - EPOCH).total_seconds() / 86_400
+    np.testing.assert_allclose(axis_of(stamps.strftime(pattern)).times.counts, expected, rtol=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "spelt"),
+    [
+        ("MS", lambda t: t.strftime("%Y%m")),
+        ("MS", lambda t: t.year + t.month / 100),
+        ("QS", lambda t: t.year + t.quarter / 10),
+    ],
+)
+def test_numbered_months_and_quarters(frequency, spelt):
+    days = pd.date_range("1871-01-01", periods=60, freq=frequency)
+    np.testing.assert_array_equal(axis_of(spelt(days), "a").times.counts, months_since_1970(days))
+
+
+@pytest.mark.parametrize(("low", "high"), [(1, 50), (1900, 2000), (20_000, 40_000), (1e9, 2e9)])
+def test_measurements_in_the_range_of_dates_are_no_time(low, high):
+    numbers = np.random.default_rng(1).integers(low, high, 200)
+    assert axis_of(numbers, "a") is None
+    assert axis_of(numbers + 0.25, "a") is None
