@@ -20,7 +20,7 @@ from .estimators import resolve_estimator
 from .grid import Point, cells_of, located
 from .kinds import Kinds
 from .null_cells import with_null_cells
-from .python_values import without_stand_ins
+from .python_values import identity_of, without_stand_ins
 from .schema import Study
 from .truths import d_for_each_series, truths_of
 from .usage import AxisUsage
@@ -147,7 +147,11 @@ class CellBuilder:
         Cells that differ in nothing that it uses share one position.
         """
         entry = self._entries[label]
-        key = (label, q, *(repr(value) for name, value in scope.items() if name in entry.names))
+        key = (
+            label,
+            q,
+            *(identity_of(value) for name, value in scope.items() if name in entry.names),
+        )
         if key not in self._positions:
             estimator = resolve_estimator(self._kinds, label, entry.given, entry.place, scope, q)
             self._positions[key] = None

@@ -4,7 +4,7 @@ An array may be an axis of the grid, or an option that must arrive as an array. 
 stand-in for it: a list that remembers the array. Labels, seeds and run.json see only the list.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from pathlib import PurePath
 from typing import Any
 
@@ -83,6 +83,13 @@ def has_stand_in(value: Any) -> bool:
     if isinstance(value, dict):
         return any(map(has_stand_in, value.values()))
     return type(value) not in (str, int, float, bool, type(None))  # an enumeration, say
+
+
+def identity_of(value: Any) -> Hashable:
+    """Return a key for an axis's value. Two objects differ, however alike their stand-ins look."""
+    if isinstance(value, StandIn):
+        return id(value.original)
+    return tuple(map(identity_of, value)) if isinstance(value, list) else repr(value)
 
 
 def without_stand_ins(value: Any) -> Any:

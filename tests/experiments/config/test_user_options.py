@@ -280,3 +280,18 @@ def test_an_m_that_may_be_floored_wrongly_or_not_at_all_is_warned_of(received):
 def test_a_built_in_method_still_floors_its_bandwidth(tmp_path):
     config = BASE | {"estimators": {"gph": {"kind": "gph", "sweep": {"m": [4.5]}}}}
     assert run(saved(tmp_path, config), jobs=1).summary["m"].tolist() == [4]
+
+
+@pytest.mark.parametrize(
+    "objects",
+    [
+        [pd.DataFrame([1]), pd.DataFrame([1, 2])],
+        [[pd.Series([1])], [pd.Series([1, 2])]],
+        [[1, 1], np.array([1, 1])],
+    ],
+)
+def test_objects_on_a_zipped_axis_reach_their_own_cells_though_they_look_alike(objects):
+    own = {"own": {"kind": lambda x, w: len(repr(w)), "w": "w"}}
+    grid = {"n": [8], "d": [0], "case, w": [[i, w] for i, w in enumerate(objects)]}
+    results, _ = notes_of(study(replications=2, grid=grid, estimators=own, statistics=["mean"]))
+    assert results.summary["value"].tolist() == [len(repr(w)) for w in objects]
