@@ -158,3 +158,10 @@ class Captures:
                 f"The process {name} gives different paths for the same seed, so its results "
                 "cannot be reproduced. It must draw from its argument rng, and keep no state."
             )
+        elif trial.keeps_random_values:
+            self._notes.append(
+                f"The process {name} keeps random values from its import or from an earlier call, "
+                "such as a fixed regressor. Every worker and every estimator would draw its own, "
+                "so the results may be wrong. Draw them with a fixed seed, from a generator that "
+                "serves nothing else: np.random.default_rng(1).standard_normal(n)."
+            )

@@ -49,6 +49,8 @@ class Trial:
     """The number of columns of a path, or 0 for a plain series."""
     ignores_seed: bool = False
     irreproducible: bool = False
+    keeps_random_values: bool = False
+    """A path depends on what was drawn on import, or in an earlier call."""
 
 
 class Simulation:
@@ -119,19 +121,30 @@ class UserProcess(Process):
         if not try_seeds or not np.isfinite(path).all() or np.ptp(path) == 0:
             return Trial(series)
         # A second call shows any state that the function keeps from one call to the next.
-        other_seed, same_seed = self._trial_paths(n, seed + 1), self._trial_paths(n, seed, calls=2)
+        other_seed, same_seed = self._trial_paths(n, seed + 1), self._trial_paths(n, seed, (0, 0))
         return Trial(
             series,
             ignores_seed=bool(other_seed)
             and all(np.array_equal(path, x) for x in other_seed + same_seed),
             irreproducible=not same_seed or not all(np.array_equal(path, x) for x in same_seed),
+            keeps_random_values=self._keeps_random_values(n, seed, run),
         )
 
-    def _trial_paths(self, n: int, seed: int, calls: int = 1) -> list[Array]:
-        """Return the paths of some calls with one seed, or none if the function raises."""
+    def _keeps_random_values(self, n: int, seed: int, run: str) -> bool:
+        """Return whether a path changes if the code is imported anew and draws it first."""
+        after_another = self._trial_paths(n, seed, rows=(0, 1))[1:]
+        start_run(f"{run}, anew")
+        first = self._trial_paths(n, seed, rows=(1,))
+        return any(
+            not np.array_equal(a, b, equal_nan=True)
+            for a, b in zip(after_another, first, strict=False)
+        )
+
+    def _trial_paths(self, n: int, seed: int, rows: Sequence[int] = (0,)) -> list[Array]:
+        """Return the paths of those rows for one seed, or none if the function raises."""
         with self.function.caller(seed, optional="d") as call:
             try:
-                drawn = (call(0, n, size=2)[0] if self.batch else call(0, n) for _ in range(calls))
+                drawn = (call(row, n, size=2)[0] if self.batch else call(row, n) for row in rows)
                 return [np.array(path, float, ndmin=1) for path in drawn]
             except (Exception, SystemExit):
                 return []

@@ -114,3 +114,37 @@ def test_a_process_that_counts_its_calls_for_seeds_is_warned_of():
     )
     dgp = {"kind": lambda n, rng: rng.standard_normal(n) + scope["draw"](), "d": 0}
     assert "keep no state" in notes_of(BASE | {"dgp": dgp, "estimators": {"a": np.mean}})[1]
+
+
+FIXED_REGRESSOR = """
+import functools
+import numpy as np
+
+G = np.random.default_rng(1)
+ON_IMPORT = {on_import}
+
+@functools.cache
+def regressor(n):
+    return ON_IMPORT + {on_first_call}
+
+def process(n, rng):
+    return regressor(n) + rng.standard_normal(n)
+"""
+
+
+@pytest.mark.parametrize(
+    ("on_import", "on_first_call", "is_fixed"),
+    [
+        ("np.random.default_rng().random()", "0", False),
+        ("0", "np.random.randn(n)", False),
+        ("0", "G.standard_normal(n)", False),
+        ("np.random.rand()", "np.random.default_rng(1).standard_normal(n)", True),
+    ],
+)
+def test_a_regressor_that_each_copy_would_draw_anew_is_named(
+    on_import, on_first_call, is_fixed, tmp_path
+):
+    code = FIXED_REGRESSOR.format(on_import=on_import, on_first_call=on_first_call)
+    kind = f"{saved(tmp_path, code, 'mine.py')}:process"
+    _, notes = notes_of(BASE | {"dgp": {"kind": kind, "d": 0}, "estimators": {"a": np.mean}})
+    assert ("keeps random values" not in notes) == is_fixed
