@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -154,6 +154,7 @@ class _OneSidedTest:
 
     side: str
     critical: float
+    rounding: float
     tied_share: float = 0.0
     """The share of the null draws at the critical value, if there are several."""
     chance: float = 0.0
@@ -164,18 +165,24 @@ class _OneSidedTest:
         position = p * (len(null) - 1)
         # Where the quantile is one of the draws, the rounding of p must not move it off that draw.
         is_a_draw = abs(position - round(position)) < 1e-14 * len(null)
-        test = cls(side, float(np.quantile(null, p, method="nearest" if is_a_draw else "linear")))
-        ties = np.count_nonzero(null == test.critical)
+        critical = float(np.quantile(null, p, method="nearest" if is_a_draw else "linear"))
+        test = cls(side, critical, rounding_of(critical, null))
+        ties = np.count_nonzero(np.abs(null - critical) <= test.rounding)
         if ties < 2:
             return test
         size, tied_share = 1 - p if side == "upper" else p, ties / len(null)
         chance = (size - test.rejections(null).mean()) / tied_share
-        return cls(side, test.critical, tied_share, min(max(chance, 0.0), 1.0))
+        return replace(test, tied_share=tied_share, chance=min(max(chance, 0.0), 1.0))
 
     def rejections(self, draws: Array) -> Array:
         """Return the probability that it rejects, for each draw."""
         is_beyond = draws > self.critical if self.side == "upper" else draws < self.critical
-        return np.where(draws == self.critical, self.chance, is_beyond)
+        return np.where(np.abs(draws - self.critical) <= self.rounding, self.chance, is_beyond)
+
+
+def rounding_of(value: Any, draws: Array) -> Any:
+    """Return how far from a value a draw may be and still tie, as 0.7 - 0.5 does with 0.5 - 0.3."""
+    return 1e-13 * np.abs(value) + 1e-14 * np.median(np.abs(draws))
 
 
 def _variance_from_critical_values(

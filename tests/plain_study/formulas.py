@@ -129,6 +129,7 @@ def _simulated_test(name, alpha, output, null):
     statistics, under_null = _test_statistics(output), _test_statistics(null) if null else []
     if not len(under_null):
         return {}
+    statistics, under_null = np.round(statistics, 11), np.round(under_null, 11)  # so that they tie
     signs = {"both": [1, -1], "lower": [-1]}.get(output.tail, [1])
     size, power, found = alpha / len(signs), 0, {}
     for sign in signs:

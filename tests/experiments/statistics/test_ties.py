@@ -59,3 +59,9 @@ def test_without_ties_nothing_is_said():
 def test_rounding_does_not_decide_whether_the_critical_draw_rejects(tail):
     results, _ = notes_of(sign_test_study(lambda x: x[:, 0], tail, replications=1001))
     assert value(results.summary, "adjusted_power05", mu=0) == pytest.approx(50 / 1001)
+
+
+def test_values_that_differ_only_by_rounding_tie():
+    ways = [lambda x: 2 * (x > 0).sum(axis=1) - 31, lambda x: (x > 0).mean(axis=1) - 0.5]
+    whole, rounded = (notes_of(sign_test_study(way, "absolute"))[0].summary for way in ways)
+    np.testing.assert_allclose(rounded[["value", "mcse"]], whole[["value", "mcse"]])
