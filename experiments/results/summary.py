@@ -10,7 +10,7 @@ from ..statistics.definition import Need
 from ..statistics.statistic import Statistic
 from ..store.journals import Store
 from .best import Choice, best_rows, choose
-from .clipped_p_values import ClippedPValues
+from .own_p_values import OwnPValues
 from .draws import StoredEstimator
 from .ratios import Side, ratio_rows
 from .reader import Absence, Reader
@@ -53,15 +53,15 @@ def exact_rows(plan: Plan) -> list[Row]:
 def summarise(plan: Plan, store: Store) -> Summary:
     """Return the results that the store has of the plan, however few."""
     summary = Summary([], exact_rows(plan), [], backlogs_of(plan, store))
-    clipped = ClippedPValues(plan)
+    p_values = OwnPValues(plan)
     for backlog, cell in zip(summary.backlogs, plan.cells, strict=True):
         for stored in _add_cell(summary, plan, backlog, store):
-            clipped.add(stored)
+            p_values.add(stored)
         wanted = backlog.goal.replications
         missing = np.minimum(cell.block, wanted - cell.block * np.flatnonzero(backlog.incomplete))
         summary.wanted += wanted
         summary.done += wanted - int(missing.sum())
-    summary.notes |= clipped.notes()
+    summary.notes |= p_values.notes()
     return summary
 
 

@@ -15,8 +15,6 @@ from .function import UserFunction
 from .results import ResultColumns
 from .seeding import Errors, SeededCaller, with_user_frames
 
-_FEWEST_TO_JUDGE_TAIL = 20
-
 
 @dataclass(frozen=True)
 class UserFits:
@@ -52,12 +50,7 @@ def fit_user(
         fits = columns.fits()
     except UnusableResult as unusable:
         raise InputError(f"{estimator.label}: {function.code.name} {unusable}") from None
-    remarks = set(columns.remarks)
-    if estimator.is_test and TEST in fits.p_values:
-        tail = _tail_by_p_values(fits.values[TEST][0], fits.p_values[TEST][0])
-        if tail is not None and estimator.tail not in (tail, "both", "absolute"):
-            remarks.add(f"has tail: {estimator.tail}, but its p-values say tail: {tail}")
-    return UserFits(fits, errors, remarks)
+    return UserFits(fits, errors, set(columns.remarks))
 
 
 def _fill_one_by_one(
@@ -102,23 +95,3 @@ def _fill_as_batch(
                 "batch: true"
             )
     return errors
-
-
-def _tail_by_p_values(statistics: Array, p_values: Array) -> str | None:
-    """Return the tail of the statistics in which the p-values are small, or None if unclear.
-
-    They are small at one end if the three outermost average under a quarter of the upper quartile.
-    """
-    statistics, p_values = np.broadcast_arrays(statistics, p_values)
-    usable = np.isfinite(statistics) & np.isfinite(p_values)
-    in_order = p_values[usable][np.argsort(statistics[usable])]
-    if len(in_order) < _FEWEST_TO_JUDGE_TAIL:
-        return None
-    upper_quartile = np.sort(in_order)[-len(in_order) // 4]
-    rejects_below = in_order[:3].mean() < upper_quartile / 4
-    rejects_above = in_order[-3:].mean() < upper_quartile / 4
-    if rejects_below and rejects_above:
-        return "both"
-    if rejects_below:
-        return "lower"
-    return "upper" if rejects_above else None

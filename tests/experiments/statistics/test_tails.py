@@ -1,5 +1,7 @@
 """The key tail, for tests and for the t-ratios of estimators."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -72,3 +74,25 @@ def test_a_tail_that_is_unknown_or_unused():
         notes_of(study(estimators={"lw": {"kind": "local_whittle", "tail": "right"}}))
     _, notes = notes_of(study(estimators={"lw": {"kind": "local_whittle", "tail": "upper"}}))
     assert "The tail of lw is not used" in notes
+
+
+P_VALUES = {
+    "upper": stats.norm.sf,
+    "lower": stats.norm.cdf,
+    "both": lambda t: 2 * stats.norm.sf(abs(t)),
+}
+
+
+@pytest.mark.parametrize("section", ["estimators", "tests"])
+@pytest.mark.parametrize("tail", P_VALUES)
+@pytest.mark.parametrize("actual", P_VALUES)
+def test_p_values_that_contradict_the_tail_get_one_note(section, tail, actual):
+    def own(x, shift):
+        t = x[:, 0] + shift
+        result = {"statistic": t} if section == "tests" else {"d": t, "se": 1}
+        return result | {"p_value": P_VALUES[actual](t)}
+
+    config = study(replications=200, grid={"n": [4], "shift": [0, -3]}, dgp="noise", estimators={})
+    config |= {section: {"own": {"kind": own, "batch": True, "tail": tail, "shift": "shift"}}}
+    _, notes = notes_of(config | {"null_at": {"shift": 0}, "statistics": ["adjusted_power05"]})
+    assert re.findall(r"say tail: (\w+)", notes) == ([] if tail == actual else [actual])

@@ -1,4 +1,4 @@
-"""Noticing a test whose p-values stop at the edge of its table, as those of KPSS often do."""
+"""Noticing p-values that stop at the edge of a table, as KPSS's often do, or contradict `tail`."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _USUAL_TABLES_END = 0.25
 """A test whose least p-value is above this simply does not reject."""
 
 
-class ClippedPValues:
+class OwnPValues:
     """Pools the p-values of each estimator's parameter over all cells and variants."""
 
     def __init__(self, plan: Plan) -> None:
@@ -32,6 +32,35 @@ class ClippedPValues:
             self._tallies[key] = pooled.reshape(tally.shape)
 
     def notes(self) -> set[str]:
+        """Return what must be said of the p-values."""
+        return self._notes_on_clipping() | self._notes_on_tails()
+
+    def _notes_on_tails(self) -> set[str]:
+        """Return a sentence on each `tail` that the p-values contradict."""
+        # Two-sided p-values look one-sided too, unless a null cell is among the cells.
+        statistics = map(Statistic.parse, self._plan.statistics)
+        has_null_cells = any(statistic.needs(Need.NULL_COUNTERPART) for statistic in statistics)
+        notes = set()
+        for (label, _), tally in self._tallies.items():
+            below, above = tally[0, [p_values.SMALL_BELOW, p_values.SMALL_ABOVE]]
+            seen = "both" if below and above else "lower" if below else "upper" if above else ""
+            alike = [e for e in self._plan.estimators if e.label == label]
+            tails = {estimator.tail or estimator.t_ratio_tail for estimator in alike}
+            if not seen or len(tails) > 1:
+                continue
+            (tail,) = tails
+            if tail == "absolute":  # a test's statistic may be an absolute value already
+                agrees = seen == "both" or (seen == "upper" and alike[0].is_test)
+            else:
+                agrees = seen == tail
+            if not agrees and (has_null_cells or tail in ("upper", "lower")):
+                notes.add(
+                    f"{label} has tail: {tail}, but its p-values say tail: {seen}. Rejection rates "
+                    "follow the p-values; critical values and size-adjusted power follow tail."
+                )
+        return notes
+
+    def _notes_on_clipping(self) -> set[str]:
         """Return a sentence on each rejection rate that is 1, or 0, for no better reason."""
         rates = [s for s in map(Statistic.parse, self._plan.statistics) if s.needs(Need.TEST)]
         notes = set()
