@@ -70,7 +70,10 @@ def _closest(cells: list[Cell], candidates: list[int], cell: Cell, replaced: Sco
     found = equal or [i for i in candidates if cells[i].n == cell.n] or candidates
     if len(found) != 1:
         count = f"{len(found)} null cells" if found else "no null cell"
-        raise ValueError(f"the grid has {count} with {describe(replaced)}")
+        raise ValueError(
+            f"the grid has {count} with {describe(replaced)} and this cell's other values; an axis "
+            "that is computed from another is replaced by naming that other"
+        )
     return found[0]
 
 

@@ -88,7 +88,7 @@ class UserOptions:
 
     def _may_be_meant_as_text(self, receiver: Receiver, name: str, text: str, value: Any) -> bool:
         """Return whether a text may be an expression only by accident."""
-        if text == name or text[0] in "('\"":
+        if text == name or text[0] in "('\"" or (receiver.is_process and name == "d"):
             return False
         expected = receiver.signature.expects.get(name)
         if expected is str and not isinstance(value, str):

@@ -151,7 +151,8 @@ class Reader:
         if own_levels and statistic.level not in own_levels:
             self.notes.add(
                 f"{self.estimator.label} gives no limits at {100 * statistic.level:g}%, so its "
-                f"{statistic.name} is of the estimate ± z se, and not of its own interval."
+                f"{statistic.name} for {self.estimator.outputs[output].parameter} is of the "
+                "estimate ± z se, and not of its own interval."
             )
 
     def _tail_of_rate(self, output: int) -> str:

@@ -10,8 +10,8 @@ from ..statistics.definition import Need
 from ..statistics.statistic import Statistic
 from ..store.journals import Store
 from .best import Choice, best_rows, choose
-from .own_p_values import OwnPValues
 from .draws import StoredEstimator
+from .own_p_values import OwnPValues
 from .ratios import Side, ratio_rows
 from .reader import Absence, Reader
 from .rows import Failure, Row, Subject

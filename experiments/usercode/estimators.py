@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from longmc.errors import InputError, summary_of
-from longmc.estimators.contract import TEST, Fits, quietly
+from longmc.estimators.contract import Fits, quietly
 from longmc.validation import Array
 
 from ..plan import Estimator

@@ -148,6 +148,8 @@ def _may_be_data(path: str) -> bool:
         return False
     if Path(path).exists() and not Path(path).is_file():
         return False
+    if path in sys.path and not Path(path).exists():  # imports look for python311.zip, say
+        return False
     is_ours = path.endswith(".py") and path.startswith(source_folders())
     return not is_ours and not path.startswith(_compile_cache())
 

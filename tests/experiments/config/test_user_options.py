@@ -12,7 +12,7 @@ import pytest
 
 from longmc import run
 from longmc.experiments import InputError
-from support import Z, cli, notes_of, saved, summary_bytes, value
+from support import Z, cli, notes_of, saved, study, summary_bytes, value
 
 BASE = {"replications": 2, "grid": {"n": [16]}, "dgp": "noise", "statistics": ["mean"]}
 Order = collections.namedtuple("Order", "p q")
