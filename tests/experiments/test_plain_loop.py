@@ -26,7 +26,7 @@ NOT_AXES = ["estimator", "parameter", "statistic", "value", "mcse", "replication
 def axes_of(row):
     """A row's axes as the loop names them. Those of lists and arrays are zipped with numbers."""
     is_axis = {k: v for k, v in row.items() if k not in NOT_AXES}
-    return loop.names({k: v for k, v in is_axis.items() if not str(v).startswith(("[", "<"))})
+    return loop.names({k: v for k, v in is_axis.items() if not str(v).startswith("[")})
 
 
 def series_drawn_for(study, out):

@@ -285,8 +285,8 @@ def test_a_built_in_method_still_floors_its_bandwidth(tmp_path):
 @pytest.mark.parametrize(
     "objects",
     [
-        [pd.DataFrame([1]), pd.DataFrame([1, 2])],
-        [[pd.Series([1])], [pd.Series([1, 2])]],
+        [np.ones(2), np.ones(2, np.float32)],
+        [[(1,)], [[1]]],
         [[1, 1], np.array([1, 1])],
     ],
 )

@@ -103,8 +103,8 @@ def test_closed_forms(gaussian, label, mu, statistic, expected):
 
 def test_what_a_method_cannot_have_is_said(gaussian):
     assert gaussian[1].splitlines() == [
-        "mean gives no limits at 90%, so its coverage90 for mu is of the estimate ± z se, and not of its "
-        "own interval.",
+        "mean gives no limits at 90%, so its coverage90 for mu is of the estimate ± z se, and not "
+        "of its own interval.",
         *(
             f"{label} has no rejection05: there is no p-value, nor a standard error and a null "
             "value."
