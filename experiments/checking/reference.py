@@ -91,7 +91,7 @@ def _find_table(path: Path) -> tuple[Sheet, int]:
     Raises InputError if there is no such sheet, or more than one.
     """
     found = []
-    for sheet in read_sheets(path):
+    for sheet in read_sheets(path, _is_header):
         for position, line in enumerate(sheet.lines):
             if _is_header(line.cells):
                 found.append((sheet, position))

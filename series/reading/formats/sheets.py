@@ -3,6 +3,7 @@
 import io
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from longmc.errors import InputError
 from longmc.text_files import decode, read_bytes, source_name
 
-from ..layout.delimited import SplitLine, TextLine, split_lines
-from ..layout.find_delimiter import declared_delimiter, find_delimiter
+from ..layout.delimited import BLANKS, SplitLine, TextLine, split_line, split_lines
+from ..layout.find_delimiter import declared_delimiter
 from ..layout.layout import HASH_COMMENT
 from ..numbers import tidy
 from .binary import read_binary_frame, reading_with_library
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_BYTES = 500_000_000
-_LINES_SAMPLED = 2000
+_LINES_SEARCHED_FOR_HEADER = 2000
+_DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 
 # The first bytes of each format. An xlsx workbook is a zip archive.
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -45,10 +47,11 @@ class Sheet:
     title: str = ""
 
 
-def read_sheets(path: Path) -> list[Sheet]:
+def read_sheets(path: Path, is_header: Callable[[list[str]], bool]) -> list[Sheet]:
     """Return a small file's sheets. Numbers keep the digits that are shown, with trailing zeros.
 
-    A file that is no workbook is one sheet. Raises InputError if the file cannot be read.
+    A file that is no workbook is one sheet. A text is split at whichever delimiter makes a header
+    of one of its lines. Raises InputError if the file cannot be read.
     """
     data = read_bytes(path, MAX_BYTES)
     source = source_name(path)
@@ -58,7 +61,7 @@ def read_sheets(path: Path) -> list[Sheet]:
     frame = read_binary_frame(data, source)
     if frame is not None:
         return [_sheet_from_frame(frame, source)]
-    return [_sheet_from_text(decode(data, source), source)]
+    return [_sheet_from_text(decode(data, source), source, is_header)]
 
 
 def _sheet_from_frame(frame: "pd.DataFrame", source: str) -> Sheet:
@@ -71,7 +74,7 @@ def _sheet_from_frame(frame: "pd.DataFrame", source: str) -> Sheet:
     return Sheet(source, lines)
 
 
-def _sheet_from_text(text: str, source: str) -> Sheet:
+def _sheet_from_text(text: str, source: str, is_header: Callable[[list[str]], bool]) -> Sheet:
     lines = [TextLine(number, line) for number, line in enumerate(text.split("\n"), start=1)]
     # A summary.csv of longmc has no comments, and a label in it may begin with #.
     if not lines[0].text.endswith(_END_OF_SUMMARY_HEADER):
@@ -79,9 +82,12 @@ def _sheet_from_text(text: str, source: str) -> Sheet:
     delimiter = declared_delimiter(lines)
     if delimiter is not None:
         return Sheet(source, split_lines(lines[1:], delimiter, source), delimiter)
-    sample = [line.text for line in lines if line.text.strip()][:_LINES_SAMPLED]
-    delimiter = find_delimiter(sample, source, mark=None)
-    return Sheet(source, split_lines(lines, delimiter, source, cells_span_lines=True), delimiter)
+    for position, line in enumerate(lines[:_LINES_SEARCHED_FOR_HEADER]):
+        for delimiter in _DELIMITERS:
+            if is_header(split_line(line.text, delimiter, source)):
+                table = split_lines(lines[position:], delimiter, source, cells_span_lines=True)
+                return Sheet(source, table, delimiter)
+    return Sheet(source, [])
 
 
 def read_workbook(data: bytes, source: str, as_shown: bool = False) -> list[Sheet] | None:

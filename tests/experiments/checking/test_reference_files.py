@@ -43,3 +43,21 @@ def test_every_saving_keeps_the_printed_digits(tmp_path, form):
     header, *rows = (line.split(",") for line in TEXT.splitlines())
     found = [row.cells for row in read_reference(tmp_path / "file").rows]
     assert found == [dict(zip(header, row, strict=True)) for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "note"),
+    [
+        (",", "evaluated from coefficients -7.33 and 4.21"),
+        (",", "1; 2; 3; 4; 5; 6"),
+        (",", "|a| 1 | 2 | 3"),
+        (";", "1,2,3,4,5,6"),
+        ("\t", "1, 2; 3 4"),
+    ],
+)
+def test_the_header_alone_decides_the_delimiter(tmp_path, delimiter, note):
+    rows = [["statistic", "printed", "note"], *[["bias", f"0.0{i}", note] for i in range(9)]]
+    title = 'A "title; with, every | sign\n'
+    (tmp_path / "file").write_text(title + "".join(delimiter.join(row) + "\n" for row in rows))
+    found = [list(row.cells.values()) for row in read_reference(tmp_path / "file").rows]
+    assert found == rows[1:]
