@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from longmc.errors import InputError
+from longmc.errors import InputError, RunError
 from longmc.progress import say
 
 from ..checking import ALPHA
@@ -15,7 +15,6 @@ from .options import (
     Data,
     Jobs,
     Reps,
-    RunFolder,
     Scheduler,
     Seed,
     Settings,
@@ -24,7 +23,10 @@ from .options import (
 )
 
 if TYPE_CHECKING:
+    from ..checking.judgement import Judgement
     from ..config.planner import Overrides
+    from ..engine.runner import ExecutionOptions
+    from ..results.stored import StoredRun
     from ..workflows.papers import Paper, Reproduction
 
 
@@ -142,7 +144,9 @@ def _print_totals(results: list["Reproduction"]) -> None:
 
 
 def check(
-    folder: RunFolder,
+    folder: Annotated[
+        Path, Argument(metavar="RUN", help="The folder of a run; or a study, which is run first.")
+    ],
     against: Annotated[Path, Option(help="Published numbers, or an earlier summary.csv.")],
     errata: Annotated[Path | None, Option(help="[default: errata.yaml beside them]")] = None,
     published_reps: Annotated[
@@ -152,16 +156,76 @@ def check(
     exact: Annotated[
         bool, Option("--exact", help="The same seed: the numbers must be equal but for rounding.")
     ] = False,
+    out: Annotated[
+        Path | None, Option(help="For a study, its folder.  [default: runs/NAME-check]")
+    ] = None,
+    jobs: Jobs = None,
+    reps: Reps = None,
+    seed: Seed = None,
+    settings: Settings = None,
+    scheduler: Scheduler = None,
+    data: Data = None,
 ) -> None:
-    """Test a run against published numbers or an earlier run, and write check.csv."""
-    from ..checking.records import save_check
-    from ..workflows import api
-    from ..workflows.results import stored_run
+    """Test a run or a study against published numbers or an earlier run, and write check.csv."""
+    from ..config.planner import Overrides
+    from ..engine.runner import ExecutionOptions
+    from ..results.stored import StoredRun
+    from ..workflows.judging import judge_run, settings_for
 
-    results = api.load(folder)
-    outcome = api.judgement_of(results, against, errata, published_reps, alpha, exact)
+    overrides = Overrides(reps, seed, tuple(settings or ()), data=data_files(data))
+    run_folder = folder if folder.is_dir() else None
+    rules = settings_for(against, errata, run_folder, published_reps, alpha, exact)
+    execution = None
+    if folder.is_file():
+        execution = ExecutionOptions(jobs, scheduler, progress=True)
+        results = _run_for_check(folder, out, overrides, execution, against)
+    elif overrides != Overrides() or (out, jobs, scheduler) != (None, None, None):
+        raise InputError(f"{folder} is no study's file, and the options of a run need one")
+    else:
+        results = StoredRun.open(folder)
+    outcome = judge_run(results, rules, execution)
     print(repr(outcome))
-    save_check(stored_run(results).folder, outcome)
-    if (folder / "report.html").exists():  # it would still show the earlier verdict
-        results.report()
+    _save(results, outcome)
     raise Exit(int(not outcome.passed))
+
+
+def _run_for_check(
+    study: Path,
+    out: Path | None,
+    overrides: "Overrides",
+    execution: "ExecutionOptions",
+    against: Path,
+) -> "StoredRun":
+    """Run a study, by default in a folder of its own, so that no earlier results are replaced."""
+    from ..workflows.lifecycle import execute
+    from ..workflows.locating import locate
+
+    found = locate(study, out, overrides, ending="-check")
+    if against.resolve() == (found.folder.path / "summary.csv").resolve():
+        raise InputError(f"the run would replace {against}; choose another --out")
+    results = execute(found.plan, found.folder, execution, found.study)
+    if results.outcome.interrupted:
+        say("Stopped; the same command will continue.")
+        raise Exit(1)
+    for note in results.notes():
+        say(note)
+    say(f"The run is in {found.folder.path}")
+    return results
+
+
+def _save(results: "StoredRun", outcome: "Judgement") -> None:
+    """Write check.csv, and any report anew. A folder that is read-only changes no verdict."""
+    from ..checking.records import save_check
+
+    try:
+        save_check(results.folder, outcome)
+        if (results.folder.path / "report.html").exists():  # it would show the earlier verdict
+            from ..output.report import write_report
+
+            write_report(results)
+    except (OSError, RunError) as error:
+        reason = getattr(error, "strerror", None) or error
+        say(
+            f"warning: cannot write to {results.folder.path}: {reason}. Any check.csv or report "
+            "there may be of an earlier check."
+        )

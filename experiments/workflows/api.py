@@ -6,7 +6,6 @@ import tempfile
 import warnings
 import weakref
 from collections.abc import Mapping
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,16 +13,11 @@ from typing import Any
 from longmc.errors import InputError
 
 from ..checking import ALPHA
-from ..checking.errata import read_errata
-from ..checking.judgement import Judgement
-from ..checking.records import ERRATA
-from ..checking.reference import read_reference
-from ..checking.verdicts import CheckSettings
 from ..config.planner import Overrides, make_plan
 from ..engine.runner import ExecutionOptions
 from ..results.stored import StoredRun
 from ..store.folder import Folder
-from .judging import Check, judge_run
+from .judging import Check, judge_run, settings_for
 from .lifecycle import execute
 from .locating import path_from
 from .results import Results, stored_run
@@ -210,38 +204,17 @@ def check(
     >>> longmc.check(second, first.path / "summary.csv", exact=True).passed
     False
     """
-    return Check(judgement_of(results, against, errata, published_replications, alpha, exact))
-
-
-def judgement_of(
-    results: Results | AnyPath | Mapping[str, Any],
-    against: AnyPath,
-    errata: AnyPath | None,
-    published_replications: int | None,
-    alpha: float,
-    exact: bool,
-) -> Judgement:
-    """Return the judgement behind `check`, which has the same arguments."""
-    reference = read_reference(Path(against))
-    settings = CheckSettings(reference, (), published_replications, alpha, exact=exact)
-    execution = None  # only a study that is run here may be rerun here
     if isinstance(results, str | PathLike) and Path(results).is_dir():
         results = load(results)
+    folder = results.path if isinstance(results, Results) else None
+    errata_file = None if errata is None else Path(errata)
+    settings = settings_for(
+        Path(against), errata_file, folder, published_replications, alpha, exact
+    )
+    execution = None  # only a study that is run here may be rerun here
     if not isinstance(results, Results):
         results, execution = run(results), ExecutionOptions()
-    if errata is None and not reference.is_summary:
-        errata = _usual_errata(Path(against), results.path)
-    if errata is not None:
-        settings = replace(settings, errata=read_errata(Path(errata)))
-    return judge_run(stored_run(results), settings, execution)
-
-
-def _usual_errata(published: Path, folder: Path) -> Path | None:
-    """Return the errata beside the published numbers, or else those of a reproduced paper."""
-    for path in (published.with_name("errata.yaml"), folder / ERRATA):
-        if path.exists():
-            return path
-    return None
+    return Check(judge_run(stored_run(results), settings, execution))
 
 
 def assert_matches(

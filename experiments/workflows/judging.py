@@ -3,12 +3,16 @@
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from longmc.caller import worded
 from longmc.progress import say
 
+from ..checking.errata import read_errata
 from ..checking.judgement import Judgement
+from ..checking.records import ERRATA
+from ..checking.reference import read_reference
 from ..checking.verdicts import CheckSettings, judge
 from ..engine.runner import ExecutionOptions, compute
 from ..engine.schedule import backlogs_of
@@ -22,6 +26,23 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RERUN_FACTOR = 10
+
+
+def settings_for(
+    against: Path,
+    errata: Path | None,
+    run_folder: Path | None,
+    published_replications: int | None,
+    alpha: float,
+    exact: bool,
+) -> CheckSettings:
+    """Read a reference, with its errata: those given, those beside it, or those of the run."""
+    reference = read_reference(against)
+    if errata is None and not reference.is_summary:
+        usual = [against.with_name("errata.yaml"), *([run_folder / ERRATA] if run_folder else [])]
+        errata = next((path for path in usual if path.exists()), None)
+    found = () if errata is None else read_errata(errata)
+    return CheckSettings(reference, found, published_replications, alpha, exact=exact)
 
 
 def judge_run(

@@ -25,10 +25,11 @@ class Located:
     """The path of the study's file, from the folder."""
 
 
-def locate(study: Path, out: Path | None, overrides: Overrides) -> Located:
+def locate(study: Path, out: Path | None, overrides: Overrides, ending: str = "") -> Located:
     """Return the plan that a command's argument names, and its folder.
 
     A run's folder, or its run.json, serves as a study too, with the user's code as it was.
+    `ending` is added to the name of the default folder.
     """
     if study.name == MANIFEST or (study / MANIFEST).exists():
         if overrides != Overrides():
@@ -47,7 +48,7 @@ def locate(study: Path, out: Path | None, overrides: Overrides) -> Located:
             )
         return Located(for_this_code(manifest.plan), Folder(out or home), "" if out else source)
     plan = make_plan(study, overrides)
-    folder = Folder(out or Path("runs", file_stem(plan.name)))
+    folder = Folder(out or Path("runs", file_stem(plan.name) + ending))
     if out is None:
         _check_same_file(study, plan, folder)
     return Located(plan, folder, path_from(folder, study))
