@@ -6,6 +6,7 @@ from dataclasses import replace
 from longmc.labels import token
 
 from ..results.rows import Row, Subject
+from .resolution import why_too_few
 from .rule import NARROW, Ruling, rule
 from .scores import Printed
 
@@ -26,6 +27,9 @@ def rule_on_choice(text: str, printed: Printed, ours: Row, threshold: float) -> 
     if z:
         there, best = _criterion(subject, choice), _criterion(subject, token(ours.value))
         reason = f"{subject.by} is {there.value:.4g} there, and {best.value:.4g} at our best"
+    too_few = why_too_few(printed, ours)
+    if too_few:
+        return Ruling("inconclusive", z, reason=too_few)
     return Ruling(
         "pass" if z <= threshold else "fail",
         z,

@@ -1,7 +1,7 @@
 """Reading the numbers to check against: a paper's, one a row as printed, or a summary.csv."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -16,6 +16,8 @@ from longmc.series.reading.numbers import (
     is_number,
     plain_number,
 )
+
+from .lost_zeros import with_lost_zeros
 
 _NUMERIC_COLUMNS = ("printed", "value", "mcse", "replications", "failures")
 _TEXT_COLUMNS = ("table", "estimator", "parameter", "statistic", "note")
@@ -49,7 +51,7 @@ class Reference:
     columns: list[str]
     rows: list[Published]
     notices: list[str]
-    """These name the lines that were passed over."""
+    """These name the lines that were passed over, and the zeros that were put back."""
 
     @property
     def is_summary(self) -> bool:
@@ -82,7 +84,29 @@ def read_reference(path: Path) -> Reference:
         cells = {name: _normalised_cell(name, cell, mark, where) for name, cell in row.items()}
         published.append(Published(where, cells, as_written=row))
     notices = [_notice_of_skipped(line, sheet.source) for line in skipped[:_MOST_NOTICES]]
+    if "printed" in names:
+        published, restored = _with_lost_zeros(published)
+        notices += restored
     return Reference(sheet.source, list(rows[0]), published, notices)
+
+
+def _with_lost_zeros(rows: list[Published]) -> tuple[list[Published], list[str]]:
+    """Return the rows with any trailing zeros put back, and a notice if there were any."""
+    numbers = [row.cells["printed"] for row in rows]
+    groups = [(row.cells.get("table", ""), row.cells["statistic"].lower()) for row in rows]
+    restored = [
+        replace(row, cells=row.cells | {"printed": text})
+        for row, text in zip(rows, with_lost_zeros(numbers, groups), strict=True)
+    ]
+    changed = [new for old, new in zip(rows, restored, strict=True) if new != old]
+    if not changed:
+        return rows, []
+    first = changed[0]
+    return restored, [
+        f"{len(changed)} of the printed numbers seem to have lost trailing zeros, and are read "
+        f"with their neighbours' digits: at {first.where}, {first.as_written['printed']} is read "
+        f"as {first.cells['printed']}"
+    ]
 
 
 def _find_table(path: Path) -> tuple[Sheet, int]:

@@ -3,12 +3,18 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from ..results.rows import Row
 from ..statistics.definition import Kind
 from ..statistics.row_names import Form, is_proportion, row_name
-from .scores import Printed, is_scale, kind_of, moment_score, standard_errors
+from .scores import (
+    Printed,
+    is_scale,
+    kind_of,
+    kurtosis_behind,
+    moment_score,
+    replications_behind_error,
+    standard_errors,
+)
 
 HEAVY_KURTOSIS = 35
 """Above it, under 3% of the draws carry the variance. A normal variable has 3, and χ²(1) 15."""
@@ -22,14 +28,33 @@ def why_unreliable(printed: Printed, ours: Row, threshold: float) -> str:
     if printed.failures is None and ours.failures > ours.succeeded:
         return f"{ours.failures:,} of our {ours.replications:,} replications failed"
     if ours.quantile is not None:
-        return _too_far_in_the_tail(printed, ours)
+        p = ours.quantile.probability
+        return _too_far_in_the_tail(printed, ours, min(p, 1 - p), "this quantile")
+    if ours.power is not None:
+        return _too_far_in_the_tail(printed, ours, ours.power.size, "the critical value")
     if is_proportion(ours.statistic):
         return ""
-    return (
+    wild = (
         _our_heavy_tail(printed, ours)
         or _their_heavy_tail(printed, ours)
         or _unlike_errors(printed, ours, threshold)
     )
+    return wild and f"{wild}; check {_robust_statistics(ours)} instead"
+
+
+def has_rough_error(printed: Printed, ours: Row) -> bool:
+    """Return whether a moment's error rests on too few draws to be trusted in the far tail."""
+    if ours.quantile is not None or is_proportion(ours.statistic) or not ours.mcse:
+        return False
+    effective_draws = replications_behind_error(printed, ours) / kurtosis_behind(ours)
+    return effective_draws < _ENOUGH_EFFECTIVE_DRAWS
+
+
+def _robust_statistics(ours: Row) -> str:
+    """Return what measures the same as a statistic, and is not moved by a few wild draws."""
+    if is_scale(ours):
+        return "quantile25 and quantile75"
+    return "the median" if ours.statistic == "mean" else "median_bias"
 
 
 def spread_agrees(printed: Printed, ours: Row, threshold: float) -> bool | None:
@@ -44,7 +69,9 @@ def spread_agrees(printed: Printed, ours: Row, threshold: float) -> bool | None:
         return None
     kurtosis = ours.subject.tails.kurtosis
     cap = math.sqrt(HEAVY_KURTOSIS / kurtosis) if kurtosis > HEAVY_KURTOSIS else 1
-    score = moment_score(printed, replace(ours, mcse=cap * ours.mcse))
+    tails = replace(ours.subject.tails, kurtosis=min(kurtosis, HEAVY_KURTOSIS))
+    capped = replace(ours, mcse=cap * ours.mcse, subject=replace(ours.subject, tails=tails))
+    score = moment_score(printed, capped)
     return math.isfinite(printed.value + ours.value) and abs(score(printed.value)) <= threshold
 
 
@@ -62,9 +89,7 @@ def _our_heavy_tail(printed: Printed, ours: Row) -> str:
     """
     tails, used = ours.subject.tails, ours.succeeded
     of_standard_errors = kind_of(ours) is Kind.STANDARD_ERROR
-    kurtosis = tails.kurtosis
-    if of_standard_errors:  # the like measure follows from the relative error of their mean
-        kurtosis = 1 + used * (ours.mcse / ours.value) ** 2 if ours.value else 1
+    kurtosis = kurtosis_behind(ours)
     # Draws that pile up at a bound raise the kurtosis too, though nothing is wild.
     is_heavy = kurtosis * (1 - tails.at_bound) > HEAVY_KURTOSIS
     is_heavy_for_so_few = kurtosis > 10 and used / kurtosis < 3
@@ -117,14 +142,9 @@ def _unlike_errors(printed: Printed, ours: Row, threshold: float) -> str:
     return f"{whose} draws are far more spread than the other's, as a few wild ones would make them"
 
 
-def _too_far_in_the_tail(printed: Printed, ours: Row) -> str:
-    """Say so if hardly any draws lie beyond a quantile, or near its two values."""
-    assert ours.quantile is not None
-    draws, p = ours.quantile.sample(), ours.quantile.probability
-    beyond = min(len(draws), printed.replications) * min(p, 1 - p)
+def _too_far_in_the_tail(printed: Printed, ours: Row, share: float, what: str) -> str:
+    """Say so if hardly any draws lie beyond a quantile, which cuts off that share."""
+    beyond = min(ours.succeeded, printed.replications) * share
     if beyond < 3 - 1e-9:
-        return f"a few draws carry it: about {beyond:.1g} lie beyond this quantile"
-    low, high = np.quantile(draws, [0.05, 0.95])
-    if abs(printed.value - ours.value) > 2 * (high - low) + printed.unit + 1e-9 * abs(high):
-        return "a few draws carry it: the two values are further apart than the bulk is wide"
+        return f"a few draws carry it: about {beyond:.1g} lie beyond {what}"
     return ""

@@ -1,7 +1,8 @@
 """The rule that judges one number. docs/checking.md gives it in words.
 
 A number fails if its score |z| is above the threshold. Otherwise it passes, unless there is cause
-to think that it could not have failed; it is then inconclusive.
+to think that it could not have failed; it is then inconclusive. So is a narrow failure whose error
+is too rough to keep the stated rate of false alarms.
 """
 
 import math
@@ -15,7 +16,15 @@ from longmc.errors import InputError
 from ..results.rows import Row
 from ..statistics.definition import Kind
 from .counts import shortfall_z
-from .reliability import HEAVY_KURTOSIS, why_unreliable
+from .reliability import HEAVY_KURTOSIS, has_rough_error, why_unreliable
+from .resolution import (
+    TOO_COARSE,
+    gross_difference,
+    has_single_digit,
+    tolerance_of_single_digit,
+    trusted_rounding,
+    why_too_few,
+)
 from .scores import Printed, kind_of, score_of, tolerance_of
 
 NARROW = 2
@@ -49,27 +58,47 @@ def within(printed: float, ours: float, tolerance: float) -> Ruling:
     return Ruling("pass" if agrees else "fail", tolerance=tolerance)
 
 
+def rule_without_error(printed: Printed, ours: float) -> Ruling:
+    """Judge a formula or a data example: to a unit of the last digit, or a machine's rounding."""
+    rounding = 1e-9 * abs(ours)
+    ruling = within(printed.value, ours, printed.unit * (1 + 1e-9) if printed.unit else rounding)
+    if has_single_digit(printed) and ruling.verdict == "pass":
+        ruling = within(printed.value, ours, trusted_rounding(printed) + rounding)
+        if ruling.verdict != "pass":
+            return replace(ruling, verdict="inconclusive", reason=TOO_COARSE)
+    return ruling
+
+
 def rule(printed: Printed, ours: Row, threshold: float) -> Ruling:
     """Judge a simulated number."""
     if not math.isfinite(ours.value) or not math.isfinite(printed.value):
         return within(printed.value, ours.value, 0.0)
     score = score_of(printed, ours)
-    z = score(printed.value)
+    z, too_few = score(printed.value), why_too_few(printed, ours)
     if math.isnan(z):
-        reason = f"{ours.succeeded} replications give no error"
-        return Ruling("inconclusive", reason=reason, rerun=True)
-    tolerance = tolerance_of(score, printed.value, ours.value, threshold)
+        return Ruling("inconclusive", reason=too_few or "our number has no Monte Carlo error")
+    gross = gross_difference(printed, ours)
+    tolerance = min(tolerance_of(score, printed.value, ours.value, threshold), gross)
     other_failures = _other_failure_rate(printed, ours, threshold)
     if other_failures:
         return Ruling("fail", z, tolerance, other_failures)
-    unreliable = why_unreliable(printed, ours, threshold)
-    rerun_could_help = not (unreliable and _has_very_heavy_tail(ours))
+    doubt = too_few or why_unreliable(printed, ours, threshold)
+    rerun_could_help = not (too_few or (doubt and _has_very_heavy_tail(ours)))
     if abs(z) > threshold:
-        no_events = ours.mcse == 0 and kind_of(ours) is not Kind.STANDARD_ERROR
-        is_narrow = abs(z) < NARROW * threshold or no_events
-        return Ruling("fail", z, tolerance, unreliable, rerun=is_narrow and rerun_could_help)
-    if unreliable:
-        return Ruling("inconclusive", z, tolerance, unreliable, rerun=rerun_could_help)
+        is_narrow = abs(z) < NARROW * threshold
+        if not (is_narrow and has_rough_error(printed, ours)):
+            no_events = ours.mcse == 0 and kind_of(ours) is not Kind.STANDARD_ERROR
+            rerun = (is_narrow or no_events) and rerun_could_help
+            return Ruling("fail", z, tolerance, doubt, rerun)
+        doubt = doubt or "it is beyond the limit, but its error rests on too few draws to be sure"
+    elif abs(printed.value - ours.value) > gross:
+        doubt = doubt or "the two values are far apart, but so few replications cannot show that"
+    if doubt:
+        return Ruling("inconclusive", z, tolerance, doubt, rerun_could_help)
+    if has_single_digit(printed):
+        tolerance = min(tolerance, tolerance_of_single_digit(printed, ours, threshold))
+        if abs(printed.value - ours.value) > tolerance:
+            return Ruling("inconclusive", z, tolerance, TOO_COARSE)
     return Ruling("pass", z, tolerance)
 
 

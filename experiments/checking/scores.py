@@ -6,6 +6,7 @@ It is standard normal, or less spread, if the reference and our run are of one d
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.special import ndtri, stdtr
@@ -13,10 +14,10 @@ from scipy.special import ndtri, stdtr
 from ..results.rows import Row
 from ..statistics.definition import Kind
 from ..statistics.row_names import is_proportion, row_name
+from .adjusted_power import PowerTest
 from .counts import shortfall_z
 
 _SCALES = (Kind.POSITIVE_MEAN, Kind.VARIANCE, Kind.SD, Kind.STANDARD_ERROR)
-_FEW_REPLICATIONS = 100
 
 Score = Callable[[float], float]
 """z, as a function of the printed value."""
@@ -70,6 +71,18 @@ def standard_errors(printed: Printed, ours: Row) -> tuple[float, float]:
     return own, printed.mcse / printed.value if relative else printed.mcse
 
 
+def kurtosis_behind(ours: Row) -> float:
+    """Return the kurtosis of our draws; for a mean of standard errors, its like."""
+    if kind_of(ours) is Kind.STANDARD_ERROR:
+        return 1 + ours.succeeded * (ours.mcse / ours.value) ** 2 if ours.value else 1
+    return ours.subject.tails.kurtosis
+
+
+def replications_behind_error(printed: Printed, ours: Row) -> int:
+    """Return from how many replications the error of the difference is estimated."""
+    return ours.succeeded + (0 if math.isnan(printed.mcse) else printed.replications)
+
+
 def moment_score(printed: Printed, ours: Row, error: float | None = None) -> Score:
     """Return the difference over its standard error, which `error` replaces if it is given.
 
@@ -77,10 +90,9 @@ def moment_score(printed: Printed, ours: Row, error: float | None = None) -> Sco
     error that is too small, and a wild one with an error that excuses it.
     """
     if error is None:
-        error = math.hypot(*standard_errors(printed, ours))
-    degrees_of_freedom = ours.succeeded - 1
-    if not math.isnan(printed.mcse):
-        degrees_of_freedom += printed.replications - 1
+        error = _error_of_difference(printed, ours)
+    degrees_of_freedom = replications_behind_error(printed, ours) - 1
+    skew = _skew_coefficient(printed, ours)
     # For an earlier summary, the rounding is that of another machine's arithmetic.
     unit = printed.unit or 1e-9 * max(abs(ours.value), 1e-3)
     by_logarithm = is_scale(ours) and ours.value > 0
@@ -89,13 +101,44 @@ def moment_score(printed: Printed, ours: Row, error: float | None = None) -> Sco
         spread = error
         if by_logarithm:
             spread *= _logarithmic_mean(max(value, unit / 2), ours.value)
-        z = (value - ours.value) / math.sqrt(spread**2 + unit**2 / 12)
-        if 0 < degrees_of_freedom < _FEW_REPLICATIONS and spread > unit:
-            # The error is itself uncertain, so z has Student's law. Take its normal equivalent.
-            return math.copysign(ndtri(stdtr(degrees_of_freedom, -abs(z))), z)
-        return z
+        total = math.hypot(spread, unit / math.sqrt(12))
+        t = abs(value - ours.value) / total
+        # Rounding has no long tail, so the allowances apply to the Monte Carlo share alone.
+        share = spread / total
+        if share > 0.01 and math.isfinite(t):
+            t = 2 * t / (1 + math.sqrt(1 + 4 * skew * share**3 * t))  # u, where u + skew u² = t
+            p_value = stdtr(degrees_of_freedom / share**4, -t)
+            t = -float(ndtri(p_value)) if p_value else t
+        return math.copysign(t, value - ours.value)
 
     return score
+
+
+def _error_of_difference(printed: Printed, ours: Row) -> float:
+    """Return the two errors combined. The shorter run's is at least what the longer one implies."""
+    own, theirs = standard_errors(printed, ours)
+    to_theirs = math.sqrt(ours.succeeded / printed.replications)
+    if to_theirs < 1 and theirs > own * to_theirs:
+        own = theirs / to_theirs
+    elif to_theirs > 1 and theirs < own * to_theirs:
+        theirs = own * to_theirs
+    return math.hypot(own, theirs)
+
+
+def _skew_coefficient(printed: Printed, ours: Row) -> float:
+    """Return the b for which a normal quantile u corresponds to a t-ratio of at most u + b u².
+
+    For a mean of R draws with skewness γ, b is γ / (3√R) if the error is estimated from those same
+    draws, and half as much if not: Hall (1992), The Bootstrap and Edgeworth Expansion, section 2.6.
+    Here γ is raised by two standard errors. For the logarithm of a scale, √κ stands in for γ.
+    """
+    if is_scale(ours):
+        skewness = math.sqrt(max(kurtosis_behind(ours), 3))
+    else:
+        skewness = abs(ours.subject.tails.skewness)
+    skewness += 2 * math.sqrt(6 / ours.succeeded)
+    coefficient = skewness / (3 * math.sqrt(min(ours.succeeded, printed.replications)))
+    return coefficient if math.isnan(printed.mcse) else coefficient / 2
 
 
 def _logarithmic_mean(a: float, b: float) -> float:
@@ -104,14 +147,24 @@ def _logarithmic_mean(a: float, b: float) -> float:
 
 
 def _proportion_score(printed: Printed, ours: Row) -> Score:
-    """Return Fisher's test, at whichever count behind the printed digits is nearest to ours."""
+    """Return an exact test, at whichever count behind the printed digits is nearest to ours."""
     their_size, our_size = printed.replications, ours.succeeded
-    if kind_of(ours) is Kind.ADJUSTED_PROPORTION or ours.subject.chosen:
-        # Its error is more than binomial, so it is worth fewer replications.
+    if ours.subject.chosen:  # its error is more than binomial, so it is worth fewer replications
         binomial = ours.value * (1 - ours.value) / our_size
         inflation = max(ours.mcse**2 / binomial, 1) if binomial else 2
         their_size, our_size = math.ceil(their_size / inflation), math.ceil(our_size / inflation)
     our_hits = round(ours.value * our_size)
+    power = None if ours.power is None else PowerTest(ours.power, their_size)
+
+    @cache
+    def too_few(hits: int) -> float:
+        return (
+            power.shortfall_z(hits) if power else shortfall_z(hits, their_size, our_hits, our_size)
+        )
+
+    @cache
+    def too_many(hits: int) -> float:
+        return power.excess_z(hits) if power else shortfall_z(our_hits, our_size, hits, their_size)
 
     def score(value: float) -> float:
         if not -printed.unit <= value <= 1 + printed.unit:
@@ -119,9 +172,9 @@ def _proportion_score(printed: Printed, ours: Row) -> Score:
         nearest = round(value * their_size)
         if value < ours.value:
             most = math.floor((value + printed.unit / 2) * their_size + 1e-6)
-            return -shortfall_z(max(most, nearest, 0), their_size, our_hits, our_size)
+            return -too_few(min(max(most, nearest, 0), their_size))
         least = math.ceil((value - printed.unit / 2) * their_size - 1e-6)
-        return shortfall_z(our_hits, our_size, min(least, nearest, their_size), their_size)
+        return too_many(max(min(least, nearest, their_size), 0))
 
     return score
 

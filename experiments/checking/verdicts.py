@@ -22,7 +22,7 @@ from .judgement import Judged, Judgement
 from .matching import Matcher, keys_of
 from .reference import Published, Reference
 from .reliability import spread_agrees
-from .rule import Ruling, exact_rule, rule, threshold_for, within
+from .rule import Ruling, exact_rule, rule, rule_without_error, threshold_for
 from .scores import Printed
 
 _UNREADABLE = Ruling("unreadable")
@@ -161,9 +161,7 @@ def _judge_one(
         is_new = "printed_mcse" in row.cells and not math.isnan(ours.value)
         ruling = Ruling("fail", reason="the reference has no value") if is_new else _UNREADABLE
     elif ours.replications == 0:  # a formula or a data example
-        # One unit of the last printed digit; or for an earlier summary, a machine's rounding
-        tolerance = printed.unit * (1 + 1e-9) if printed.unit else 1e-9 * abs(ours.value)
-        ruling = within(printed.value, ours.value, tolerance)
+        ruling = rule_without_error(printed, ours.value)
     elif exact:
         ruling = exact_rule(printed, ours)
     elif ours.statistic == ours.subject.over:

@@ -88,7 +88,9 @@ class Reader:
             at_bound = np.nan_to_num(totals.tally[:, tally.AT_BOUND] / totals.count)
         farthest = np.where(is_above, greatest, least)
         replication = np.where(is_above, greatest_at, least_at)
-        columns = np.column_stack([totals.kurtosis, farthest, replication, at_bound])
+        columns = np.column_stack(
+            [totals.kurtosis, farthest, replication, at_bound, totals.skewness]
+        )
         return [Tails(*row) for row in columns.tolist()]
 
     def _outputs_with(self, statistic: Statistic) -> list[int]:
@@ -190,6 +192,7 @@ class Reader:
                     found.failures,
                     found.quantile,
                     tail=draws.tail if statistic.is_of_a_test else "",
+                    power=found.power,
                 )
                 yield output, row
                 if found.has_ties:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..plan import Cell, Estimator, Output
 from ..statistics.definition import Need
-from ..statistics.quantiles import Quantile
+from ..statistics.quantiles import PowerSample, Quantile
 from ..statistics.row_names import row_name
 
 
@@ -21,6 +21,7 @@ class Tails:
     """The number of its replication."""
     at_bound: float = 0.0
     """The share of draws at a bound of the search."""
+    skewness: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +65,7 @@ class Row:
     """A rejection rate of a test of the true value: a size, in whatever cell."""
     tail: str = ""
     """For a statistic of a test, where that rejects, if it is known."""
+    power: PowerSample | None = None
 
     @property
     def succeeded(self) -> int:

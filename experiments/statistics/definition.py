@@ -39,7 +39,7 @@ class Kind(Enum):
     PROPORTION = auto()
     """By an exact test on the counts."""
     ADJUSTED_PROPORTION = auto()
-    """The same, allowing for an error that is more than binomial."""
+    """The same, over all the places where the other run's critical values may have fallen."""
     QUANTILE = auto()
     """By an exact test on the shares of draws beyond it."""
 

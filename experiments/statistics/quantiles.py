@@ -47,6 +47,16 @@ class Quantile:
     sample: Callable[[], Array]
 
 
+@dataclass(frozen=True, slots=True)
+class PowerSample:
+    """What the check needs of a size-adjusted power: its draws, and the size of each side."""
+
+    statistics: Callable[[], Array]
+    null: Callable[[], Array]
+    sides: tuple[str, ...]
+    size: float
+
+
 @dataclass(frozen=True)
 class Value:
     """A statistic of one output."""
@@ -60,6 +70,7 @@ class Value:
     """It is the lower of the two critical values of a two-sided test."""
     has_ties: bool = False
     """It is a power, and the test was randomised at a critical value that null draws share."""
+    power: PowerSample | None = None
 
 
 def median(draws: Draws) -> list[Value]:
@@ -98,9 +109,12 @@ def adjusted_power(draws: Draws, level: float) -> list[Value]:
     rejections = np.sum([test.rejections(statistics) for test in tests], axis=0)
     variance = rejections.var() / len(statistics)
     variance += _variance_from_critical_values(statistics, null, sides, 1 - level)
-    error = 0.0 if draws.is_null else math.sqrt(variance)  # there the size is α by construction
-    has_ties = any(test.tied_share for test in tests)
-    return [Value(float(rejections.mean()), error, *counts, has_ties=has_ties)]
+    power, has_ties = float(rejections.mean()), any(test.tied_share for test in tests)
+    if draws.is_null:  # the size is α by construction
+        return [Value(power, 0.0, *counts, has_ties=has_ties)]
+    size = (1 - level) / len(sides)
+    sample = PowerSample(draws.test_statistics, draws.null.test_statistics, tuple(sides), size)
+    return [Value(power, math.sqrt(variance), *counts, has_ties=has_ties, power=sample)]
 
 
 def _quantile_of(

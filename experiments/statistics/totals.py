@@ -47,6 +47,13 @@ class Totals:
         with np.errstate(all="ignore"):
             return np.where(m2 > 0, self.count * (m4 / m2) / m2, 3.0)
 
+    @property
+    def skewness(self) -> Array:
+        """The skewness of the estimates; 0 if they have no spread."""
+        m2, m3 = self.tally[:, tally.M2], self.tally[:, tally.M3]
+        with np.errstate(all="ignore"):
+            return np.where(m2 > 0, np.sqrt(self.count / m2) * (m3 / m2), 0.0)
+
     def counted(self, group: int, level: float) -> Array:
         """Return the count of COVERED, REJECTED or BELOW at a confidence level."""
         column = tally.FIRST_BY_LEVEL + group * len(self.levels) + self.levels.index(level)

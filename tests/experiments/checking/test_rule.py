@@ -41,6 +41,9 @@ def test_gph_with_a_wild_draw_in_a_thousand():
     table = check(wild, summary(clean)).table
     assert set(table["verdict"]) <= {"fail", "inconclusive"}
     assert table["reason"].str.contains("a few draws carry it.*1000 in replication").all()
+    advice = table.set_index("statistic")["reason"]
+    assert advice["bias"].endswith("check median_bias instead")
+    assert advice["sd"].endswith("check quantile25 and quantile75 instead")
 
 
 @pytest.mark.parametrize("statistic", ["bias", "sd", "mse"])

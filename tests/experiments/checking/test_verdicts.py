@@ -37,15 +37,15 @@ def test_z_is_as_documented(results, tmp_path):
     ours, error = (
         value(results.summary, "bias", c, d=0.3, estimator="lw") for c in ("value", "mcse")
     )
-    z = (0.01 - ours) / math.sqrt(4 * error**2 + error**2 + 0.01**2 / 12)
-    assert outcome.table["z"][0] == pytest.approx(z)
+    t = (0.01 - ours) / math.sqrt(4 * error**2 + error**2 + 0.01**2 / 12)
+    assert 0.95 < outcome.table["z"][0] / t < 1  # the allowance for a long tail is small here
     assert outcome.threshold == pytest.approx(stats.norm.isf(0.001 / 2 / 20))
 
 
 @pytest.mark.parametrize(
     ("row", "verdict"),
     [
-        ("1,0,lw,bias,0.1", "pass"),  # one digit: the rounding alone has an SD of 0.03
+        ("1,0,lw,bias,0.1", "inconclusive"),  # the rounding alone has an SD of 0.03
         ("1,0,lw,bias,0.100", "fail"),
         ("1,0,lw,bias,", "unreadable"),
         ("1,0,lw,coverage99.9999,1.000", "pass"),
