@@ -161,7 +161,8 @@ def check(
         A table of published numbers, or the summary.csv of an earlier run.
     errata : path, optional
         Known faults of the reference. By default, the errata.yaml beside it, or else that of the
-        paper which was reproduced.
+        paper which was reproduced. A number that they cover is judged against the ours.csv beside
+        them.
     published_replications : int, optional
         The replications behind published numbers. By default, as many as the study names.
     alpha : float, default 0.001
@@ -186,8 +187,9 @@ def check(
 
         |z| = |printed - ours| / √(our error² + their error² + rounding²)
 
-    must be below the Bonferroni bound for `alpha`. Where a few wild draws carry a number, the
-    verdict is inconclusive, which is no pass. docs/checking.md has the whole rule.
+    must be below the Bonferroni bound for `alpha`. Where a few wild draws carry a number, or its
+    replications or digits are too few, the verdict is inconclusive, which is no pass.
+    docs/checking.md has the whole rule.
 
     Examples
     --------

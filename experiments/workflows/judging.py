@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from longmc.caller import worded
 from longmc.progress import say
 
-from ..checking.errata import read_errata
+from ..checking.errata import Errata, read_errata
 from ..checking.judgement import Judgement
 from ..checking.records import ERRATA
 from ..checking.reference import read_reference
@@ -41,7 +41,7 @@ def settings_for(
     if errata is None and not reference.is_summary:
         usual = [against.with_name("errata.yaml"), *([run_folder / ERRATA] if run_folder else [])]
         errata = next((path for path in usual if path.exists()), None)
-    found = () if errata is None else read_errata(errata)
+    found = Errata() if errata is None else read_errata(errata)
     return CheckSettings(reference, found, published_replications, alpha, exact=exact)
 
 

@@ -1,4 +1,4 @@
-"""A paper is a folder: study.yaml, published.csv, and perhaps errata.yaml."""
+"""A paper is a folder: study.yaml, published.csv, and perhaps errata.yaml and ours.csv."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,14 +8,13 @@ from longmc.errors import InputError
 from longmc.labels import token
 from longmc.validation import suggestion
 
-from ..checking.errata import read_errata
+from ..checking.errata import OURS, Errata, read_errata
 from ..checking.judgement import Judgement
 from ..checking.records import ERRATA, Claim, reproduced, save_check, save_claims
 from ..checking.reference import Published, Reference, read_reference
 from ..checking.verdicts import CheckSettings
 from ..config.document import read_document
 from ..config.planner import Overrides, make_plan
-from ..config.schema import Erratum
 from ..engine.runner import ExecutionOptions
 from ..plan import Cell, Plan
 from ..results.records import frame_of, summary_records
@@ -64,7 +63,7 @@ class Paper:
     name: str
     plan: Plan
     reference: Reference | None
-    errata: list[Erratum]
+    errata: Errata
     errata_file: Path
 
 
@@ -85,12 +84,14 @@ class Reproduction:
 def load_paper(folder: Path, overrides: Overrides, tables: list[str]) -> Paper:
     """Read and validate a paper's folder, before any work. `tables` may keep only some."""
     plan = make_plan(folder / _STUDY, overrides)
-    files = sorted(folder.glob("published.*")) or sorted(folder.glob("*.csv"))
+    files = sorted(folder.glob("published.*")) or sorted(
+        set(folder.glob("*.csv")) - {folder / OURS}
+    )
     if len(files) > 1 or (not files and plan.claims is None):
         raise InputError(f"{folder} must hold one file of published numbers, published.csv")
     reference = read_reference(files[0]) if files else None
     errata_file = folder / "errata.yaml"
-    errata = read_errata(errata_file, reference) if errata_file.exists() else []
+    errata = read_errata(errata_file, reference) if errata_file.exists() else Errata()
     if tables:
         plan, reference = _only_tables(plan, reference, tables)
     return Paper(folder.name, plan, reference, errata, errata_file)
@@ -139,12 +140,23 @@ def reproduce(
         settings = CheckSettings(paper.reference, paper.errata, None, alpha, comparisons)
         check = judge_run(results, settings, execution)
         save_check(folder, check)
-        with folder.output(ERRATA) as file:  # so that `longmc check` gives the same verdicts
-            file.write(paper.errata_file.read_bytes() if paper.errata else b"")
+        _keep_errata(paper, folder)
     if results.summary.finished and paper.plan.claims is not None:
         claims = _claims(results, paper.plan.claims)
         save_claims(folder, claims)
     return Reproduction(paper.name, results, check, claims)
+
+
+def _keep_errata(paper: Paper, folder: Folder) -> None:
+    """Copy a paper's errata into its run, so that `longmc check` gives the same verdicts there."""
+    with folder.output(ERRATA) as file:
+        file.write(paper.errata_file.read_bytes() if paper.errata.entries else b"")
+    ours = Path(ERRATA).with_name(OURS)
+    if paper.errata.ours is None:
+        (folder.path / ours).unlink(missing_ok=True)
+        return
+    with folder.output(ours.as_posix()) as file:
+        file.write(paper.errata_file.with_name(OURS).read_bytes())
 
 
 def _claims(results: StoredRun, digest: str) -> list[Claim]:
