@@ -4,7 +4,8 @@ name: achard_gannaz2016
 title: "Achard and Gannaz (2016): multivariate wavelet Whittle estimation"
 about: >-
   Wavelet Whittle estimates of two series' memories and long-run covariance, against the univariate
-  wavelet estimator and Shimotsu's Fourier one.
+  wavelet estimator and Shimotsu's Fourier one. The covariance is computed with the constant K of
+  the authors' package, multiwave, which is not the one that the paper defines.
 not_reproduced: the application to brain recordings.
 seed: 2016
 replications: 1000
@@ -19,13 +20,21 @@ grid:
 dgp: {kind: multivariate_fi, d: [d1, d2], rho: rho, type: 2, burn_in: 2000}
 
 estimators:
-  mww: {kind: wavelet_whittle, j0: j0, parameters: [d, omega, correlation]}
+  mww:
+    kind: multiwave.py:wavelet_whittle_as_run
+    batch: true
+    j0: j0
+    parameters: [d, omega11, omega12, omega22, correlation12]
   univariate: {kind: wavelet_whittle, j0: j0, joint: false}
   mfw:
     kind: multivariate_local_whittle
     sweep: {m: [57, 236]}
     parameters: [d, omega, correlation]
     where: d1 == 0.2
+
+as_printed:
+  title: "Achard and Gannaz (2016), with the exact constant K"
+  estimators.mww: {kind: wavelet_whittle, j0: j0, parameters: [d, omega, correlation]}
 
 statistics: [bias, sd, rmse]
 ratios:

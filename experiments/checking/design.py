@@ -13,7 +13,9 @@ class Caveats:
     """The ways in which a check is not simply of the paper as it is printed."""
 
     inferred_change: str = ""
-    """How the design differs from the printed one."""
+    """How the design differs from the printed one, if that was worked out from the numbers."""
+    changed_keys: tuple[str, ...] = ()
+    """The keys in which it differs, for whatever reason."""
     overrides: tuple[str, ...] = ()
     second_hand: str = ""
     """Where the numbers come from, if not from the paper."""
@@ -25,6 +27,10 @@ class Caveats:
             sentences.append(
                 "The design is changed from the printed one; the change is inferred from the "
                 f"numbers, and is not confirmed. {self.inferred_change}"
+            )
+        elif self.changed_keys:
+            sentences.append(
+                f"The design differs from the printed one in {', '.join(self.changed_keys)}."
             )
         if self.overrides:
             how = worded(
@@ -40,21 +46,15 @@ class Caveats:
 def caveats_of(plan: Plan) -> Caveats:
     """Return the caveats of a check of this plan against published numbers."""
     second_hand = (plan.config.get("second_hand") or "").strip()
-    return Caveats(_inferred_change(plan.config), tuple(plan.overrides), second_hand)
-
-
-def _inferred_change(config: dict[str, Any]) -> str:
-    """Return how the design that ran differs from the printed one, or "" if it does not."""
-    as_printed = config.get("as_printed") or {}
+    as_printed = plan.config.get("as_printed") or {}
     printed = {key: value for key, value in as_printed.items() if not key.endswith("title")}
-    changed = [key for key, value in printed.items() if _value_at(config, key) != value]
-    if printed and not changed:  # it was run as printed
-        return ""
-    inferred = config.get("inferred") or []
+    changed = tuple(key for key, value in printed.items() if _value_at(plan.config, key) != value)
+    inferred = plan.config.get("inferred") or []
     described = " ".join(map(str, inferred if isinstance(inferred, list) else [inferred])).strip()
-    if changed and not described:
-        return f"It differs in {', '.join(changed)}."
-    return described
+    was_run_as_printed = bool(printed) and not changed
+    return Caveats(
+        "" if was_run_as_printed else described, changed, tuple(plan.overrides), second_hand
+    )
 
 
 def _value_at(config: Any, key: str) -> Any:

@@ -51,6 +51,8 @@ def verdict_of(plan: Plan, check: Judgement | None, claims: list[Claim]) -> str:
     caveats = caveats_of(plan) if check is not None and check.caveats else Caveats()
     if caveats.inferred_change:
         words.append("with an inferred change of design")
+    elif caveats.changed_keys:
+        words.append("with a change of design")
     elif caveats.overrides:
         words.append("with a changed study")
     if caveats.second_hand:

@@ -3,13 +3,21 @@
 The whole reproduction is `scripts/reproduce`; these rerun only the tables that they need.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from longmc.estimators import _gph
 from longmc.estimators._multivariate_local_whittle import MultivariateLocalWhittle, limit_covariance
+from longmc.estimators._wavelet_whittle import WaveletWhittle
 from longmc.estimators.numerics.multivariate_objective import JointObjective
+from longmc.experiments.checking.errata import applies, read_errata
+from longmc.experiments.config.planner import Overrides
+from longmc.experiments.engine.block import Block
+from longmc.experiments.engine.runner import ExecutionOptions
+from longmc.experiments.workflows import papers
 from support import ROOT, cli, data_file
 
 pytestmark = pytest.mark.slow
@@ -31,7 +39,7 @@ def failed(table, column):
 
 def test_robinson_without_the_nile(reproduce):
     table = reproduce("robinson1995")
-    counts = {"pass": 659, "misprint": 3, "unreadable": 13, "skipped": 6}
+    counts = {"pass": 660, "misprint": 2, "unreadable": 13, "skipped": 6}
     assert table["verdict"].value_counts().to_dict() == counts
     assert table.query("verdict == 'skipped'")["reason"].str.contains("longmemo").all()
 
@@ -96,6 +104,49 @@ def test_the_asymptotic_hessian_fails_shimotsu(reproduce, monkeypatch):
     monkeypatch.setattr(MultivariateLocalWhittle, "one_step", step)
     table = reproduce("shimotsu2006", "--table", 6, "--reps", 20_000, status=1)
     assert failed(table, "estimator") <= {"gse1_two_step", "gse2_two_step"}
+
+
+def test_achard_and_gannaz_as_printed_fail_in_omega(reproduce):
+    table = reproduce("achard_gannaz2016", "--table", "I,III", "--as-printed", status=1)
+    assert failed(table, "parameter") == {"omega11", "omega12", "omega22"}
+
+
+def test_a_hundredfold_omega_fails_achard_and_gannaz(reproduce, monkeypatch):
+    report = WaveletWhittle.report
+
+    def inflated(self, d, omega, flags):
+        return report(self, d, omega * np.where(d[:, :1, None] > 0.7, 100, 1), flags)
+
+    monkeypatch.setattr(WaveletWhittle, "report", inflated)
+    assert failed(reproduce("achard_gannaz2016", "--table", "III", status=1), "d1") == {1.2}
+
+
+ERRATA = [
+    pytest.param(file.parent, erratum, id=f"{file.parent.name}-{position}")
+    for file in sorted(ROOT.glob("configs/*/errata.yaml"))
+    for position, erratum in enumerate(read_errata(file).entries)
+]
+
+
+@pytest.mark.parametrize(("shift", "scale"), [(0.05, 1), (0, 2), (0, 100)])
+@pytest.mark.parametrize(("folder", "erratum"), ERRATA)
+def test_a_fault_behind_an_erratum_fails(folder, erratum, shift, scale, monkeypatch, tmp_path):
+    """Only the numbers that the erratum covers are judged, so it is they that must fail."""
+    paper = papers.load_paper(folder, Overrides(seed=1), [])
+    rows = [row for row in paper.reference.rows if applies(erratum, row)]
+    paper = replace(paper, reference=replace(paper.reference, rows=rows))
+    plan, _ = papers._only_tables(paper.plan, paper.reference, [rows[0].cells["table"]])
+    sound = Block._parameter
+
+    def faulty(self, *arguments):
+        fits = sound(self, *arguments)
+        is_spread = {row.cells["statistic"] for row in rows} == {"sd"}  # which no shift moves
+        factor = scale * (1 + 10 * shift * is_spread)
+        return replace(fits, values=factor * fits.values + shift)
+
+    monkeypatch.setattr(Block, "_parameter", faulty)
+    done = papers.reproduce(replace(paper, plan=plan), tmp_path, ExecutionOptions(1), 0.001, 2000)
+    assert any(row.verdict == "fail" and "ours.csv" in row.reason for row in done.check.rows)
 
 
 def test_feng_and_berans_claims_fail_with_the_wrong_filter(tmp_path):
