@@ -23,6 +23,8 @@ Line = tuple[str, bool]
 
 ROOT = Path(__file__).parent.parent.parent
 SEEDS = 200
+FIRST_SEED = 10_000
+"""No seed from here on had a part in setting the rule."""
 AWKWARD: dict[str, Any] = {
     "replications": 1000,
     "grid": {"n": [256], "ar": [0.0, 0.5]},
@@ -33,7 +35,7 @@ AWKWARD: dict[str, Any] = {
         "rmse",
         "length95",
         "rejection01",
-        "rejection0.1",
+        "rejection00.1",
         "median",
         "quantile95",
     ],
@@ -45,7 +47,7 @@ AWKWARD: dict[str, Any] = {
 def seeds() -> Iterator[Line]:
     (folder,) = papers.find_papers("hurvich_brodsky2001")
     failed = rerun = 0
-    for seed in range(SEEDS):
+    for seed in range(FIRST_SEED, FIRST_SEED + SEEDS):
         paper = papers.load_paper(folder, Overrides(seed=seed), [])
         assert paper.reference is not None
         with tempfile.TemporaryDirectory() as out:
@@ -60,7 +62,7 @@ def seeds() -> Iterator[Line]:
 def pairs() -> Iterator[Line]:
     failed = differ = numbers = 0
     for pair in range(SEEDS):
-        first, second = (run(AWKWARD, seed=2 * pair + k, jobs=1) for k in range(2))
+        first, second = (run(AWKWARD, seed=FIRST_SEED + 2 * pair + k, jobs=1) for k in range(2))
         outcome = check(second, first.path / "summary.csv")
         chosen = [r.summary.query("statistic == 'm'")["value"].tolist() for r in (first, second)]
         failed, differ = failed + (not outcome.passed), differ + (chosen[0] != chosen[1])
@@ -85,7 +87,7 @@ def faults() -> Iterator[Line]:
             clean, faulty = (
                 run(
                     {
-                        "seed": 2 * seed + (planted > 0),
+                        "seed": FIRST_SEED + 2 * seed + (planted > 0),
                         "replications": round(10 / rate),
                         "grid": {"n": [16]},
                         "dgp": "noise",

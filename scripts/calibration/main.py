@@ -7,8 +7,12 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads
 
 from check_rates import faults, pairs, seeds, unstable
 from false_warnings import false_warnings
+from hard_cases import adjusted_power, detection, few, heavy_tails, unequal
 
-PARTS = {part.__name__: part for part in (seeds, pairs, faults, unstable, false_warnings)}
+_FALSE_ALARMS = seeds, pairs, few, unequal, adjusted_power, heavy_tails
+PARTS = {
+    part.__name__: part for part in (*_FALSE_ALARMS, faults, detection, unstable, false_warnings)
+}
 
 
 def main(names: list[str]) -> int:
