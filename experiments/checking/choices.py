@@ -50,7 +50,9 @@ def rule_on_best(
     at_known_choice = replace(printed, mcse=math.nan)
     row = None if choice is None else _row_at(ours, choice)
     if row is not None:
-        return row, rule(at_known_choice, row, threshold)
+        ruling = rule(at_known_choice, row, threshold)
+        at = f"at {ours.subject.over} = {choice}, the reference's choice"
+        return row, replace(ruling, reason=f"{at}; {ruling.reason}" if ruling.reason else at)
     ruling = rule(printed, ours, threshold)
     if ruling.verdict != "fail":
         return ours, ruling

@@ -1,5 +1,6 @@
 """The verdict on a number that an erratum covers."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -38,7 +39,9 @@ class Excuses:
         unstable = [erratum for erratum in errata if erratum.verdict == "unstable"]
         drift = self._drift(ours, is_unstable=bool(unstable))
         if drift is not None:
-            return replace(drift, cells=judged.cells, keys=judged.keys, value=judged.value)
+            return replace(
+                judged, verdict=drift.verdict, reason=drift.reason, rerun_cell=drift.rerun_cell
+            )
         # Only `unstable` excuses a number of ours that is itself unreliable.
         excusing = unstable if judged.verdict == "inconclusive" else errata
         if judged.verdict == "pass":
@@ -71,14 +74,14 @@ class Excuses:
             printed = printed_of(row, now.replications or 1)
             judged = judge_one(row, now, printed, None, threshold, exact=False)
             if judged.verdict == "fail" or (judged.verdict == "inconclusive" and not is_unstable):
-                what = "our number" if name == ours.statistic else f"the {name} of its draws"
+                was = f"{printed.value:.5g}" if row.cells["printed"] else "missing"
                 reason = (
-                    f"an erratum excuses the paper, but {what} is {now.value:.5g}, and was "
-                    f"{printed.value:.5g} in {OURS}"
+                    f"an erratum excuses the paper, but our {name} is {judged.value:.5g}, and was "
+                    f"{was} in {OURS}"
                 )
-                return replace(
-                    judged, mcse=ours.mcse, reason="; ".join(filter(None, [reason, judged.reason]))
-                )
+                if not math.isnan(judged.z):
+                    reason += f" (z = {judged.z:.1f})"
+                return replace(judged, reason="; ".join(filter(None, [reason, judged.reason])))
         return None
 
     def notes(self, judged: list[Judged]) -> list[str]:

@@ -30,13 +30,13 @@ def with_lost_zeros(numbers: list[str], groups: list[tuple[str, str]]) -> list[s
 def _padded(numbers: list[Decimal]) -> list[str]:
     """Return each number with its lost zeros, or "" if it has lost none.
 
-    Most of the numbers, and two at least, must have the same decimals. As the paper may instead
-    have printed so many significant digits, none is given more of those than its neighbours have.
+    Most of the numbers besides 0 and 1, and two at least, must have the same decimals. As the paper
+    may have printed so many significant digits, none is given more of those than the others have.
     """
     decimals = [-int(number.as_tuple().exponent) for number in numbers]
     most = max(decimals)
     with_most = decimals.count(most)
-    if with_most < 2 or 2 * with_most <= sum(number != 0 for number in numbers):
+    if with_most < 2 or 2 * with_most <= sum(number not in (0, 1) for number in numbers):
         return [""] * len(numbers)
     significant = max(len(number.as_tuple().digits) for number in numbers)
     padded = []

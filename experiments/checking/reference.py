@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
 
 from longmc.errors import InputError
@@ -41,6 +42,8 @@ class Published:
     """By column. The numbers among them have a decimal point, and the digits that were printed."""
     as_written: dict[str, str]
     """The same cells as the file has them."""
+    has_longer_neighbours: bool = False
+    """Some number of its table is printed with two decimals or more."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ def read_reference(path: Path) -> Reference:
     # A remark fills one cell, and a page break may repeat the header.
     body = [line for line in below if count_filled(line.cells) > 1 and line.cells != header]
     skipped = [line for line in below if count_filled(line.cells) == 1]
+    _refuse_other_delimiters(skipped, names, sheet.source)
     if len(body) > 1 and _starts_with_units(names, body):
         skipped.insert(0, body.pop(0))
     if not body:
@@ -81,9 +85,13 @@ def read_reference(path: Path) -> Reference:
     published = []
     for line, row in zip(body, rows, strict=True):
         where = f"{sheet.source}, line {line.number}"
+        if sheet.delimiter == ",":
+            _refuse_decimal_comma(row, where)
         cells = {name: _normalised_cell(name, cell, mark, where) for name, cell in row.items()}
         published.append(Published(where, cells, as_written=row))
     notices = [_notice_of_skipped(line, sheet.source) for line in skipped[:_MOST_NOTICES]]
+    if len(skipped) > _MOST_NOTICES:
+        notices.append(f"ignored {len(skipped) - _MOST_NOTICES} more lines of {sheet.source}")
     if "printed" in names:
         published, restored = _with_lost_zeros(published)
         notices += restored
@@ -94,13 +102,20 @@ def _with_lost_zeros(rows: list[Published]) -> tuple[list[Published], list[str]]
     """Return the rows with any trailing zeros put back, and a notice if there were any."""
     numbers = [row.cells["printed"] for row in rows]
     groups = [(row.cells.get("table", ""), row.cells["statistic"].lower()) for row in rows]
+    long = {
+        table
+        for (table, _), text in zip(groups, numbers, strict=True)
+        if re.search(r"\.\d\d", text)
+    }
     restored = [
-        replace(row, cells=row.cells | {"printed": text})
-        for row, text in zip(rows, with_lost_zeros(numbers, groups), strict=True)
+        replace(row, cells=row.cells | {"printed": text}, has_longer_neighbours=table in long)
+        for row, text, (table, _) in zip(
+            rows, with_lost_zeros(numbers, groups), groups, strict=True
+        )
     ]
-    changed = [new for old, new in zip(rows, restored, strict=True) if new != old]
+    changed = [new for old, new in zip(rows, restored, strict=True) if new.cells != old.cells]
     if not changed:
-        return rows, []
+        return restored, []
     first = changed[0]
     return restored, [
         f"{len(changed)} of the printed numbers seem to have lost trailing zeros, and are read "
@@ -160,6 +175,29 @@ def _starts_with_units(names: list[str], body: list[SplitLine]) -> bool:
         return False
     starts_like_number = printed[0].isdigit() or printed[0] in "-."
     return not starts_like_number
+
+
+def _refuse_other_delimiters(skipped: list[SplitLine], names: list[str], source: str) -> None:
+    """Raise InputError if what seems a remark is a row whose cells are set apart in another way."""
+    for line in skipped:
+        cells = re.split(r"[;,|\t]", "".join(line.cells))
+        if (
+            len(cells) >= max(len(names) - 1, 2)
+            and any(map(is_number, cells))
+            and cells[0][:1] != "#"
+        ):
+            raise InputError(f"{source}, line {line.number}: its delimiter is not the header's")
+
+
+def _refuse_decimal_comma(row: dict[str, str], where: str) -> None:
+    """Raise InputError if the comma of a number such as 0,45 has put its decimals in the note."""
+    for (name, whole), (following, decimals) in pairwise(row.items()):
+        is_split = re.fullmatch(r"-?\d+,\d+", f"{whole},{decimals}")
+        if is_split and name == "printed" and following.lower() in ("note", "remark", "comment"):
+            raise InputError(
+                f"{where}: {whole},{decimals} may be one number; write it with a point, or put a "
+                f"word in its {following}"
+            )
 
 
 def _cells_by_name(names: list[str], line: SplitLine, source: str) -> dict[str, str]:

@@ -34,6 +34,8 @@ def why_unreliable(printed: Printed, ours: Row, threshold: float) -> str:
         return _too_far_in_the_tail(printed, ours, ours.power.size, "the critical value")
     if is_proportion(ours.statistic):
         return ""
+    if printed.mcse == 0 and _unlike_errors(printed, ours, threshold):
+        return "the reference's error is 0, and ours is not; was its file rounded?"
     wild = (
         _our_heavy_tail(printed, ours)
         or _their_heavy_tail(printed, ours)

@@ -48,16 +48,18 @@ def gross_difference(printed: Printed, ours: Row) -> float:
 
 
 def has_single_digit(printed: Printed) -> bool:
-    """Return whether it is printed as 0, 3 or 0.4 are, which may once have been 0.000 and so on."""
-    return printed.unit >= 0.1 and abs(printed.value) < 9.5 * printed.unit
+    """Return whether it is printed as 0, 1.0 or 0.4 are, which may once have had more zeros."""
+    return printed.unit >= 0.1 and (abs(printed.value) < 1 or printed.value in range(-9, 10))
 
 
 def trusted_rounding(printed: Printed) -> float:
     """Return how far from a single digit a value may lie, and still be shown by it.
 
-    0.4 stands for what rounds to it. A whole digit stands only for itself: 0 is no match for 0.459.
+    In a table of such numbers, 0.4 stands for what rounds to it. Beside longer ones it stands only
+    for itself, and so does any whole number: 0 is no match for 0.459.
     """
-    return printed.unit / 2 if printed.unit < 1 else 0.0
+    is_whole = printed.value.is_integer()
+    return 0.0 if is_whole or printed.has_longer_neighbours else printed.unit / 2
 
 
 def tolerance_of_single_digit(printed: Printed, ours: Row, threshold: float) -> float:

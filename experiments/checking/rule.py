@@ -15,6 +15,7 @@ from longmc.errors import InputError
 
 from ..results.rows import Row
 from ..statistics.definition import Kind
+from ..statistics.row_names import is_proportion
 from .counts import shortfall_z
 from .reliability import HEAVY_KURTOSIS, has_rough_error, why_unreliable
 from .resolution import (
@@ -30,6 +31,7 @@ from .scores import Printed, kind_of, score_of, tolerance_of
 NARROW = 2
 """A failure within this many thresholds is worth a rerun."""
 _KURTOSIS_IS_ROUGH_BELOW = 2000
+_FROM_TAILS = (Kind.QUANTILE, Kind.ADJUSTED_PROPORTION)
 
 
 @dataclass(frozen=True)
@@ -89,12 +91,16 @@ def rule(printed: Printed, ours: Row, threshold: float) -> Ruling:
         if not (is_narrow and has_rough_error(printed, ours)):
             no_events = ours.mcse == 0 and kind_of(ours) is not Kind.STANDARD_ERROR
             rerun = (is_narrow or no_events) and rerun_could_help
+            if is_proportion(ours.statistic) and printed.value > 1 + printed.unit:
+                doubt = "a share cannot be above 1; if it is a percentage, write it with %"
             return Ruling("fail", z, tolerance, doubt, rerun)
         doubt = doubt or "it is beyond the limit, but its error rests on too few draws to be sure"
     elif abs(printed.value - ours.value) > gross:
         doubt = doubt or "the two values are far apart, but so few replications cannot show that"
     if doubt:
-        return Ruling("inconclusive", z, tolerance, doubt, rerun_could_help)
+        # Where the reference is much the shorter run, it is that which cannot show the tail.
+        is_theirs = kind_of(ours) in _FROM_TAILS and ours.succeeded > 2 * printed.replications
+        return Ruling("inconclusive", z, tolerance, doubt, rerun_could_help and not is_theirs)
     if has_single_digit(printed):
         tolerance = min(tolerance, tolerance_of_single_digit(printed, ours, threshold))
         if abs(printed.value - ours.value) > tolerance:

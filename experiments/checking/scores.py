@@ -36,6 +36,7 @@ class Printed:
     failures: int | None = None
     spread_agrees: bool = False
     """The reference also gives an SD, or the like, of the same draws, and ours agrees with it."""
+    has_longer_neighbours: bool = False
 
 
 def kind_of(ours: Row) -> Kind:

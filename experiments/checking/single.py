@@ -30,7 +30,13 @@ def printed_of(row: Published, usual_replications: int, spread_agrees: bool = Fa
         raise InputError(f"{row.where}: replications must be at least 1")
     if "printed_mcse" not in cells:
         unit = 0.0 if text == "inf" else 10.0 ** int(Decimal(text).as_tuple().exponent)
-        return Printed(float(text), unit, count, spread_agrees=spread_agrees)
+        return Printed(
+            float(text),
+            unit,
+            count,
+            spread_agrees=spread_agrees,
+            has_longer_neighbours=row.has_longer_neighbours,
+        )
     failures = int(float(cells["failures"])) if cells.get("failures") else None
     error = float(cells["printed_mcse"] or "nan")
     return Printed(float(text), 0.0, max(count - (failures or 0), 1), error, failures)

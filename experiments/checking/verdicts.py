@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from longmc.caller import worded
 from longmc.errors import InputError
-from longmc.labels import token
+from longmc.labels import describe, token
 
 from ..plan import Plan
 from ..results.rows import Row
 from ..results.summary import Summary
 from . import ALPHA
 from .design import caveats_of
-from .errata import Errata
+from .errata import Errata, applies
 from .excuses import Excuses
 from .judgement import Judged, Judgement
 from .matching import Matcher, keys_of
@@ -20,6 +20,8 @@ from .reference import Published, Reference
 from .reliability import spread_agrees
 from .rule import threshold_for
 from .single import as_printed, judge_one, printed_of
+
+_FEW_REPLICATIONS = 100
 
 
 class _Pair(NamedTuple):
@@ -44,6 +46,8 @@ class CheckSettings:
 
     def __post_init__(self) -> None:
         threshold_for(1, self.alpha)
+        if self.replications is not None and self.replications < 1:
+            raise InputError(f"published_replications must be at least 1, not {self.replications}")
         if self.exact and not self.reference.is_summary:
             raise InputError(
                 f"an exact check needs the summary.csv of a run with the same seed; "
@@ -63,7 +67,7 @@ def judge(plan: Plan, summary: Summary, settings: CheckSettings) -> Judgement:
     threshold = threshold_for(comparisons, settings.alpha)
     excuses = Excuses(settings.errata, summary.rows + summary.exact, comparisons, settings.alpha)
     replications = settings.replications or plan.published_replications
-    choices = _printed_choices(pairs)
+    choices = _printed_choices([pair for pair in pairs if not settings.errata.covering(pair.row)])
     agreeing = _subjects_with_agreeing_spreads(pairs, replications, threshold)
     judged = []
     for row, ours in pairs:
@@ -142,6 +146,17 @@ def _notes(
         notes.append(
             f"{with_failures} of our numbers leave out failed replications; see failures.csv"
         )
+    simulated = [(row, ours) for row, ours in pairs if ours and ours.replications]
+    fewest = min((ours.succeeded for _, ours in simulated), default=_FEW_REPLICATIONS)
+    if fewest < _FEW_REPLICATIONS and not settings.exact:
+        notes.append(f"with as few as {fewest} replications, tolerances are wide; see check.csv")
+    if settings.replications and any(row.cells.get("replications") for row, _ in simulated):
+        notes.append(
+            f"the reference's own column of replications is used, and not {settings.replications:,}"
+        )
+    for erratum in settings.errata.entries if settings.comparisons is None else ():
+        if not any(applies(erratum, row) for row, _ in pairs):
+            notes.append(f"the erratum for {describe(erratum.where)} matches no row")
     unchecked = len(summary.rows) - len({id(ours) for ours in results})
     if settings.reference.is_summary and unchecked > 0:
         notes.append(f"{unchecked} of our numbers are not in the reference, and were not checked")

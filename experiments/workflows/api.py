@@ -206,6 +206,8 @@ def check(
     >>> longmc.check(second, first.path / "summary.csv", exact=True).passed
     False
     """
+    if not isinstance(against, str | PathLike):
+        raise InputError(f"against must be the path of a file, not a {type(against).__name__}")
     if isinstance(results, str | PathLike) and Path(results).is_dir():
         results = load(results)
     folder = results.path if isinstance(results, Results) else None

@@ -14,7 +14,7 @@ from longmc.text_files import decode, read_bytes, source_name
 from ..layout.delimited import BLANKS, SplitLine, TextLine, split_line, split_lines
 from ..layout.find_delimiter import declared_delimiter
 from ..layout.layout import HASH_COMMENT
-from ..numbers import tidy
+from ..numbers import is_number, tidy
 from .binary import read_binary_frame, reading_with_library
 
 if TYPE_CHECKING:
@@ -76,18 +76,40 @@ def _sheet_from_frame(frame: "pd.DataFrame", source: str) -> Sheet:
 
 def _sheet_from_text(text: str, source: str, is_header: Callable[[list[str]], bool]) -> Sheet:
     lines = [TextLine(number, line) for number, line in enumerate(text.split("\n"), start=1)]
-    # A summary.csv of longmc has no comments, and a label in it may begin with #.
-    if not lines[0].text.endswith(_END_OF_SUMMARY_HEADER):
-        lines = [line for line in lines if not _COMMENT.match(line.text)]
-    delimiter = declared_delimiter(lines)
-    if delimiter is not None:
-        return Sheet(source, split_lines(lines[1:], delimiter, source), delimiter)
+    declared = declared_delimiter(lines)
     for position, line in enumerate(lines[:_LINES_SEARCHED_FOR_HEADER]):
-        for delimiter in _DELIMITERS:
-            if is_header(split_line(line.text, delimiter, source)):
-                table = split_lines(lines[position:], delimiter, source, cells_span_lines=True)
-                return Sheet(source, table, delimiter)
+        for delimiter in _DELIMITERS if declared is None else [declared]:
+            if not _COMMENT.match(line.text) and is_header(
+                split_line(line.text, delimiter, source)
+            ):
+                return Sheet(source, _split_table(lines[position:], delimiter, source), delimiter)
     return Sheet(source, [])
+
+
+def _split_table(lines: list[TextLine], delimiter: str, source: str) -> list[SplitLine]:
+    """Return a header and the lines below it as cells. A comment is a single cell.
+
+    Raises InputError if a quotation mark would make a row part of another's cell.
+    """
+    # A summary.csv of longmc has no comments, and a label in it may begin with #.
+    has_comments = not lines[0].text.endswith(_END_OF_SUMMARY_HEADER)
+    comments = {line.number: line for line in lines if has_comments and _COMMENT.match(line.text)}
+    others = [line for line in lines if line.number not in comments]
+    rows = split_lines(others, delimiter, source, cells_span_lines=True)
+    starts = {row.number for row in rows}
+    for line in others:
+        looks_like_row = line.text.count(delimiter) >= max(len(rows[0].cells) - 2, 1)
+        if (
+            line.number not in starts
+            and looks_like_row
+            and any(map(is_number, line.text.split(delimiter)))
+        ):
+            opened = max(number for number in starts if number < line.number)
+            raise InputError(
+                f"{source}, line {opened}: a quotation mark there makes line {line.number} part of "
+                "a cell; close or remove it"
+            )
+    return sorted([*rows, *(SplitLine(n, [tidy(line.text)]) for n, line in comments.items())])
 
 
 def read_workbook(data: bytes, source: str, as_shown: bool = False) -> list[Sheet] | None:

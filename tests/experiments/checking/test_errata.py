@@ -8,7 +8,7 @@ import pytest
 
 from longmc import check, run
 from longmc.experiments import InputError
-from support import ROOT, cli, saved, study
+from support import ROOT, cli, saved, study, value
 
 PUBLISHED = "table,d,estimator,statistic,printed\n1,0,gph,bias,0.000\n1,0.3,gph,bias,0.900\n"
 GPH = {"estimators": {"gph": "gph"}}
@@ -99,3 +99,17 @@ def test_every_bundled_paper_with_errata_has_our_numbers():
     papers = [file.parent for file in ROOT.glob("configs/*/errata.yaml")]
     assert papers
     assert all((paper / "ours.csv").exists() for paper in papers)
+
+
+def test_a_misprinted_choice_is_not_where_the_others_are_judged(tmp_path):
+    sweep = {"gph": {"kind": "gph", "sweep": {"m": [4, 30]}}}
+    best = {"b": {"estimator": "gph", "over": "m"}}
+    results = run(study(grid={"n": [64], "d": [0]}, estimators=sweep, best=best), jobs=1)
+    sd = value(results.summary, "sd", estimator="b")
+    published = saved(tmp_path, f"estimator,statistic,printed\nb,m,4\nb,sd,{sd:.4f}\n", "p.csv")
+    assert "at m = 4, the reference's choice" in repr(check(results, published))
+    errata = "- {verdict: misprint, where: {printed: 4}, reason: x}\n"
+    saved(tmp_path, errata + "- {verdict: disagrees, where: {d: 9}, reason: x}", "errata.yaml")
+    outcome = check(results, published)
+    assert outcome.table["verdict"].tolist() == ["misprint", "pass"]
+    assert "the erratum for d = 9 matches no row" in repr(outcome)

@@ -3,6 +3,7 @@ import io
 import openpyxl
 import pytest
 
+from longmc.errors import InputError
 from longmc.experiments.checking.reference import read_reference
 
 TEXT = """\
@@ -61,3 +62,29 @@ def test_the_header_alone_decides_the_delimiter(tmp_path, delimiter, note):
     (tmp_path / "file").write_text(title + "".join(delimiter.join(row) + "\n" for row in rows))
     found = [list(row.cells.values()) for row in read_reference(tmp_path / "file").rows]
     assert found == rows[1:]
+
+
+def reference_of(tmp_path, rows):
+    (tmp_path / "file").write_text(f"d,statistic,printed,note\n0,sd,0.21,\n{rows}\n")
+    return read_reference(tmp_path / "file")
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ('0,bias,0.01,"blurred\n1,bias,0.95,', "line 3: a quotation mark there makes line 4"),
+        ('0,bias,0.01,"\n1,bias,0.95,"', "line 3: a quotation mark"),
+        ("0,bias,0,45", "line 3: 0,45 may be one number"),
+        ("0;bias;0.45;", "line 3: its delimiter is not the header's"),
+    ],
+)
+def test_no_row_is_lost_or_cut_short(tmp_path, rows, message):
+    with pytest.raises(InputError, match=message):
+        reference_of(tmp_path, rows)
+
+
+def test_a_note_may_span_lines_and_every_comment_is_counted(tmp_path):
+    reference = reference_of(tmp_path, '0,bias,0.01,"two\nlines"\n' + '# 1,bias,0.95,"\n' * 7)
+    assert len(reference.rows) == 2
+    assert "ignored line 5" in reference.notices[0]
+    assert "ignored 2 more lines" in reference.notices[-1]

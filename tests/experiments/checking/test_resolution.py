@@ -56,6 +56,20 @@ def test_a_single_digit(row, verdict, tmp_path):
     assert ("trailing zeros" in found["reason"]) == (verdict == "inconclusive")
 
 
+@pytest.mark.parametrize(
+    "row", ["0,rejection05,0.1", "0,rejection05,0.0", "0.7,rejection05,1.0", "0.459,bias,0.5"]
+)
+def test_one_digit_beside_longer_numbers_stands_for_itself(row, tmp_path):
+    outcome = checked(results_of([0, 0.459, 0.7], 4000), tmp_path, f"{row} 0,sd,0.200")
+    assert outcome.table["verdict"].tolist() == ["inconclusive", "pass"]
+
+
+def test_few_replications_and_percentages_are_named(tmp_path):
+    shown = repr(checked(results_of([0], 30), tmp_path, "0,coverage95,95.0"))
+    assert "as few as 30 replications" in shown
+    assert "if it is a percentage" in shown
+
+
 def test_zeros_that_a_spreadsheet_dropped_are_put_back(tmp_path):
     results = results_of([0.459, 0.123, 0.456, 0.14, 0.321])
     rows = "0.459,bias,0 0.14,bias,0.1 0.123,bias,0.123 0.456,bias,0.456 0.321,bias,0.321"
@@ -70,6 +84,7 @@ def test_zeros_that_a_spreadsheet_dropped_are_put_back(tmp_path):
     [
         ("0.0 -0.1 0.123 0.456", "0.000 -0.100 0.123 0.456"),
         ("1 0.953 0.048", "1.00 0.953 0.048"),
+        ("0.1 0.291 0.968 1.0 1.0 1.0", "0.100 0.291 0.968 1.00 1.00 1.00"),
         ("1.23 0.123 0.456", None),  # three significant digits
         ("0.1 0.120 0.123 0.456", None),  # the file has kept a zero
         ("0.1 0.123", None),
