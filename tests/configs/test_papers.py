@@ -15,12 +15,19 @@ from longmc.estimators._wavelet_whittle import WaveletWhittle
 from longmc.estimators.numerics.multivariate_objective import JointObjective
 from longmc.experiments.checking.errata import applies, read_errata
 from longmc.experiments.config.planner import Overrides
+from longmc.experiments.engine import backends
 from longmc.experiments.engine.block import Block
 from longmc.experiments.engine.runner import ExecutionOptions
 from longmc.experiments.workflows import papers
 from support import ROOT, cli, data_file
 
 pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(autouse=True)
+def in_this_process(monkeypatch):
+    """A paper's own code would run in a worker, where no planted fault would be."""
+    monkeypatch.setattr(backends, "run_isolated", lambda job, state: job())
 
 
 @pytest.fixture
