@@ -128,3 +128,8 @@ def test_a_run_with_a_statistic_that_is_not_in_the_table_is_refused(tmp_path):
     manifest["checksum"] = digest_of(manifest["plan"])
     (tmp_path / "run.json").write_text(json.dumps(manifest))
     assert "overestimate, which this longmc lacks" in cli("status", tmp_path, status=2).stderr
+
+
+def test_a_quantity_may_leave_replications_out():
+    formula = MeanOf(lambda replications: np.sqrt(replications.estimate))  # NaN below zero
+    assert Definition(name="root", formula=formula, kind=Kind.MEAN, label="Root").formula is formula

@@ -1,9 +1,12 @@
 """Size-adjusted power of tests whose statistics tie."""
 
+import itertools
+
 import numpy as np
 import pytest
 from scipy import stats
 
+from longmc.experiments.statistics.quantiles import _maritz_jarrett_error
 from support import Z, notes_of, study, value
 
 
@@ -65,3 +68,10 @@ def test_values_that_differ_only_by_rounding_tie():
     ways = [lambda x: 2 * (x > 0).sum(axis=1) - 31, lambda x: (x > 0).mean(axis=1) - 0.5]
     whole, rounded = (notes_of(sign_test_study(way, "absolute"))[0].summary for way in ways)
     np.testing.assert_allclose(rounded[["value", "mcse"]], whole[["value", "mcse"]])
+
+
+@pytest.mark.parametrize("p", [0.25, 0.5, 0.75])
+def test_the_error_of_a_tied_quantile_is_its_sd_over_all_resamples(p):
+    draws = np.array([0, 0, 1, 3, 3.0])
+    resamples = np.array(list(itertools.product(draws, repeat=5)))
+    assert _maritz_jarrett_error(draws, p) == pytest.approx(np.quantile(resamples, p, axis=1).std())

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from longmc.errors import InputError
 from support import notes_of, study, value
 
 BASE = {"replications": 400, "grid": {"n": [4]}, "dgp": "noise", "draws": True}
@@ -176,3 +177,16 @@ def test_limits_of_a_wrong_shape_are_not_taken_for_a_missing_one():
     own = {"own": lambda x: {"d": 0, "lower": x[:2], "upper": x[:2]}}
     _, notes = notes_of(study(replications=2, estimators=own))
     assert "lower has shape (2,)" in notes
+
+
+def test_a_lone_limit_is_named_with_its_level():
+    own = {"own": lambda x: {"d": 0, "lower90": -1}}
+    with pytest.raises(InputError, match="returned one 90% limit for d;"):
+        notes_of(study(replications=2, estimators=own))
+
+
+def test_more_replications_extend_the_random_numbers_of_a_batch():
+    own = {"own": {"kind": lambda x, rng: rng.random(len(x)), "batch": True}}
+    config = study(grid={"n": [8], "d": [0]}, estimators=own, draws=True)
+    few, more = (notes_of(config, replications=k)[0].draws["estimate"].tolist() for k in (5, 9))
+    assert few == more[:5]
