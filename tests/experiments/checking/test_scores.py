@@ -86,3 +86,10 @@ def test_a_power_that_is_off_by_a_fifth_fails_at_the_usual_size():
     ours = power_row(null, null + 1.645, 0.05)
     verdicts = [rule(Printed(p, 0.001, 2000), ours, 3.5).verdict for p in (0.3, 0.45, 0.55, 0.7)]
     assert verdicts == ["fail", "pass", "pass", "fail"]
+
+
+@pytest.mark.parametrize(("printed", "ours", "sign"), [(0.0, 0.02, -1), (1.0, 0.98, 1)])
+def test_no_events_at_all_are_scored_by_fishers_test(printed, ours, sign):
+    p_value = stats.fisher_exact([[0, 500], [20, 980]], alternative="less").pvalue
+    score = score_of(Printed(printed, 0.001, 500), row("rejection05", ours, 0.004, 1000))
+    assert score(printed) == pytest.approx(sign * stats.norm.isf(p_value))
