@@ -61,9 +61,14 @@ def assert_same_numbers(released, now):
 
 @same_draws
 @pytest.mark.parametrize("path", sorted(HERE.glob("studies/*.yaml")), ids=lambda path: path.stem)
-def test_a_study_and_seed_give_the_released_numbers(path):
+def test_a_study_and_seed_give_the_released_numbers(path, tmp_path):
+    """But for one wrong result: `spread` was given the rejection rate of d's p-value."""
+    lines = path.with_suffix(".csv").read_text("utf-8").splitlines(keepends=True)
+    released = tmp_path / "released.csv"
+    released.write_text("".join(x for x in lines if ",spread,rejection05," not in x), "utf-8")
     results = run(path, jobs=1)
-    assert_same_numbers(path.with_suffix(".csv"), results.path / "summary.csv")
+    assert_same_numbers(released, results.path / "summary.csv")
+    assert ",spread,rejection05," not in (results.path / "summary.csv").read_text("utf-8")
 
 
 @pytest.fixture
