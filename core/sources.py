@@ -8,6 +8,7 @@ import functools
 import hashlib
 import importlib.util
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 _PACKAGES = ("dgp", "estimators", "series", "experiments")
@@ -32,18 +33,29 @@ def source_folders() -> tuple[str, ...]:
     return tuple(f"{folder}{os.sep}" for folder in folders)
 
 
+def _modules_in(folder: str, prefix: str, *, with_subfolders: bool) -> Iterator[tuple[str, str]]:
+    """Yield the name within the package, and the path, of each module in a folder."""
+    with os.scandir(folder) as entries:  # pathlib would take most of the time
+        for entry in entries:
+            stem, _, suffix = entry.name.rpartition(".")
+            # An editor's lock file, such as .#batch.py, is no module.
+            if suffix == "py" and stem.isidentifier() and entry.is_file():
+                yield prefix + entry.name, entry.path
+            elif with_subfolders and entry.name != "__pycache__" and entry.is_dir():
+                yield from _modules_in(entry.path, f"{prefix}{entry.name}/", with_subfolders=True)
+
+
 def _read_digests() -> dict[str, str]:
     """Return the digest of each source file, by its path within the package."""
-    files = {path.name: path for path in Path(__file__).parent.glob("*.py")}
+    files = dict(_modules_in(str(Path(__file__).parent), "", with_subfolders=False))
     for package, folder in _package_folders().items():
-        for path in folder.rglob("*.py"):
-            files[f"{package}/{path.relative_to(folder).as_posix()}"] = path
-    return {
-        name: hashlib.sha256(path.read_bytes()).hexdigest()
-        for name, path in sorted(files.items())
-        # An editor's lock file, such as .#batch.py, is no module.
-        if path.stem.isidentifier() and path.is_file() and not name.startswith(_DECIDE_NO_NUMBER)
-    }
+        files.update(_modules_in(str(folder), f"{package}/", with_subfolders=True))
+    digests = {}
+    for name, path in sorted(files.items()):
+        if not name.startswith(_DECIDE_NO_NUMBER):
+            with open(path, "rb", buffering=0) as file:  # noqa: PTH123
+                digests[name] = hashlib.sha256(file.read()).hexdigest()
+    return digests
 
 
 AS_IMPORTED = _read_digests()
