@@ -130,9 +130,11 @@ def _diagnose_columns(
     """Return the warnings about a joint fit, whose columns' estimates have these names."""
     found: list[FitWarning] = []
     for column, name in enumerate(names):
+        series = batch.components[column]
         of_column = diagnose(
             method,
-            batch.components[column],
+            series,
+            series.periodogram(series.n // 2),
             d=_per_series(fits.values[name], batch),
             se=_per_series(fits.se.get(name, _NOT_GIVEN), batch),
             flags=_per_series(fits.own_flags.get(name, fits.flags), batch),
@@ -177,14 +179,15 @@ def _fit_each_series(
     found: list[FitWarning] = []
     for index, chunk in enumerate(chain([first_chunk], chunks)):
         batch = Batch(chunk)
-        if runs_diagnostics:
-            batch.periodogram(n // 2)  # computed once, for both the fit and the search for cycles
+        # Computed before the fit, so that it serves both that and the search for cycles
+        power = batch.periodogram(n // 2) if runs_diagnostics else None
         part = _fit_batch(method, fitter, batch)
         parts.append(part)
-        if runs_diagnostics:
+        if power is not None:
             found += diagnose(
                 method,
                 batch,
+                power,
                 d=part["d"],
                 se=part["se"],
                 flags=part["flags"],
@@ -224,7 +227,7 @@ def _fit_ignoring_float_errors(fitter: Fitter, batch: Batch) -> Fits:
 def _per_series(array: Any, batch: Batch) -> Any:
     """Return a value for each series, from an array that broadcasts to (1 variant, series)."""
     values = array[0]
-    return values.copy() if len(values) == batch.size else np.full(batch.size, values[0])
+    return values if len(values) == batch.size else np.full(batch.size, values[0])
 
 
 def _widest_bandwidth(method: Method, values: dict[str, Any]) -> int:
@@ -247,7 +250,7 @@ def _with_failures(found: list[FitWarning], main_values: Array) -> list[FitWarni
 def _warning_texts(found: list[FitWarning], series_count: int | None) -> tuple[Any, ...]:
     """Return a result's `warnings`: a lone series' texts, or a tuple of texts for each series."""
     if series_count is None:
-        return tuple([warning.text for warning in found])
+        return tuple([warning.text for warning in found]) if found else ()
     texts: list[tuple[str, ...]] = [()] * series_count
     for warning in found:
         texts[warning.series] += (warning.text,)
@@ -263,7 +266,7 @@ def _as_result_values(values: dict[str, Any], shape: tuple[int, ...] | None) -> 
     for name, array in values.items():
         if name in _WHOLE_NUMBERS and np.isfinite(array).all():
             array = array.astype(int)
-        value = array.item() if shape is None else array.reshape(shape)
+        value = array.item() if shape is None else array.reshape(shape).copy()
         stem = name.rstrip("0123456789")
         if stem == name:
             result[name] = value

@@ -32,17 +32,25 @@ _Finding = tuple[WarningKind, str]
 
 
 def diagnose(
-    method: Method, batch: Batch, *, d: Array, se: Array, flags: Flags, m: int, first: int = 0
+    method: Method,
+    batch: Batch,
+    power: Array,
+    *,
+    d: Array,
+    se: Array,
+    flags: Flags,
+    m: int,
+    first: int = 0,
 ) -> list[FitWarning]:
     """Return the warnings about a batch's estimates, whose series are numbered from `first`.
 
-    `d`, `se` and `flags` have a value for each series, and `m` is the widest bandwidth used.
+    `power` is the batch's whole periodogram. `d`, `se` and `flags` have a value for each series,
+    and `m` is the widest bandwidth used.
     """
     positions = np.empty(batch.size, np.int64)
     peaks = np.empty(batch.size, np.int64)
-    power = batch.periodogram(batch.n // 2)
     low, high = method.valid
-    if not screen(power, m, d, se, flags, (float(low), float(high)), positions, peaks):
+    if not screen(power, m, d, se, flags, float(low), float(high), positions, peaks):
         return []
     found = []
     for row in np.flatnonzero((flags != 0) | (positions != INSIDE) | (peaks != NO_PEAK)).tolist():

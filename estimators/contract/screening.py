@@ -46,7 +46,8 @@ def screen(
     d: Array,
     se: Array,
     flags: Flags,
-    valid_range: tuple[float, float],
+    low: float,
+    high: float,
     positions: NDArray[np.int64],
     peaks: NDArray[np.int64],
 ) -> bool:
@@ -54,10 +55,10 @@ def screen(
 
     A position is INSIDE, JUST_ABOVE and so on. A peak is the j of a cycle's Fourier frequency, or
     NO_PEAK. Each row of `power` is a periodogram from j = 1, of which the estimate `d` used `m`.
+    The method is valid from `low` to `high`.
 
     The plain version is `plain_screen` in tests/series/test_screening.py.
     """
-    low, high = valid_range
     count = power.shape[1]
     # An ordinate is over t times the mean of k others with chance (1 + t/k)^-k. This t makes that
     # chance, summed over m frequencies, the rate of false cycles.

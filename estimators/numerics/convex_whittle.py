@@ -26,6 +26,7 @@ from .lanes import (
     and_not,
     any_lane,
     as_lanes,
+    as_pointer,
     broadcast,
     clamp,
     lane,
@@ -113,9 +114,6 @@ def minimise(
 
     The plain versions are `local_whittle` and `local_polynomial_whittle` in tests/plain/whittle.py.
     """
-    p = len(tuple_of_length_p)
-    mean = stack_array()
-    covariance = stack_array()
     ordinates = as_lanes(work[0])
     y = as_lanes(work[1])
     beta = stack_array()  # the last point at which the sums were computed
@@ -131,11 +129,8 @@ def minimise(
         offset = broadcast(0.0)
         for variant in range(len(bandwidths)):
             m = bandwidths[variant]
-            for a in range(p):
-                mean[a] = broadcast(means[variant, a])
-                for b in range(p):
-                    covariance[a * p + b] = broadcast(covariances[variant, a, b])
-            band = Band(tuple_of_length_p, m, x, mean, covariance, ordinates, y)
+            mean, covariance = as_pointer(means[variant]), as_pointer(covariances[variant])
+            band = Band(tuple_of_length_p, m, as_pointer(x), mean, covariance, ordinates, y)
             restarting = all_lanes
             if m <= last_m + last_m // 4 + 1 and any_lane(converged):
                 # The last fit's sums lack only the new frequencies, so the first step is free.

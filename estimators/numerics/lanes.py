@@ -24,11 +24,13 @@ from numba.extending import models, overload, register_model
 from longmc.jit import cpu_features, helper, instruction
 
 Lanes: TypeAlias = Any
-"""A float in each lane. Like the next two types, it exists only in compiled code."""
+"""A float in each lane. Like the next three types, it exists only in compiled code."""
 Mask: TypeAlias = Any
 """A truth value in each lane."""
 LanesArray: TypeAlias = Any
 """A pointer to consecutive `Lanes`. It is indexed like an array, but has no length."""
+FloatPointer: TypeAlias = Any
+"""A pointer to consecutive floats."""
 
 WIDTH = 8 if "+avx512f" in cpu_features() else 4
 _STACK_ARRAY_LENGTH = 128
@@ -202,6 +204,20 @@ def as_lanes(context: Any, floats: Any) -> Any:
         return builder.bitcast(aligned, context.get_value_type(signature.return_type))
 
     return types.CPointer(_LANES)(floats), generate
+
+
+@instruction
+def as_pointer(context: Any, floats: Any) -> Any:
+    """Return the memory of a contiguous array of floats as a `FloatPointer`.
+
+    An array inside a tuple has its references counted at each call, which a pointer is spared.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (array,) = arguments
+        return context.make_array(floats)(context, builder, array).data
+
+    return types.CPointer(types.float64)(floats), generate
 
 
 @helper

@@ -11,9 +11,8 @@ unrolls them, and keeps the sums in registers.
 from typing import NamedTuple
 
 from longmc.jit import helper
-from longmc.validation import Array
 
-from .lanes import Lanes, LanesArray, Mask, broadcast, clamp, stack_array, where
+from .lanes import FloatPointer, Lanes, LanesArray, Mask, broadcast, clamp, stack_array, where
 from .vector_math import exp
 
 # With more parameters than this, the sums are quicker in a loop of their own.
@@ -28,11 +27,11 @@ class Band(NamedTuple):
     tuple_of_length_p: tuple[int, ...]
     """The number of parameters p, in a form that is known when a function is compiled."""
     m: int
-    x: Array
-    """The regressors, with a row for each frequency."""
-    mean: LanesArray
-    """The mean of the first m rows of x, the same in every lane."""
-    covariance: LanesArray
+    x: FloatPointer
+    """The p regressors of each frequency, row after row."""
+    mean: FloatPointer
+    """The mean of the first m rows of x."""
+    covariance: FloatPointer
     """The p x p covariance matrix of those rows, row after row."""
     ordinates: LanesArray
     y: LanesArray
@@ -77,7 +76,7 @@ def _exponent(band: Band, j: int, beta: LanesArray, offset: Lanes) -> Lanes:
     p = len(band.tuple_of_length_p)
     exponent = 0.0 - offset
     for a in range(p):
-        exponent += band.x[j, a] * beta[a]
+        exponent += band.x[j * p + a] * beta[a]
     return exponent
 
 
@@ -88,11 +87,11 @@ def _add_term(band: Band, j: int, sums: LanesArray) -> None:
     y = band.y[j]
     sums[SUM_Y] += y
     for a in range(p):
-        product = y * band.x[j, a]
+        product = y * band.x[j * p + a]
         sums[_sum_yx(a)] += product
         for b in range(p):
             if b <= a:
-                sums[_sum_yxx(p, a, b)] += product * band.x[j, b]
+                sums[_sum_yxx(p, a, b)] += product * band.x[j * p + b]
 
 
 @helper

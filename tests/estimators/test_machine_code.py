@@ -48,6 +48,13 @@ def test_the_whittle_loops_are_vectorised(kernel):
     assert re.search(r"mulpd" if platform.machine() == "x86_64" else r"fml[as]|fmul", assembly)
 
 
+def test_the_kernel_counts_no_references(kernel):
+    (code,) = kernel.inspect_llvm().values()
+    body = code.split("\ndefine ")[1]
+    assert "llvm.rint" in body or "llvm.roundeven" in body
+    assert "NRT_incref" not in body
+
+
 def test_the_kernel_compiles_to_arm_vector_instructions(kernel):
     (code,) = kernel.inspect_llvm().values()
     # numba picks its reference counter for the host; nothing else may be tied to x86.

@@ -51,7 +51,7 @@ def plain_screen(power, m, d, se, valid_range):
 
 def compiled_screen(power, m, d, se, flags, valid_range):
     positions, peaks = np.full((2, len(power)), -1)
-    found = screening.screen(power, m, d, se, flags, valid_range, positions, peaks)
+    found = screening.screen(power, m, d, se, flags, *valid_range, positions, peaks)
     return found, positions.tolist(), peaks.tolist()
 
 
