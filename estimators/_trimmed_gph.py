@@ -40,8 +40,9 @@ class TrimmedGph(Method):
 
     def trim_for(self, d: Array) -> NDArray[np.intp]:
         """Return the number of frequencies to leave out at each d, which is the paper's l - 1."""
-        # As d rises to 1 the exponent falls without limit, so a larger d is taken as just below 1.
-        d = np.minimum(np.nan_to_num(d), 1 - 1e-9)
+        # As d rises to 1 the exponent falls without limit. Below 0 the trimming would grow, and
+        # each estimate from the few frequencies left would be wilder than the last.
+        d = np.clip(np.nan_to_num(d), 0, 1 - 1e-9)
         exponent = (1 - 2 * d) / (2 - 2 * d) + self.epsilon
         return np.asarray(np.floor(float(self.n) ** exponent * (1 + 1e-12)).astype(np.intp))
 
@@ -52,11 +53,8 @@ class TrimmedGph(Method):
         iterating = np.full(len(rows), True)
         for _ in range(_MOST_ROUNDS):
             d = d_by_trim[rows, trim]
-            wanted = self.trim_for(d)
-            leaves_too_few = wanted > self.m - _FEWEST_FREQUENCIES
-            wanted[leaves_too_few] = self.trim
-            trim[iterating] = wanted[iterating]
-            iterating &= ~leaves_too_few & (np.abs(d_by_trim[rows, trim] - d) >= _TOLERANCE)
+            trim[iterating] = self.trim_for(d)[iterating]
+            iterating &= np.abs(d_by_trim[rows, trim] - d) >= _TOLERANCE
         return trim
 
     @classmethod
@@ -107,8 +105,8 @@ def trimmed_gph(
     $x
     $m 0.8
     adaptive : bool, default False
-        Trim less where d is larger, and repeat until d moves by under 0.01, ten times at most. If
-        too few frequencies would be left, the plain trimmed estimate is given.
+        Trim less where d is larger, and repeat until d moves by under 0.01, ten times at most. It
+        never trims more than the plain form.
     epsilon : float, default 0.05
         The margin in the exponent of the trimming.
     $axis
@@ -122,7 +120,8 @@ def trimmed_gph(
     Notes
     -----
     This is `gph` from frequency l = floor(1 + n^(1/2 + ε)) to m [1]_. The adaptive form uses l =
-    floor(1 + n^((1 - 2d)/(2 - 2d) + ε)).
+    floor(1 + n^((1 - 2d)/(2 - 2d) + ε)), with a negative d taken as 0: the formula itself would
+    then leave out nearly every frequency.
 
     References
     ----------

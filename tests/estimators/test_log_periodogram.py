@@ -5,6 +5,7 @@ import pytest
 from scipy import special
 
 import plain
+from longmc.dgp import ARFIMA
 from longmc.estimators import fexp, filtered_gph, gph, trimmed_gph
 
 pytestmark = pytest.mark.filterwarnings("ignore::longmc.estimators.EstimationWarning")
@@ -51,11 +52,21 @@ def test_the_automatic_filter_cancels_the_fitted_curvature(x):
 
 def test_trimmed_gph(contaminated):
     n, m = len(contaminated), int(len(contaminated) ** 0.8)
-    first = expected = plain.gph(contaminated, m, trim=int(n**0.55))[0]
-    assert trimmed_gph(contaminated).d == pytest.approx(first)
+    expected = plain.gph(contaminated, m, trim=int(n**0.55))[0]
+    assert trimmed_gph(contaminated).d == pytest.approx(expected)
     for _ in range(10):
-        trim, before = int(n ** ((1 - 2 * expected) / (2 - 2 * expected) + 0.05)), expected
-        expected = plain.gph(contaminated, m, trim=trim)[0] if trim < m - 2 else first
-        if abs(expected - before) < 0.01 or trim >= m - 2:
+        before, d = expected, max(expected, 0)
+        expected = plain.gph(contaminated, m, trim=int(n ** ((1 - 2 * d) / (2 - 2 * d) + 0.05)))[0]
+        if abs(expected - before) < 0.01:
             break
     assert trimmed_gph(contaminated, adaptive=True).d == pytest.approx(expected)
+
+
+@pytest.mark.filterwarnings("ignore::longmc.estimators.EstimationWarning")
+@pytest.mark.parametrize("n", [256, 1024])
+def test_adaptive_trimming_never_leaves_out_more_than_the_plain_form(n):
+    x = ARFIMA(-0.25).simulate(n, 300, rng=2)
+    fixed, adaptive = trimmed_gph(x, axis=1), trimmed_gph(x, adaptive=True, axis=1)
+    assert (adaptive.trim <= fixed.trim).all()
+    assert (adaptive.d[fixed.d < 0] == fixed.d[fixed.d < 0]).all()
+    assert np.abs(adaptive.d).max() < 1.5
