@@ -1,18 +1,20 @@
 """Detrended fluctuation analysis: Peng and others (1994)."""
 
+import math
 from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from longmc.jit import kernel
 from longmc.validation import Array, integer
 
 from .contract import Batch, Fits, Fitter, Method, implemented_by
 from .contract.calls import estimate
 from .contract.results import Estimate
 from .numerics.regression import polynomial_basis
-from .numerics.scaling import log_slope, window_sizes, windows
+from .numerics.scaling import log_slope_weights, window_sizes
 
 _MOST_ORDER = 5
 
@@ -29,21 +31,50 @@ class Dfa(Method):
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
-        bases = [polynomial_basis(size, method.order) for size in method.sizes]
+        sizes, weights = np.array(method.sizes), log_slope_weights(method.sizes)
+        bases = np.hstack([polynomial_basis(size, method.order).T for size in method.sizes])
+        bases = np.ascontiguousarray(bases)
 
         def fit(batch: Batch) -> Fits:
             sums = np.cumsum(batch.series - batch.series.mean(axis=1, keepdims=True), axis=1)
-            H = log_slope(method.sizes, [_fluctuation(sums, basis) for basis in bases])
+            fluctuations = np.empty((batch.size, len(sizes)))
+            _fill_fluctuations(sums, sizes, bases, fluctuations)
+            H = (np.log(fluctuations) * weights).sum(axis=1)
             return Fits({"d": H[None] - 0.5})
 
         return fit
 
 
-def _fluctuation(sums: Array, basis: Array) -> Array:
-    """Return each series' root mean square residual from a trend in windows of the basis's size."""
-    parts = windows(sums, len(basis))
-    residuals = parts - parts @ basis @ basis.T
-    return np.asarray(np.sqrt((residuals**2).mean(axis=(1, 2))))
+@kernel
+def _fill_fluctuations(sums: Array, sizes: NDArray[np.int64], bases: Array, out: Array) -> None:
+    """Fill in each series' root mean square residual from a trend, in windows of each size.
+
+    The rows of `bases` are orthonormal polynomials, for one size after another.
+
+    The plain version is `dfa` in tests/plain/scaling.py.
+    """
+    n = sums.shape[1]
+    residuals = np.empty(sizes[-1])
+    for row in range(len(sums)):
+        first = 0
+        for k in range(len(sizes)):
+            size = sizes[k]
+            total = 0.0
+            for start in range(0, n - size + 1, size):
+                window = sums[row, start:]
+                for t in range(size):
+                    residuals[t] = window[t]
+                for degree in range(len(bases)):
+                    polynomial = bases[degree, first:]
+                    coefficient = 0.0
+                    for t in range(size):
+                        coefficient += polynomial[t] * window[t]
+                    for t in range(size):
+                        residuals[t] -= coefficient * polynomial[t]
+                for t in range(size):
+                    total += residuals[t] ** 2
+            out[row, k] = math.sqrt(total / (n // size * size))
+            first += size
 
 
 @implemented_by(Dfa)

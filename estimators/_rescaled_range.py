@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from longmc.jit import kernel
 from longmc.validation import Array, flag
 
 from .contract import Batch, Fits, Fitter, Method, implemented_by
 from .contract.calls import estimate
 from .contract.results import Estimate
-from .numerics.scaling import log_slope, window_sizes, windows
+from .numerics.scaling import log_slope_weights, window_sizes
 
 
 def expected_range(size: int) -> float:
@@ -25,14 +26,34 @@ def expected_range(size: int) -> float:
     return float((size - 0.5) / size * gammas * np.sqrt((size - i) / i).sum())
 
 
-def _mean_rescaled_range(series: Array, size: int) -> Array:
-    """Return each series' mean R/S, over its windows of this size that are not constant."""
-    parts = windows(series, size)
-    varying = np.ptp(parts, axis=2) > 0
-    centred = parts - parts.mean(axis=2, keepdims=True)
-    R = np.ptp(np.cumsum(centred, axis=2), axis=2)
-    S = np.sqrt((centred**2).mean(axis=2))
-    return np.asarray(np.where(varying, R / S, 0).sum(axis=1) / varying.sum(axis=1))
+@kernel
+def _fill_mean_ranges(series: Array, sizes: NDArray[np.int64], out: Array) -> None:
+    """Fill in each series' mean R/S, over its windows of each size that are not constant.
+
+    The plain version is `rescaled_range` in tests/plain/scaling.py.
+    """
+    for row in range(len(series)):
+        for k in range(len(sizes)):
+            size = sizes[k]
+            total = count = 0.0
+            for start in range(0, series.shape[1] - size + 1, size):
+                x = series[row, start:]
+                mean = moves = 0.0
+                for t in range(size):
+                    mean += x[t]
+                    moves += 1.0 if x[t] != x[0] else 0.0
+                mean /= size
+                if moves == 0:
+                    continue
+                partial_sum = lowest = highest = squares = 0.0  # the last partial sum is zero too
+                for t in range(size):
+                    deviation = x[t] - mean
+                    partial_sum += deviation
+                    lowest, highest = min(lowest, partial_sum), max(highest, partial_sum)
+                    squares += deviation**2
+                total += (highest - lowest) / math.sqrt(squares / size)
+                count += 1
+            out[row, k] = total / count
 
 
 class RescaledRange(Method):
@@ -48,12 +69,15 @@ class RescaledRange(Method):
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
         (method,) = variants
-        expected = [np.array([expected_range(size)]) for size in method.sizes]
-        H_of_white_noise = log_slope(method.sizes, expected) if method.corrected else 0.5
+        sizes, weights = np.array(method.sizes), log_slope_weights(method.sizes)
+        H_of_white_noise = 0.5
+        if method.corrected:
+            H_of_white_noise = float(weights @ np.log(list(map(expected_range, method.sizes))))
 
         def fit(batch: Batch) -> Fits:
-            ranges = [_mean_rescaled_range(batch.series, size) for size in method.sizes]
-            H = log_slope(method.sizes, ranges)
+            ranges = np.empty((batch.size, len(sizes)))
+            _fill_mean_ranges(batch.series, sizes, ranges)
+            H = (np.log(ranges) * weights).sum(axis=1)
             return Fits({"d": (H - H_of_white_noise)[None]})
 
         return fit

@@ -1,6 +1,5 @@
 """How a statistic of a series grows with the length of the windows into which it is cut."""
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -29,16 +28,8 @@ def window_sizes(sizes: Iterable[int] | None, n: int, least: int) -> list[int]:
     return found
 
 
-def windows(series: Array, size: int) -> Array:
-    """Return each row cut into windows, with shape (series, windows, size). The rest is dropped."""
-    return series[:, : series.shape[1] // size * size].reshape(len(series), -1, size)
-
-
-def log_slope(sizes: list[int], values: list[Array]) -> Array:
-    """Return each series' least-squares slope of log value on log size.
-
-    `values` has an array for each size, with an element for each series.
-    """
-    x = np.array([math.log(size) for size in sizes])
+def log_slope_weights(sizes: list[int]) -> Array:
+    """Return w such that w'y is the least-squares slope of y on log size."""
+    x = np.log(sizes)
     x -= x.mean()
-    return np.asarray((x[:, None] * np.log(values)).sum(axis=0) / (x @ x))
+    return np.asarray(x / (x @ x))
