@@ -8,10 +8,11 @@ import math
 import re
 from collections.abc import Iterable
 from numbers import Real
+from statistics import NormalDist
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 T = TypeVar("T")
@@ -128,3 +129,39 @@ def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise OptionError(name, f"{name} must be true or false, not {value!r}")
     return bool(value)
+
+
+def real_array(x: ArrayLike) -> Array:
+    """Return x as floats, with NaN where it is masked; raise ValueError unless it is real."""
+    if type(x) is np.ndarray and x.dtype == np.float64:
+        return x
+    try:
+        if np.iscomplexobj(x) or np.asarray(x).dtype.kind in "mM":  # durations or dates
+            raise TypeError("it holds complex numbers or dates")
+        values = np.array(x, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"the series must hold real numbers: {error}") from None
+    if isinstance(x, np.ma.MaskedArray):
+        values[np.ma.getmaskarray(x)] = np.nan
+    return values
+
+
+def finite_array(x: ArrayLike) -> Array:
+    """Return x as floats. Raises ValueError unless there are some, and all are real and finite."""
+    values = real_array(x)
+    if values.ndim == 0 or values.size == 0:
+        raise ValueError(f"a series is needed, and this has shape {values.shape}")
+    is_finite = np.isfinite(values)
+    if not is_finite.all():
+        first = tuple(np.argwhere(~is_finite)[0].tolist())
+        what = "NaN" if np.isnan(values[first]) else "an infinite value"
+        position = ", ".join(map(str, first))
+        raise ValueError(f"the series has {what} at position {position} (counting from 0)")
+    return values
+
+
+def critical_value(level: float) -> float:
+    """Return the normal z of a two-sided interval; raise ValueError unless 0 < level < 1."""
+    if not 0 < level < 1:
+        raise ValueError(f"the level must be between 0 and 1, such as 0.95, not {level}")
+    return NormalDist().inv_cdf((1 + level) / 2)

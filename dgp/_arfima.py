@@ -10,6 +10,7 @@ import numpy as np
 
 from longmc.validation import Array, OptionError, integer, positive, real, reals
 
+from ._fractional_difference import fractional_difference
 from ._innovations import Innovations, check_innovations, draw, require_gaussian
 from ._process import Process, set_fields
 from .sampling import Lags, Sampler
@@ -23,6 +24,7 @@ NOT_STATIONARY = "a truncated (type 2) process is not stationary; type 1 is"
 
 # Non-Gaussian paths start this early, so that their innovations enter as in the infinite sum.
 _PRESAMPLE = 256
+_MOST_GROWTH = 1e4  # of rounding errors, in undoing an MA part
 _VALUES_AT_ONCE = 1 << 18
 
 
@@ -146,6 +148,22 @@ class ARFIMA(Process):
         ar = np.polynomial.polynomial.polyval(z, [1, *(-a for a in self.ar)])
         memory = np.abs(2 * np.sin(frequencies / 2)) ** (-2 * self.d)
         return np.asarray(self._innovation_variance / (2 * np.pi) * np.abs(ma / ar) ** 2 * memory)
+
+    def _forecast(self, x: Array, h: int) -> tuple[Array, Array]:
+        if self.type == 1:
+            return super()._forecast(x, h)
+        # From rest, the past gives its innovations. Those to come are expected to be zero.
+        n = x.shape[1]
+        if self.burn_in:
+            raise ValueError("a truncated process has forecasts only without a burn_in")
+        minus_ar, minus_ma = [-a for a in self.ar], [-b for b in self.ma]
+        if largest_root(np.reshape(minus_ma, (-1, 1, 1))) > _MOST_GROWTH ** (1 / n):
+            raise ValueError("a truncated process has forecasts only with an invertible MA part")
+        e = arma_filter(fractional_difference(x, self.d, axis=1), minus_ma, minus_ar)
+        paths = arma_filter(np.pad(e, ((0, 0), (0, h))), self.ar, self.ma)
+        response = fractional_difference(arma_filter(np.eye(1, h), self.ar, self.ma)[0], -self.d)
+        mean = fractional_difference(paths, -self.d, axis=1)[:, n:]
+        return mean, self.sigma * np.sqrt(np.cumsum(response**2))
 
     def _gaussian_parts(self) -> list[Part]:
         require_gaussian(self.innovations)

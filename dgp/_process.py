@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from longmc.validation import Array, integer
 
+from ._forecast import MOST_STEPS, Forecast, stationary_forecasts, time_last
 from .sampling import Lags, Sampler
 from .sampling.laws import NotGaussian, Part
 
@@ -102,6 +103,45 @@ class Process(ABC):
             values = self._spectral_density(folded.ravel())
         return _shaped_like(wanted, values)
 
+    def forecast(self, x: ArrayLike, h: int, *, axis: int | None = None) -> Forecast:
+        """Give the best linear forecasts of steps 1 to h, from a finite past.
+
+        The process must be univariate with mean zero, and either stationary or a truncated
+        `ARFIMA` with no burn-in, which is then taken to start with `x`. A stationary one takes
+        time n²: a few seconds at n = 100,000.
+
+        Parameters
+        ----------
+        x : array_like
+            The past, oldest value first. No mean is removed from it.
+        h : int
+            The number of steps ahead, up to 10,000.
+        axis : int, optional
+            The axis of time, if `x` holds many series.
+
+        Returns
+        -------
+        Forecast
+            With ``mean``, ``se`` and ``conf_int()``, for steps 1 to h.
+
+        Examples
+        --------
+        >>> from longmc.dgp import ARFIMA
+        >>> ahead = ARFIMA(ar=[0.5]).forecast([0.3, -1.0, 2.0], 2)
+        >>> ahead.mean.round(3), ahead.se.round(3)
+        (array([1. , 0.5]), array([1.   , 1.118]))
+        """
+        name = type(self).__name__
+        if isinstance(self.true_d, tuple):
+            raise ValueError(f"{name} has several series, and forecasts are only for one")
+        if not self._has_mean_zero():
+            raise ValueError(
+                f"forecasts need a process with mean zero, and this {name} has another"
+            )
+        series, h = time_last(x, axis), integer("h", h, 1, MOST_STEPS)
+        mean, se = self._forecast(series.reshape(-1, series.shape[-1]), h)
+        return Forecast.along(axis, mean.reshape(*series.shape[:-1], h), se)
+
     @abstractmethod
     def _sampler(self, n: int) -> Sampler:
         """Return a function that draws paths of length n, after the work that they all share."""
@@ -112,6 +152,13 @@ class Process(ABC):
         Raises NotGaussian if the process is not Gaussian.
         """
         raise NotGaussian(f"the process {self.kind} is not Gaussian")
+
+    def _has_mean_zero(self) -> bool:
+        return True
+
+    def _forecast(self, x: Array, h: int) -> tuple[Array, Array]:
+        """Return h forecasts for each row of x, and the h SDs of their errors."""
+        return stationary_forecasts(x, self._autocovariance(np.arange(x.shape[1] + h)))
 
     def _other_truths(self) -> dict[str, float]:
         """Return the true values of parameters other than d, by the names that estimators use."""

@@ -83,6 +83,9 @@ class StochasticVolatility(Process):
             raise ValueError("the variance of log ε² is known only for Gaussian shocks")
         return math.pi**2 / 2
 
+    def _has_mean_zero(self) -> bool:
+        return False
+
     def _autocovariance(self, lags: Lags) -> Array:
         of_signal = self._log_variance._autocovariance(lags)
         return of_signal + np.where(lags == 0, self._noise_variance, 0)

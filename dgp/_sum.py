@@ -74,6 +74,9 @@ class Sum(Process):
         needs = [part._memory_needed(n, size) for part in self.components]
         return max(needs) + 32.0 * n * (len(needs) - 1)
 
+    def _has_mean_zero(self) -> bool:
+        return all(part._has_mean_zero() for part in self.components)
+
     def _autocovariance(self, lags: Lags) -> Array:
         return np.asarray(sum(part._autocovariance(lags) for part in self.components))
 

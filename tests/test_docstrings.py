@@ -7,7 +7,7 @@ import warnings
 import pytest
 from numpydoc.docscrape import NumpyDocString
 
-from longmc import dgp, estimators, experiments
+from longmc import dgp, estimators, experiments, fractional_difference
 from longmc.estimators import theory
 from longmc.estimators.contract import METHODS
 
@@ -16,7 +16,7 @@ PUBLIC = {
     for package in (dgp, estimators, theory, experiments)
     for name in package.__all__
     if callable(thing := getattr(package, name))
-}
+} | {"longmc.fractional_difference": fractional_difference}
 
 
 def documented(section):

@@ -3,6 +3,7 @@
 from .filters import (
     arma,
     arma_residuals,
+    convolved,
     feng_beran_filter,
     fractional_difference,
     garch,
@@ -11,7 +12,7 @@ from .filters import (
 )
 from .fourier import frequencies, periodogram, transform
 from .hypothesis_tests import centred_logs, largest_score, mlws, qu, sums_and_long_run_variance
-from .likelihood import gaussian_objective
+from .likelihood import best_forecasts, gaussian_objective, gaussian_terms
 from .log_periodogram import fexp, gph, mallows, regression
 from .multivariate import joint_G, joint_objective, whitened_transform
 from .scaling import dfa, pieces, rescaled_range
@@ -28,7 +29,9 @@ from .whittle import (
 __all__ = [
     "arma",
     "arma_residuals",
+    "best_forecasts",
     "centred_logs",
+    "convolved",
     "dfa",
     "exact_objective",
     "feng_beran_filter",
@@ -37,6 +40,7 @@ __all__ = [
     "frequencies",
     "garch",
     "gaussian_objective",
+    "gaussian_terms",
     "gph",
     "gradient",
     "hessian",

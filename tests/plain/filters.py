@@ -54,3 +54,7 @@ def feng_beran_filter(x, alpha, tau, k):
     F = np.eye(len(x)) - alpha * weights
     centred = x - x.mean()
     return (F @ centred)[1:] if tau == 1 else np.linalg.solve(F, centred)
+
+
+def convolved(x, weights):
+    return np.convolve(x, weights)[: len(x)]
