@@ -1,126 +1,110 @@
 """Exact Gaussian maximum likelihood for ARFIMA and fractional Gaussian noise: Sowell (1992)."""
 
-import math
-from collections.abc import Sequence
-from functools import partial
-from typing import Literal, Self
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from longmc.dgp import ARFIMA, FGN
 from longmc.validation import Array, OptionError, choice
 
 from ._whittle import Whittle
-from .contract import (
-    NOT_CONVERGED,
-    Batch,
-    Bounds,
-    Fits,
-    Fitter,
-    Flags,
-    Method,
-    implemented_by,
-    search_bounds,
-)
+from .contract import Batch, Bounds, implemented_by, search_bounds
 from .contract.calls import estimate
-from .contract.method import by_name
+from .contract.parametric import ModelFit, ModelFitter, ParametricMethod
 from .contract.results import Estimate
-from .numerics.likelihood import STEP, deviance, with_derivatives
-from .numerics.newton import Objective, minimise
-from .numerics.parametric_search import limits_of, make_invertible
+from .numerics.arfima_likelihood import arfima_terms
+from .numerics.arfima_spectrum import ArfimaSpectrum
+from .numerics.batch import frequencies
+from .numerics.fgn_likelihood import FgnNodes, FgnTerms
+from .numerics.finite_differences import STEP
+from .numerics.likelihood_search import (
+    LikelihoodSearch,
+    Terms,
+    fine_frequencies,
+    fine_periodogram,
+    joined,
+)
+from .numerics.whittle_search import WhittleSearch
 
-_LONGEST = 50_000  # the time grows as n²
-_LARGEST_ROOT = 0.999
-_MOST_STEPS = 60
+_MOST_STARTS = 20
+_SHORT = 400
+"""A shorter series, or a model with over two terms, takes its starts from two approximations."""
+_LONGEST_FGN = 50_000  # its time grows as n²
 
 
-class GaussianMl(Method):
-    """The method behind `gaussian_ml`. A point is d, then the AR and the MA coefficients."""
+class GaussianMl(ParametricMethod):
+    """The method behind `gaussian_ml`."""
 
     valid = (-0.5, 0.5)
     keeps_mean = True
 
-    def __init__(self, n: int, *, model: str, p: int, q: int, bounds: Bounds, mean: str) -> None:
-        if n > _LONGEST:
+    def __init__(
+        self, n: int, *, model: str, p: int, q: int, select: str | None, bounds: Bounds, mean: str
+    ) -> None:
+        super().__init__(n, model, p, q, select)
+        if model == "fgn" and n > _LONGEST_FGN:
             raise OptionError(
                 "n",
-                f"the likelihood takes time n², so n is limited to {_LONGEST:,}; use whittle",
+                f"the likelihood of fgn takes time n², so n is limited to {_LONGEST_FGN:,}; "
+                "use whittle",
             )
-        self.n = n
         self.bounds = search_bounds(bounds, finite=True)
         low, high = self.bounds
         if max(-low, high) > 0.5 - 2 * STEP:  # numerical derivatives must stay stationary
             raise OptionError("bounds", "the bounds must lie within -0.4998 and 0.4998")
-        self.whittle = Whittle(n, model=model, p=p, q=q, bounds=self.bounds, se="finite_sample")
-        self.extras = self.whittle.extras
+        self.whittle = Whittle(
+            n, model=model, p=p, q=q, select=None, bounds=self.bounds, se="finite_sample"
+        )
         self.removes_mean = choice("mean", mean, ("mean", "none")) == "mean"
 
-    def deviance_at(self, x: Array, point: Array) -> float:
-        """Return the deviance of one series, or NaN if the AR part is all but nonstationary."""
-        if not np.isfinite(point).all():
-            return math.nan
-        p = self.whittle.p
-        d, ar, ma = point[0], point[1 : 1 + p], point[1 + p :]
-        if p > 0 and np.abs(np.roots([1, *-ar])).max() > _LARGEST_ROOT:
-            return math.nan
-        is_fgn = self.whittle.model == "fgn"
-        process = FGN(d + 0.5) if is_fgn else ARFIMA(d, ar.tolist(), ma.tolist())
-        return deviance(x, np.ascontiguousarray(process.autocovariance(np.arange(self.n))))
+    def memory(self, size: int) -> float:
+        floats_per_value = 250 if self.model == "fgn" else 8 * (self.p + self.q + 2)
+        return self.whittle.memory(size) + 8.0 * self.n * floats_per_value
 
-    def objective(
-        self, series: Array, rows: NDArray[np.intp], points: Array
-    ) -> tuple[Array, Array, Array]:
-        """Return the deviance, its gradient and its Hessian for these rows, each at its point."""
-        size, count = points.shape
-        values = np.empty(size)
-        gradients = np.empty((size, count))
-        hessians = np.empty((size, count, count))
-        for i, row in enumerate(rows):
-            of_row = partial(self.deviance_at, series[row])
-            values[i], gradients[i], hessians[i] = with_derivatives(of_row, points[i])
-        return values, gradients, hessians
+    def fit_model(self, terms: Terms, starts: Array, p: int, q: int) -> ModelFit:
+        """Return the maximum of the likelihood with these terms, from each series' starts."""
+        search = LikelihoodSearch(terms, self.n, p, q, self.bounds)
+        if p + q:
+            minima = search.minima(starts)
+            maxima, start = minima._replace(values=self.n / 2 * minima.values), minima.points[:, 0]
+        else:
+            maxima, start = None, search.first_coordinates(starts[:, 0])
+        coordinates, values, flags = search.problem.exact_minimum(start)
+        points = search.points_of(coordinates)
+        se, scale = search.errors_and_scale(points)
+        return ModelFit(points, se, -self.n / 2 * values, flags, maxima, lambda: scale)
 
-    def search(self, objective: Objective, start: Array) -> tuple[Array, Flags]:
-        """Return each series' best point and its flags, from its Whittle estimate as the start."""
-        low, high = limits_of(self.bounds, len(self.extras))
-        point, value, flags = minimise(objective, start, low, high, _MOST_STEPS, STEP)
-        if self.extras:  # Whittle's best minimum need not be the likelihood's
-            without_arma = start * np.eye(1, start.shape[1])
-            other, other_value, other_flags = minimise(
-                objective, without_arma, low, high, _MOST_STEPS, STEP
-            )
-            first_is_as_good = value <= other_value + 1e-9
-            other_converged = (other_flags & NOT_CONVERGED == 0) & np.isfinite(other_value)
-            better = other_converged & ~first_is_as_good
-            point[better] = other[better]
-            flags[better] = other_flags[better]
-        make_invertible(point, self.whittle.p)
-        return point, flags
+    def prepare_models(self) -> Callable[[Batch], ModelFitter]:
+        n, m = self.n, self.whittle.m
+        spectra = self.whittle.spectra(frequencies(n, m))
+        fine_spectra = cache(lambda p, q: ArfimaSpectrum(fine_frequencies(n), p, q))
+        nodes = FgnNodes(n)
 
-    def standard_errors(self, objective: Objective, point: Array) -> Array:
-        """Return the errors by the observed information, which is n/2 times the Hessian."""
-        _, _, hessians = objective(np.arange(len(point)), point)
-        inverses = np.linalg.pinv(np.nan_to_num(hessians), hermitian=True)
-        return np.asarray(np.sqrt(2 / self.n * np.diagonal(inverses, axis1=1, axis2=2)))
+        def start_search(batch: Batch) -> ModelFitter:
+            # Subtracting zero too gives the kernels one kind of array: a fresh, writable one.
+            mean = batch.series.mean(axis=1, keepdims=True) if self.removes_mean else 0
+            series = batch.series - mean
 
-    @classmethod
-    def prepare(cls, variants: Sequence[Self]) -> Fitter:
-        (method,) = variants
-        fit_whittle = Whittle.prepare([method.whittle])
-        names = ("d", *method.extras)
+            @cache
+            def whittle(is_fine: bool) -> WhittleSearch:
+                if is_fine:
+                    return WhittleSearch(fine_periodogram(series), n, fine_spectra, self.bounds)
+                return WhittleSearch(batch.periodogram(m), n, spectra, self.bounds)
 
-        def fit(batch: Batch) -> Fits:
-            # Subtracting zero too gives the kernel one kind of array: a fresh, writable one.
-            mean = batch.series.mean(axis=1, keepdims=True) if method.removes_mean else 0
-            objective = partial(method.objective, batch.series - mean)
-            first = fit_whittle(batch)
-            start = np.column_stack([first.values[name][0] for name in names])
-            point, flags = method.search(objective, start)
-            se = method.standard_errors(objective, point)
-            return Fits(by_name(names, point), by_name(names, se), flags=flags[None])
+            def fit_model(p: int, q: int) -> ModelFit:
+                starts = whittle(p + q > 0).minima(p, q).within(np.inf, _MOST_STARTS).points
+                if p + q > 0 and (n < _SHORT or p + q > 2):
+                    others = whittle(False).minima(p, q).within(np.inf, _MOST_STARTS).points
+                    starts = joined(starts, others)
+                if self.model == "fgn":
+                    return self.fit_model(FgnTerms(nodes, series), starts, p, q)
+                return self.fit_model(partial(arfima_terms, series, p=p), starts, p, q)
 
-        return fit
+            return fit_model
+
+        return start_search
 
 
 @implemented_by(GaussianMl)
@@ -130,14 +114,15 @@ def gaussian_ml(
     model: Literal["arfima", "fgn"] = "arfima",
     p: int = 0,
     q: int = 0,
+    select: Literal["aic", "bic"] | None = None,
     bounds: Bounds = (-0.499, 0.499),
     mean: Literal["mean", "none"] = "mean",
     axis: int | None = None,
 ) -> Estimate:
     """Fit a stationary ARFIMA(p, d, q) or fractional Gaussian noise by exact maximum likelihood.
 
-    It is the benchmark that `whittle` approximates. Its time grows as n², so n is limited to
-    50,000.
+    It is the benchmark that `whittle` approximates. For ARFIMA its time grows as n log n. For fGn
+    it grows as n², once for all the series of one length, so n is limited to 50,000.
 
     Parameters
     ----------
@@ -155,12 +140,15 @@ def gaussian_ml(
     Estimate
         The estimate, with a standard error from the observed information, and ``ar`` and ``ma``
         where the model has them.
+        Its ``process`` is the fitted model, and its ``forecast`` forecasts by that.
 
     Notes
     -----
-    With Γ the model's covariance matrix, the estimate minimises log(x'Γ⁻¹x) + log det Γ / n [1]_,
-    computed by the Durbin-Levinson recursion. The search starts from the Whittle estimate, and with
-    AR or MA terms also from none.
+    With Γ the model's covariance matrix, the estimate minimises log(x'Γ⁻¹x) + log det Γ / n [1]_.
+    The inverse AR roots are kept within 0.999, which counts as a bound. With AR or MA terms there
+    are often several maxima of the likelihood, and the highest is searched for. The estimate is
+    flagged if another is within 2 in log likelihood and outside the 95% interval, or if the MA part
+    has a unit root.
 
     References
     ----------
@@ -176,4 +164,6 @@ def gaussian_ml(
     >>> round(fit.H, 1)
     0.8
     """
-    return estimate(GaussianMl, x, axis, model=model, p=p, q=q, bounds=bounds, mean=mean)
+    return estimate(
+        GaussianMl, x, axis, model=model, p=p, q=q, select=select, bounds=bounds, mean=mean
+    )

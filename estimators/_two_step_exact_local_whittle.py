@@ -6,7 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from longmc.validation import Array, choice, integer
+from longmc.validation import Array, choice, critical_value, integer
 
 from ._exact_local_whittle import DEFAULT_BOUNDS, exact_fits
 from ._local_whittle import LocalWhittle
@@ -23,7 +23,7 @@ from .contract import (
     search_bounds,
 )
 from .contract.calls import estimate
-from .contract.results import Estimate, critical_value
+from .contract.results import Estimate
 from .numerics.batch import Batch
 from .numerics.exact_objective import ExactObjective, exact_memory
 from .numerics.regression import polynomial_basis

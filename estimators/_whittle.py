@@ -1,76 +1,68 @@
 """Parametric Whittle estimation (Fox and Taqqu 1986): efficient where the model is right."""
 
-from collections.abc import Sequence
-from functools import partial
-from typing import Literal, Self
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.validation import Array, OptionError, choice, integer
+from longmc.validation import Array, OptionError
 
-from .contract import (
-    Bounds,
-    Fits,
-    Fitter,
-    Method,
-    StandardError,
-    bandwidth,
-    implemented_by,
-    is_asymptotic,
-    search_bounds,
-)
+from .contract import Bounds, StandardError, bandwidth, implemented_by, is_asymptotic, search_bounds
 from .contract.calls import estimate
-from .contract.method import by_name
+from .contract.parametric import ModelFit, ModelFitter, ParametricMethod
 from .contract.results import Estimate
+from .numerics.arfima_spectrum import ArfimaSpectrum
 from .numerics.batch import Batch, frequencies
-from .numerics.parametric_search import best_fit
-from .numerics.parametric_spectra import ArfimaSpectrum, FgnSpectrum
+from .numerics.fgn_spectrum import FgnSpectrum
+from .numerics.whittle_search import Spectrum, WhittleSearch
 
-MAX_ORDER = 10
 _DEFAULT_BOUNDS = {"arfima": (-0.5, 1.0), "fgn": (-0.499, 0.499)}
 _QUADRATURE_POINTS = 400
 
-Spectrum = ArfimaSpectrum | FgnSpectrum
 
-
-class Whittle(Method):
+class Whittle(ParametricMethod):
     """The method behind `whittle`."""
 
     def __init__(
-        self, n: int, *, model: str, p: int, q: int, bounds: Bounds | None, se: str
+        self,
+        n: int,
+        *,
+        model: str,
+        p: int,
+        q: int,
+        select: str | None,
+        bounds: Bounds | None,
+        se: str,
     ) -> None:
-        self.n = n
-        self.model = choice("model", model, _DEFAULT_BOUNDS)
-        self.p = integer("p", p, 0, MAX_ORDER)
-        self.q = integer("q", q, 0, MAX_ORDER)
+        super().__init__(n, model, p, q, select)
         if bounds is None:
             bounds = _DEFAULT_BOUNDS[model]
         self.bounds = search_bounds(bounds, finite=True)
         self.asymptotic = is_asymptotic(se)
         below_pi = (n - 1) // 2
         self.m = bandwidth(below_pi, n, least=self.p + self.q + 2, most=below_pi)
-        ar_names = [f"ar{lag}" for lag in range(1, self.p + 1)]
-        ma_names = [f"ma{lag}" for lag in range(1, self.q + 1)]
-        self.extras = tuple(ar_names + ma_names)
         if model == "fgn":
             self.valid = (-0.5, 0.5)
-            if self.extras:
-                raise OptionError("p" if self.p else "q", "the fgn model takes no p or q")
             low, high = self.bounds
             if max(-low, high) >= 0.5:
                 raise OptionError("bounds", "for fgn the bounds must lie inside -0.5 and 0.5")
 
     def memory(self, size: int) -> float:
-        floats_per_value = 60 if self.model == "fgn" else 4 * (self.p + self.q) * size
+        terms = self.p + self.q
+        floats_per_value = 60 if self.model == "fgn" else 4 * terms * size + 2 * terms**2
         return super().memory(size) + 8.0 * self.n * floats_per_value
 
     def ordinates(self) -> int:
         return self.m
 
-    def spectrum(self, grid: Array) -> Spectrum:
-        """Return the model's spectral shape at these frequencies."""
-        return FgnSpectrum(grid) if self.model == "fgn" else ArfimaSpectrum(grid, self.p, self.q)
+    def spectra(self, grid: Array) -> Callable[[int, int], Spectrum]:
+        """Return what gives the model's spectral shape at these frequencies, for orders p and q."""
+        if self.model == "fgn":
+            spectrum = FgnSpectrum(grid)
+            return lambda p, q: spectrum
+        return cache(partial(ArfimaSpectrum, grid))
 
     def standard_errors(self, spectrum: Spectrum, weights: Array, points: Array) -> Array:
         """Return the standard error of each parameter, for each row of `points`.
@@ -78,36 +70,42 @@ class Whittle(Method):
         The information is the covariance of the gradient of log g over the spectrum's frequencies,
         which have these weights.
         """
-        scores = spectrum.scores(points)
+        found = np.isfinite(points).all(axis=1)
+        scores = spectrum.scores(points[found])
         centred = scores - (scores @ weights)[..., None]
         information = (centred * weights) @ centred.swapaxes(1, 2)
         # The diagonal of its inverse, which stays finite where AR and MA roots cancel
         values, vectors = np.linalg.eigh(information)
-        variances = (vectors**2 / np.maximum(values, 1e-14)[:, None, :]).sum(axis=2)
+        variances = np.full(points.shape, np.nan)
+        variances[found] = (vectors**2 / np.maximum(values, 1e-14)[:, None, :]).sum(axis=2)
         count = self.n / 2 if self.asymptotic else self.m
         return np.asarray(np.sqrt(variances / count))
 
-    @classmethod
-    def prepare(cls, variants: Sequence[Self]) -> Fitter:
-        (method,) = variants
-        names = ("d", *method.extras)
-        spectrum = method.spectrum(frequencies(method.n, method.m))
-        if method.asymptotic:
+    def prepare_models(self) -> Callable[[Batch], ModelFitter]:
+        spectrum_of = spectrum_for_se = self.spectra(frequencies(self.n, self.m))
+        weights = np.full(self.m, 1 / self.m)
+        if self.asymptotic:
             grid, weights = _quadrature()
-            spectrum_for_se = method.spectrum(grid)
-        else:
-            weights = np.full(method.m, 1 / method.m)
-            spectrum_for_se = spectrum
+            spectrum_for_se = self.spectra(grid)
 
-        def fit(batch: Batch) -> Fits:
-            objective = partial(spectrum, batch.periodogram(method.m))
-            points, _, flags = best_fit(objective, batch.size, method.p, method.q, method.bounds)
-            found = np.isfinite(points).all(axis=1)
-            se = np.full_like(points, np.nan)
-            se[found] = method.standard_errors(spectrum_for_se, weights, points[found])
-            return Fits(by_name(names, points), by_name(names, se), flags=flags[None])
+        def fit_model(power: Array, search: WhittleSearch, p: int, q: int) -> ModelFit:
+            maxima, start = None, np.zeros((len(power), 1))
+            if p + q:
+                minima = search.minima(p, q)
+                maxima, start = minima._replace(values=self.m * minima.values), minima.points[:, 0]
+            points, values, flags = search.problem(p, q).exact_minimum(start)
+            se = self.standard_errors(spectrum_for_se(p, q), weights, points)
 
-        return fit
+            def scale() -> Array:
+                return np.asarray((power / spectrum_of(p, q).shape(points)).mean(axis=1) / self.n)
+
+            return ModelFit(points, se, -self.m * values, flags, maxima, scale)
+
+        def start_search(batch: Batch) -> ModelFitter:
+            power = batch.periodogram(self.m)
+            return partial(fit_model, power, WhittleSearch(power, self.n, spectrum_of, self.bounds))
+
+        return start_search
 
 
 def _quadrature() -> tuple[Array, Array]:
@@ -124,6 +122,7 @@ def whittle(
     model: Literal["arfima", "fgn"] = "arfima",
     p: int = 0,
     q: int = 0,
+    select: Literal["aic", "bic"] | None = None,
     bounds: Bounds | None = None,
     se: StandardError = "finite_sample",
     axis: int | None = None,
@@ -146,13 +145,15 @@ def whittle(
     -------
     Estimate
         The estimate, with its standard error, and ``ar`` and ``ma`` where the model has them.
+        Its ``process`` is the fitted model, and its ``forecast`` forecasts by that.
 
     Notes
     -----
     For the model's spectral shape g, the estimate minimises log mean(I / g) + mean(log g) over the
-    frequencies below π [1]_. With AR or MA terms there may be several minima, and the lowest from
-    up to five starts is taken. The variance is the inverse information, for -1/2 < d < 3/4, or up
-    to 1/2 for fGn.
+    frequencies below π [1]_. With AR or MA terms there are often several minima, and the lowest
+    is searched for. The estimate is flagged if another is within 2 in log likelihood and outside
+    the 95% interval, or if the MA part has a unit root. The variance is the inverse information,
+    for -1/2 < d < 3/4, or up to 1/2 for fGn.
 
     References
     ----------
@@ -168,4 +169,4 @@ def whittle(
     >>> round(fit.d, 2), round(fit.ar[0], 2)
     (0.33, -0.42)
     """
-    return estimate(Whittle, x, axis, model=model, p=p, q=q, bounds=bounds, se=se)
+    return estimate(Whittle, x, axis, model=model, p=p, q=q, select=select, bounds=bounds, se=se)

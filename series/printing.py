@@ -19,7 +19,8 @@ def as_text(records: list[Record]) -> str:
     for record in records:
         if "beta" in record:
             lines.append(_regression_line(record))
-        if not _is_window(record):  # the tests on a window stand in the table
+        if not _is_window(record):  # a window's terms and tests stand in the table
+            lines += _model_lines(record)
             lines += _test_lines(record)
     # A test stands beside several estimates, and is printed once.
     return "\n".join(dict.fromkeys(lines))
@@ -55,14 +56,15 @@ def _table(records: list[Record]) -> list[str]:
     tests = _test_kinds(first) if _is_window(first) else []
     header = [*labels, "n", "m", "d", "H", "se", f"{100 * first['level']:g}% interval"]
     header += [f"{kind} p" for kind in tests]
-    table = [header]
+    has_terms = _is_window(first) and any(map(_terms, records))
+    table = [header + ["terms"] * has_terms]
     for record in records:
         cells = [str(record[name]) for name in labels]
         cells += [str(record["n"]), str(record["m"] or "")]
         cells += [_number(record[name], decimals=6) for name in ("d", "H", "se")]
         cells.append(_interval(record))
         cells += [_number(record[kind]["p_value"], decimals=4) for kind in tests]
-        table.append(cells)
+        table.append(cells + [_terms(record)] * has_terms)
     return aligned(table, len(labels))
 
 
@@ -70,6 +72,27 @@ def _interval(record: Record) -> str:
     if math.isnan(record["se"]):
         return "NA"
     return f"[{record['lower']:.4f}, {record['upper']:.4f}]"
+
+
+def _terms(record: Record) -> str:
+    """Return the fitted AR and MA coefficients, as in "ar 0.5000 -0.2000, ma 0.3000"."""
+    parts = []
+    for part, order in (("ar", "p"), ("ma", "q")):
+        coefficients = record.get(part, [])
+        if not math.isnan(record.get(order, math.nan)):  # the orders were selected
+            coefficients = coefficients[: int(record[order])]
+        if coefficients:
+            parts.append(" ".join([part, *(_number(value, 4) for value in coefficients)]))
+    return ", ".join(parts)
+
+
+def _model_lines(record: Record) -> list[str]:
+    """Return a sentence with the AR and MA terms of a fitted model, if it has or could have any."""
+    start, terms = f"{_title(record)}, {record['method']}", _terms(record)
+    if not math.isnan(record.get("p", math.nan)):
+        selected = f"{start}: ARFIMA({record['p']:g}, d, {record['q']:g}) is selected"
+        return [f"{selected}, with {terms}" if terms else selected]
+    return [f"{start}: {terms}"] if terms else []
 
 
 def _regression_line(record: Record) -> str:

@@ -7,7 +7,7 @@ builds the result.
 import math
 from dataclasses import replace
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,7 @@ from ..numerics.flags import AT_BOUND, NOT_CONVERGED, SUSPECT
 from .diagnostics import diagnose
 from .fit_warnings import FitWarning, WarningKind, is_quiet, report_warnings
 from .method import TEST, Fits, Fitter, Method
+from .parametric import ParametricMethod
 from .prepared import prepared
 from .results import Estimate, TestResult
 from .series import joint_series, single_series
@@ -28,8 +29,9 @@ _NO_ESTIMATE = (
     "as for an exactly periodic series, or columns that are linearly dependent; if seasonal "
     "means were removed, keep m below n over their period"
 )
-_WHOLE_NUMBERS = ("m", "h", "tau", "lags", "trim")
+_WHOLE_NUMBERS = ("m", "h", "tau", "lags", "trim", "p", "q")
 """The fitted values that a result gives as integers."""
+_ORDERS = (("ar", "p"), ("ma", "q"))
 _NOT_GIVEN = np.full((1, 1), np.nan)
 """Stands in for the standard errors or the p-values of a method that has none."""
 
@@ -42,13 +44,22 @@ def estimate(method: type[Method], x: ArrayLike, axis: int | None, **options: An
     fitted = _fit_each_series(method, x, axis, options)
     if fitted.warnings:
         report_warnings(fitted.warnings, fitted.series_count)
+    models = None
+    if "scale" in fitted.values:
+        models = cast(ParametricMethod, fitted.method).fitted_models(
+            fitted.values, fitted.shape, axis
+        )
+        del fitted.values["scale"]
     details = _as_result_values(fitted.values, fitted.shape)
+    if "p" in details and axis is None:  # only the terms that were selected
+        details |= {part: details.get(part, ())[: details[order]] for part, order in _ORDERS}
     flags = details.pop("flags")
     return Estimate(
         d=details.pop("d"),
         se=details.pop("se"),
         m=details.pop("m", fitted.method.m or None),
         details=details,
+        _models=models,
         warnings=_warning_texts(fitted.warnings, fitted.series_count),
         **_common_fields(fitted.method, flags),
     )
@@ -139,6 +150,7 @@ def _diagnose_columns(
             se=_per_series(fits.se.get(name, _NOT_GIVEN), batch),
             flags=_per_series(fits.own_flags.get(name, fits.flags), batch),
             m=method.m or method.n // 2,
+            own={},
         )
         for warning in of_column:
             if warning.kind is not WarningKind.FLAGGED_BY_METHOD:
@@ -153,7 +165,10 @@ class _Fitted(NamedTuple):
 
     method: Method
     values: dict[str, Any]
-    """By name, an array with a value for each series. There are "flags", and "se" or "p_value"."""
+    """By name, an array with a value for each series. There are "flags", and "se" or "p_value".
+
+    A fitted model has its "scale" too, as an SD in the series' own units.
+    """
     warnings: list[FitWarning]
     """In the order of their series."""
     shape: tuple[int, ...] | None
@@ -170,18 +185,22 @@ def _fit_each_series(
     """Fit one series, or every series along `axis`, a chunk of them at a time."""
     chunks, shape = single_series(x, axis, kind.keeps_mean)
     first_chunk = next(chunks)
-    chunk_size, n = first_chunk.shape
+    chunk_size, n = first_chunk[0].shape
     sizes = (n, 0) if kind.multivariate else (n,)  # q is 0 for a plain series
     method, fitter = prepared(kind, sizes, options)
     runs_diagnostics = not (kind.tail or is_quiet())
 
     parts = []
     found: list[FitWarning] = []
-    for index, chunk in enumerate(chain([first_chunk], chunks)):
+    for index, (chunk, units) in enumerate(chain([first_chunk], chunks)):
         batch = Batch(chunk)
         # Computed before the fit, so that it serves both that and the search for cycles
         power = batch.periodogram(n // 2) if runs_diagnostics else None
-        part = _fit_batch(method, fitter, batch)
+        fits = _fit_ignoring_float_errors(fitter, batch)
+        part = _by_name(method, fits, batch)
+        if fits.scale is not None:
+            with np.errstate(all="ignore"):
+                part["scale"] = np.sqrt(fits.scale()) * units
         parts.append(part)
         if power is not None:
             found += diagnose(
@@ -192,6 +211,7 @@ def _fit_each_series(
                 se=part["se"],
                 flags=part["flags"],
                 m=_widest_bandwidth(method, part),
+                own=fits.warnings,
                 first=index * chunk_size,
             )
     values = parts[0]
@@ -206,9 +226,8 @@ def _fit_each_series(
     return _Fitted(method, values, found, None)
 
 
-def _fit_batch(method: Method, fitter: Fitter, batch: Batch) -> dict[str, Any]:
+def _by_name(method: Method, fits: Fits, batch: Batch) -> dict[str, Any]:
     """Return all that was fitted, by name, each as an array with a value for each series."""
-    fits = _fit_ignoring_float_errors(fitter, batch)
     values = {name: _per_series(array, batch) for name, array in fits.values.items()}
     if method.tail:
         values["p_value"] = _per_series(fits.p_values.get(TEST, _NOT_GIVEN), batch)

@@ -1,6 +1,7 @@
 """Diagnostics of an estimate on a user's series: the reasons not to take it at face value."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -40,12 +41,13 @@ def diagnose(
     se: Array,
     flags: Flags,
     m: int,
+    own: Mapping[int, list[_Finding]],
     first: int = 0,
 ) -> list[FitWarning]:
     """Return the warnings about a batch's estimates, whose series are numbered from `first`.
 
     `power` is the batch's whole periodogram. `d`, `se` and `flags` have a value for each series,
-    and `m` is the widest bandwidth used.
+    and `m` is the widest bandwidth used. `own` has the method's own findings, by row.
     """
     positions = np.empty(batch.size, np.int64)
     peaks = np.empty(batch.size, np.int64)
@@ -54,7 +56,7 @@ def diagnose(
         return []
     found = []
     for row in np.flatnonzero((flags != 0) | (positions != INSIDE) | (peaks != NO_PEAK)).tolist():
-        findings = _check_flags(method, batch, row, int(flags[row]))
+        findings = [*own.get(row, ()), *_check_flags(method, batch, row, int(flags[row]))]
         # A cycle, or a bound of the search, already explains an estimate that is out of range.
         if peaks[row] != NO_PEAK:
             findings.append((WarningKind.CYCLE, _describe_cycle(batch, row, int(peaks[row]))))
@@ -69,7 +71,7 @@ def diagnose(
 def _check_flags(method: Method, batch: Batch, row: int, flags: int) -> list[_Finding]:
     """Return a finding for each flag that the method's search set."""
     findings = []
-    if flags & SUSPECT and method.confirms_suspicion(batch, row):
+    if flags & SUSPECT and method.suspicion and method.confirms_suspicion(batch, row):
         findings.append((WarningKind.FLAGGED_BY_METHOD, method.suspicion))
     if flags & NOT_CONVERGED:
         text = "the search did not converge: the objective may have no minimum"

@@ -18,6 +18,8 @@ class WarningKind(Enum):
     """A rolling window is constant. A constant series raises ConstantSeriesError instead."""
     FLAGGED_BY_METHOD = auto()
     """The text is the method's own `suspicion`."""
+    RIVAL_MAXIMUM = auto()
+    UNIT_MA_ROOT = auto()
     NOT_CONVERGED = auto()
     AT_BOUND = auto()
     CYCLE = auto()

@@ -12,6 +12,7 @@ from longmc.validation import Array
 from ..numerics.batch import Batch
 from ..numerics.flags import Bounds, Flags
 from ..numerics.lanes import WIDTH
+from .fit_warnings import WarningKind
 from .shared_docs import with_shared_parts
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -48,6 +49,10 @@ class Fits:
     """For the parameters whose flags are not those of the whole fit."""
     limits: dict[str, dict[float, tuple[Array, Array]]] = field(default_factory=dict)
     """Lower and upper confidence limits by level, where they are not ± z se."""
+    warnings: dict[int, list[tuple[WarningKind, str]]] = field(default_factory=dict)
+    """By row, why a series is flagged SUSPECT, if the reasons differ from series to series."""
+    scale: Callable[[], Array] | None = None
+    """For a fitted model, gives each series' variance of the innovations, or that of fGn."""
 
     @classmethod
     def side_by_side(cls, parts: Sequence[Self]) -> Self:

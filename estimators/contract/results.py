@@ -5,15 +5,18 @@ Pickles name this module, so the classes must stay in it.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longmc.validation import Array
+from longmc.dgp._forecast import Forecast
+from longmc.validation import Array, critical_value
 
 from ..numerics.wald import chi2_tail, wald_statistic
+from .fitted_models import FittedModels
+
+_NO_MODEL = "this method fits no model of the whole series; whittle and gaussian_ml do"
 
 
 class EstimationWarning(UserWarning):
@@ -35,13 +38,6 @@ class EstimationWarning(UserWarning):
     """
 
 
-def critical_value(level: float) -> float:
-    """Return the normal z of a two-sided interval; raise ValueError unless 0 < level < 1."""
-    if not 0 < level < 1:
-        raise ValueError(f"the level must be between 0 and 1, such as 0.95, not {level}")
-    return NormalDist().inv_cdf((1 + level) / 2)
-
-
 def _formatted(value: Any) -> str:
     """Return a number, or the ends of an array, on one line with four decimals."""
     if isinstance(value, float):
@@ -57,6 +53,8 @@ class _Details:
             # Through __dict__: while unpickling, self.details would call this method again.
             return self.__dict__["details"][name]
         except KeyError:
+            if name == "process":
+                raise AttributeError(_NO_MODEL) from None
             raise AttributeError(f"this result has no attribute {name!r}") from None
 
 
@@ -127,6 +125,7 @@ class Estimate(_Result):
     d: Any
     se: Any
     details: Mapping[str, Any]
+    _models: FittedModels | None = None
 
     @property
     def H(self) -> Any:
@@ -148,6 +147,43 @@ class Estimate(_Result):
         """
         half = critical_value(level) * self.se
         return self.d - half, self.d + half
+
+    @property
+    def process(self) -> Any:
+        """Return the model that `whittle` or `gaussian_ml` fitted, as a process with mean zero.
+
+        It has the fitted variance, and may be a study's ``dgp``. An ARFIMA whose d is not
+        stationary is the truncated one, of type 2. With ``axis=``, this is a tuple of processes.
+        """
+        models = self._models
+        if models is None:
+            raise AttributeError(_NO_MODEL)
+        if models.shape is None:
+            return models.process(0)
+        return tuple(map(models.process, range(len(models.d))))
+
+    def forecast(self, x: ArrayLike, h: int) -> Forecast:
+        """Forecast a series by the model that `whittle` or `gaussian_ml` fitted.
+
+        The mean of `x` is taken out and put back, unless the fit had ``mean="none"``. The standard
+        errors take that mean and the fitted parameters as true, so they are somewhat too small.
+
+        Parameters
+        ----------
+        x : array_like
+            The past, oldest value first: usually the series that was fitted. If the fit had
+            ``axis=``, as many series, along the same axis.
+        h : int
+            The number of steps ahead.
+
+        Returns
+        -------
+        Forecast
+            With ``mean``, ``se`` and ``conf_int()``, for steps 1 to h.
+        """
+        if self._models is None:
+            raise ValueError(_NO_MODEL)
+        return self._models.forecast(x, h)
 
     def __repr__(self) -> str:
         numbers = f"d = {_formatted(self.d)}, se = {_formatted(self.se)}, H = {_formatted(self.H)}"

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from longmc.jit import kernel
-from longmc.validation import Array, integer
+from longmc.validation import Array, integer, real_array
 
 SHORTEST = 4
 """The fewest values that a series may have."""
@@ -31,34 +31,20 @@ class ConstantSeriesError(ValueError):
         """Which of several series or columns it is, counting from 0; None for a lone series."""
 
 
-def _as_floats(x: ArrayLike) -> Array:
-    """Return x as floats, with NaN where it is masked; raise ValueError unless it is real."""
-    if type(x) is np.ndarray and x.dtype == np.float64:
-        return x
-    try:
-        if np.iscomplexobj(x) or np.asarray(x).dtype.kind in "mM":  # durations or dates
-            raise TypeError("it holds complex numbers or dates")
-        values = np.array(x, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"the series must hold real numbers: {error}") from None
-    if isinstance(x, np.ma.MaskedArray):
-        values[np.ma.getmaskarray(x)] = np.nan
-    return values
-
-
 def dimensions_of(x: ArrayLike) -> int:
     """Return how many dimensions x has; raise ValueError unless it holds real numbers."""
-    return _as_floats(x).ndim
+    return real_array(x).ndim
 
 
 def single_series(
     x: ArrayLike, axis: int | None, keep_mean: bool
-) -> tuple[Iterator[Array], tuple[int, ...]]:
-    """Return the standardised series in chunks, with one series a row; and the results' shape.
+) -> tuple[Iterator[tuple[Array, Array]], tuple[int, ...]]:
+    """Return the standardised series in chunks, and the results' shape.
 
+    A chunk has one series a row, and comes with the unit by which each was divided.
     Raises ValueError for data of the wrong shape, and for an unusable series once its chunk is due.
     """
-    values = _as_floats(x)
+    values = real_array(x)
     if axis is None:
         is_one_column = values.shape[1:] == (1,)
         if values.ndim != 1 and not is_one_column:
@@ -66,8 +52,7 @@ def single_series(
                 f"the data have shape {values.shape}, but must be one-dimensional; pass one "
                 "column, give axis= for many series, or use multivariate_local_whittle"
             )
-        scaled, _ = _standardised(values.reshape(1, len(values)), keep_mean=keep_mean)
-        return iter([scaled]), ()
+        return iter([_standardised(values.reshape(1, len(values)), keep_mean=keep_mean)]), ()
     axis = integer("axis", axis, -values.ndim, values.ndim - 1)
     values = np.moveaxis(values, axis, -1)
     shape = values.shape[:-1]
@@ -76,14 +61,13 @@ def single_series(
     return _standardised_chunks(values.reshape(math.prod(shape), -1), keep_mean), shape
 
 
-def _standardised_chunks(rows: Array, keep_mean: bool) -> Iterator[Array]:
+def _standardised_chunks(rows: Array, keep_mean: bool) -> Iterator[tuple[Array, Array]]:
     """Yield the rows standardised, as many at a time as stay in the CPU's cache."""
     count, n = rows.shape
     chunk_size = max(1, _VALUES_AT_ONCE // max(n, 1))
     for first in range(0, count, chunk_size):
         chunk = rows[first : first + chunk_size]
-        scaled, _ = _standardised(chunk, keep_mean=keep_mean, noun="series", first=first)
-        yield scaled
+        yield _standardised(chunk, keep_mean=keep_mean, noun="series", first=first)
 
 
 def joint_series(x: ArrayLike, independent: bool = True) -> tuple[Array, Array]:
@@ -92,7 +76,7 @@ def joint_series(x: ArrayLike, independent: bool = True) -> tuple[Array, Array]:
     Raises ValueError for another shape, for an unusable column, or for linearly dependent columns
     if they must be `independent`.
     """
-    values = _as_floats(x)
+    values = real_array(x)
     if values.ndim != 2:
         raise ValueError(
             f"the data have shape {values.shape}, but must be (n, q), with a series in each column"

@@ -60,7 +60,7 @@ CASES = [
 def test_the_standard_error_is_the_spread(dgp, kind, options):
     config = study(
         replications=REPLICATIONS,
-        grid={"n": [256 if kind == "gaussian_ml" else 1024]},
+        grid={"n": [1024]},
         dgp=dgp,
         estimators={"it": {"kind": kind, **options}},
         statistics=["sd", "mean_se"],
@@ -72,3 +72,22 @@ def test_the_standard_error_is_the_spread(dgp, kind, options):
     assert len(ratios) == (len(dgp["d"]) if kind.startswith("multi") else 1)
     assert ratios.between(LOW, HIGH).all(), ratios.tolist()
     assert (1.15 * ratios > HIGH).all(), "an error inflated by 15% would pass"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["whittle", "gaussian_ml"])
+def test_a_positive_ar_term_needs_a_long_series(kind):
+    """The manual says where these intervals hold, and where they fail."""
+    count = 1500
+    config = study(
+        replications=count,
+        grid={"n": [512, 4096]},
+        dgp=arfima(0.3, ar=[0.5]),
+        estimators={"it": {"kind": kind, "p": 1}},
+        statistics=["sd", "mean_se", "coverage95"],
+    )
+    table = run(config, jobs=1).summary.pivot(index="n", columns="statistic", values="value")
+    ratios, margin = table["mean_se"] / table["sd"], Z / (2 * count) ** 0.5
+    assert 0.93 - margin < ratios[4096] < 1.01 + margin
+    assert table["coverage95"][4096] > 0.94 - Z * (0.94 * 0.06 / count) ** 0.5
+    assert table["coverage95"][512] < 0.86 + Z * (0.86 * 0.14 / count) ** 0.5

@@ -7,17 +7,24 @@ written when that format began. Never regenerate them.
 import json
 import pickle
 import shutil
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import scipy
+import yaml
 
 from longmc.dgp import ARFIMA, Noise, StudentT, Sum
+from longmc.estimators import whittle
+from longmc.estimators.numerics.arfima_spectrum import ArfimaSpectrum
+from longmc.estimators.numerics.batch import Batch, frequencies
+from longmc.estimators.numerics.newton import minimise
+from longmc.estimators.numerics.optima import limits_of
 from longmc.experiments import load, run
 from release import interface
-from support import cli
+from support import cli, value
 
 HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "interface.json").read_text())
@@ -62,13 +69,40 @@ def assert_same_numbers(released, now):
 @same_draws
 @pytest.mark.parametrize("path", sorted(HERE.glob("studies/*.yaml")), ids=lambda path: path.stem)
 def test_a_study_and_seed_give_the_released_numbers(path, tmp_path):
-    """But for one wrong result: `spread` was given the rejection rate of d's p-value."""
+    """But for two wrong results.
+
+    `spread` was given the rejection rate of d's p-value, and `whittle` missed some minima.
+    """
     lines = path.with_suffix(".csv").read_text("utf-8").splitlines(keepends=True)
     released = tmp_path / "released.csv"
-    released.write_text("".join(x for x in lines if ",spread,rejection05," not in x), "utf-8")
+    right = [x for x in lines if ",spread,rejection05," not in x and ",whittle," not in x]
+    released.write_text("".join(right), "utf-8")
     results = run(path, jobs=1)
     assert_same_numbers(released, results.path / "summary.csv")
     assert ",spread,rejection05," not in (results.path / "summary.csv").read_text("utf-8")
+
+
+@same_draws
+def test_whittle_has_moved_only_to_lower_minima():
+    def released_and_now(x):
+        power = Batch(x).periodogram(63)
+        objective = partial(ArfimaSpectrum(frequencies(128, 63), 1, 0), power)
+        starts = (np.tile(start, (len(x), 1)) for start in ([0.0, 0.0], [-0.4, 0.85]))
+        first, second = (minimise(objective, s, *limits_of((-0.5, 1), 1)) for s in starts)
+        before = np.where((first[1] <= second[1])[:, None], first[0], second[0])
+        fit = whittle(x, p=1, axis=1)
+        now, rows = np.column_stack([fit.d, *fit.ar]), np.arange(len(x))
+        has_moved = np.abs(fit.d - before[:, 0]) > 1e-8
+        assert 0 < has_moved.sum() < 5
+        assert (objective(rows, now)[0] < objective(rows, before)[0] - 1e-6)[has_moved].all()
+        return before[:, 0]
+
+    study = yaml.safe_load((HERE / "studies/estimators.yaml").read_text("utf-8"))
+    study["estimators"] = {"before": {"kind": released_and_now, "batch": True}}
+    summary = run(study | {"statistics": ["mean"]}, jobs=1).summary
+    pinned = pd.read_csv(HERE / "studies/estimators.csv")
+    expected = value(pinned, "mean", estimator="whittle", parameter="d")
+    assert value(summary, "mean") == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.fixture

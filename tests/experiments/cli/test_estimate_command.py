@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import longmc
 from longmc import estimators
-from longmc.dgp import MultivariateFI
+from longmc.dgp import ARFIMA, MultivariateFI
 from longmc.estimators.contract import METHODS
 from support import cli, data_file
 
@@ -89,3 +90,15 @@ def test_the_plot(file, tmp_path):
     drawing = (tmp_path / "x.svg").read_text()
     assert "log periodogram" in drawing
     assert "Bandwidth m" in drawing
+
+
+def test_the_fitted_terms_are_shown(tmp_path):
+    x = ARFIMA(0.1, [0.6], [0.5]).simulate(1500, rng=1)
+    np.savetxt(tmp_path / "x.txt", x)
+    fit = longmc.estimators.whittle(x, p=1, q=1)
+    terms = f"ar {fit.ar[0]:.4f}, ma {fit.ma[0]:.4f}"
+    command = "estimate", tmp_path / "x.txt", "--method", "whittle", "--set", "q=1", "--set"
+    assert f"whittle: {terms}" in cli(*command, "p=1").stdout
+    selected = cli(*command, "p=2", "--set", "select=bic").stdout
+    assert f"ARFIMA(1, d, 1) is selected, with {terms}" in selected
+    assert cli(*command, "p=1", "--window", 1500).stdout.rstrip().endswith(terms)
