@@ -10,9 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyelw
-from measure import LONGMC, Finding, from_a_small_parent, run_command, side_by_side, study, usage
+from measure import (
+    LONGMC,
+    Finding,
+    faster,
+    from_a_small_parent,
+    run_command,
+    side_by_side,
+    study,
+    usage,
+)
 from rivals import TRUNCATED
-from shortcuts import faster
 
 from longmc.dgp import ARFIMA, LevelShifts, Sum
 from longmc.estimators import local_whittle, local_whittle_shifts

@@ -8,6 +8,7 @@ import warnings
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the rivals get one core too; set before NumPy loads
 
 import applied
+import likelihood
 import numpy
 import rivals
 import scaling
@@ -21,6 +22,7 @@ BENCHMARKS = {
         *(scaling.replications, scaling.cells, scaling.reproduction, scaling.start_up),
         *(shortcuts.spectral, shortcuts.own_code, shortcuts.library_call, shortcuts.first_papers),
         *(applied.reading, applied.many_series, applied.robust_methods),
+        *(likelihood.likelihood, likelihood.likelihood_length, likelihood.classical_methods),
     )
 }
 

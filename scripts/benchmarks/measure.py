@@ -1,8 +1,11 @@
 """Timing, memory, and the line that each measurement prints."""
 
+import io
 import json
+import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+ROOT = Path(__file__).parent.parent.parent
 LONGMC = [sys.executable, "-m", "longmc.experiments"]
 Study = dict[str, Any]
 
@@ -44,6 +48,11 @@ def side_by_side(*sides: Callable[[], object], rounds: int = 5) -> list[float]:
             side()
             best[index] = min(best[index], time.perf_counter() - start)
     return best
+
+
+def faster(what: str, ours: float, theirs: float, least: float, unit: str = "µs") -> Finding:
+    measured = f"{theirs / ours:.1f} times ({ours:.3g} against {theirs:.4g} {unit})"
+    return Finding(what, measured, f"at least {least:g}", theirs / ours >= least)
 
 
 def require_same(what: str, gap: float, tolerance: float) -> Finding:
@@ -93,3 +102,29 @@ def run_command(config: Study, jobs: int = 1) -> Iterator[tuple[list[str], Path]
 def run_usage(config: Study, jobs: int = 1) -> Usage:
     with run_command(config, jobs) as (command, _):
         return usage(command)
+
+
+@contextmanager
+def released(commit: str) -> Iterator[dict[str, str]]:
+    """An environment in which `longmc` is an earlier release."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tempfile.TemporaryDirectory() as folder:
+        package = Path(folder, "longmc")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(package, filter="data")
+        (package / "__init__.py").touch()
+        for module in package.glob("core/*.py"):  # where there is a core, it is the top package
+            module.replace(package / module.name)
+        yield os.environ | {"PYTHONPATH": folder}
+
+
+@contextmanager
+def peer_python(*requirements: str) -> Iterator[str | None]:
+    """The interpreter of a new environment with these packages, or None if they do not install."""
+    with tempfile.TemporaryDirectory() as folder:
+        python = str(Path(folder, "bin", "python"))
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+        install = subprocess.run(
+            [python, "-m", "pip", "install", *requirements], capture_output=True
+        )
+        yield None if install.returncode else python

@@ -1,15 +1,12 @@
 """The runner, on one core, against other packages and against plain NumPy."""
 
 import subprocess
-import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pyelw
-from measure import Finding, Study, require_same, side_by_side, study
+from measure import Finding, Study, peer_python, require_same, side_by_side, study
 from numpy.typing import NDArray
 from pyelw.simulate import arfima
 
@@ -128,11 +125,8 @@ print(seconds, np.mean(x[:, 1:] * x[:, :-1]))
 
 
 def fgn() -> Iterator[Finding]:
-    with tempfile.TemporaryDirectory() as folder:  # stochastic needs numpy<2
-        python = str(Path(folder, "bin", "python"))
-        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        install = [python, "-m", "pip", "install", "stochastic==0.6.0"]
-        if subprocess.run(install, capture_output=True).returncode:
+    with peer_python("stochastic==0.6.0") as python:  # it needs numpy<2
+        if python is None:
             yield Finding("fGn, against stochastic", "it does not install here", "faster", False)
             return
         for n, paths in ((256, 10_000), (4096, 1000)):

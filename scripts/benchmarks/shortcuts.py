@@ -1,26 +1,20 @@
 """Spectral sampling, the user's own code, and the gains on an earlier release."""
 
-import io
-import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyelw
-from measure import LONGMC, Finding, require_same, side_by_side, study
+from measure import LONGMC, Finding, faster, released, require_same, side_by_side, study
 from pyelw.simulate import arfima
 from rivals import TRUNCATED, through_runner
 
 from longmc.estimators import local_whittle
 from longmc.experiments import run
 
-ROOT = Path(__file__).parent.parent.parent
 RELEASE = "29fe475"
 FIRST_PAPERS = (
     "robinson1995",
@@ -29,11 +23,6 @@ FIRST_PAPERS = (
     "shimotsu2006",
     "feng_beran2008",
 )
-
-
-def faster(what: str, ours: float, theirs: float, least: float, unit: str = "µs") -> Finding:
-    measured = f"{theirs / ours:.1f} times ({ours:.3g} against {theirs:.4g} {unit})"
-    return Finding(what, measured, f"at least {least:g}", theirs / ours >= least)
 
 
 def spectral() -> Iterator[Finding]:
@@ -86,18 +75,6 @@ def own_code() -> Iterator[Finding]:
         )
 
 
-@contextmanager
-def _released() -> Iterator[dict[str, str]]:
-    """An environment in which `longmc` is the earlier release."""
-    folders = ("dgp", "estimators", "experiments", "configs")
-    archive = subprocess.check_output(["git", "archive", RELEASE, *folders], cwd=ROOT)
-    with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(Path(folder, "longmc"), filter="data")
-        Path(folder, "longmc", "__init__.py").touch()
-        yield os.environ | {"PYTHONPATH": folder}
-
-
 _CALL = """
 import timeit, numpy
 from longmc.estimators import local_whittle
@@ -107,7 +84,7 @@ print(local_whittle(x).d, 1e3 * min(timeit.repeat(lambda: local_whittle(x), numb
 
 
 def library_call() -> Iterator[Finding]:
-    with _released() as old:
+    with released(RELEASE) as old:
         outputs = [
             subprocess.check_output([sys.executable, "-c", _CALL], env=env)
             for env in 10 * [None, old]
@@ -125,7 +102,7 @@ def first_papers() -> Iterator[Finding]:
             command = [*LONGMC, "reproduce", *names, "--jobs", "2", "--out", out]
             subprocess.run(command, env=env, check=True, capture_output=True)
 
-    with _released() as old:
+    with released(RELEASE) as old:
         ours, theirs = side_by_side(
             lambda: reproduce(None, *FIRST_PAPERS), lambda: reproduce(old, "all"), rounds=3
         )

@@ -7,11 +7,13 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads
 
 from check_rates import faults, pairs, seeds, unstable
 from false_warnings import false_warnings
+from global_search import global_search
 from hard_cases import adjusted_power, detection, few, heavy_tails, unequal
 
 _FALSE_ALARMS = seeds, pairs, few, unequal, adjusted_power, heavy_tails
+_ESTIMATORS = false_warnings, global_search
 PARTS = {
-    part.__name__: part for part in (*_FALSE_ALARMS, faults, detection, unstable, false_warnings)
+    part.__name__: part for part in (*_FALSE_ALARMS, faults, detection, unstable, *_ESTIMATORS)
 }
 
 
