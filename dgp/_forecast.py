@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from longmc.validation import Array, critical_value, finite_array, integer
 
-MOST_STEPS = 10_000
+_MOST_VALUES = 200_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +70,8 @@ def stationary_forecasts(x: Array, gamma: Array) -> tuple[Array, Array]:
 
     n = x.shape[1]
     h = len(gamma) - n
+    if h * (n + 3 * h) > _MOST_VALUES:
+        raise ValueError(f"{h:,} steps from {n:,} values would take too much memory; ask for fewer")
     weights, variances = last_predictors(gamma, h)
     if not (variances > 0).all():
         raise ValueError("the process's covariance matrix is singular, to the precision of floats")

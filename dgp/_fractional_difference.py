@@ -12,6 +12,7 @@ from .sampling.filters import convolver, fractional_weights
 _MOST_WHOLE_ORDERS = 1000  # beyond which the weights overflow
 
 
+@np.errstate(all="ignore")
 def fractional_difference(x: ArrayLike, d: float, axis: int = -1) -> Array:
     """Apply the truncated filter (1 - L)^d, which takes the values before the first as zero.
 
@@ -55,8 +56,8 @@ def fractional_difference(x: ArrayLike, d: float, axis: int = -1) -> Array:
     n = values.shape[-1]
     rows = np.array(values.reshape(-1, n), order="C")
 
-    # Whole orders are exact. The fraction is taken where the values are smallest, since the
-    # transform's rounding is in proportion to the largest.
+    # Whole differences come before the fractional filter, and whole sums after it, so that the FFT
+    # sees the smallest values: its rounding is in proportion to the largest.
     whole = math.trunc(d)
     for _ in range(whole):
         rows = np.diff(rows, axis=1, prepend=0)
@@ -64,4 +65,6 @@ def fractional_difference(x: ArrayLike, d: float, axis: int = -1) -> Array:
         rows = convolver(fractional_weights(whole - d, n), n)(rows)
     for _ in range(-whole):
         rows = np.cumsum(rows, axis=1)
+    if not np.isfinite(rows).all():
+        raise ValueError(f"with d = {d:g}, the result is too large for floating point")
     return np.moveaxis(rows.reshape(values.shape), -1, axis)

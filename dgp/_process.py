@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from longmc.validation import Array, integer
 
-from ._forecast import MOST_STEPS, Forecast, stationary_forecasts, time_last
+from ._forecast import Forecast, stationary_forecasts, time_last
 from .sampling import Lags, Sampler
 from .sampling.laws import NotGaussian, Part
 
@@ -115,7 +115,7 @@ class Process(ABC):
         x : array_like
             The past, oldest value first. No mean is removed from it.
         h : int
-            The number of steps ahead, up to 10,000.
+            The number of steps ahead.
         axis : int, optional
             The axis of time, if `x` holds many series.
 
@@ -138,7 +138,7 @@ class Process(ABC):
             raise ValueError(
                 f"forecasts need a process with mean zero, and this {name} has another"
             )
-        series, h = time_last(x, axis), integer("h", h, 1, MOST_STEPS)
+        series, h = time_last(x, axis), integer("h", h, 1)
         mean, se = self._forecast(series.reshape(-1, series.shape[-1]), h)
         return Forecast.along(axis, mean.reshape(*series.shape[:-1], h), se)
 

@@ -10,27 +10,33 @@ from numpy.typing import ArrayLike
 from longmc.validation import Array, OptionError, choice
 
 from ._whittle import Whittle
-from .contract import Batch, Bounds, implemented_by, search_bounds
+from .contract import AT_BOUND, Batch, Bounds, Fits, WarningKind, implemented_by, search_bounds
 from .contract.calls import estimate
+from .contract.method import Findings
 from .contract.parametric import ModelFit, ModelFitter, ParametricMethod
 from .contract.results import Estimate
-from .numerics.arfima_likelihood import arfima_terms
+from .contract.screening import ERRORS_OUTSIDE
+from .numerics.arfima_likelihood import arfima_parts
 from .numerics.arfima_spectrum import ArfimaSpectrum
-from .numerics.batch import frequencies
-from .numerics.fgn_likelihood import FgnNodes, FgnTerms
+from .numerics.batch import frequencies, read_only
+from .numerics.fgn_likelihood import FgnNodes, FgnParts
 from .numerics.finite_differences import STEP
 from .numerics.likelihood_search import (
+    LikelihoodParts,
     LikelihoodSearch,
-    Terms,
     fine_frequencies,
     fine_periodogram,
-    joined,
+    merge_starts,
 )
 from .numerics.whittle_search import WhittleSearch
 
 _MOST_STARTS = 20
 _SHORT = 400
-"""A shorter series, or a model with over two terms, takes its starts from two approximations."""
+"""A shorter series, or a model with over two terms, starts from the minima of Whittle's objective
+at the Fourier frequencies too, and not only from those on the finer grid."""
+_SUSPECT_D, _NONSTATIONARY_BOUNDS = 0.4, (0.3, 1.2)
+_HIGHEST_STATIONARY = {"arfima": 0.5, "fgn": 0.6}
+"""What Whittle's estimate of an ARFIMA's d tends to at most, on a series of each model."""
 _LONGEST_FGN = 50_000  # its time grows as n²
 
 
@@ -63,17 +69,48 @@ class GaussianMl(ParametricMethod):
         floats_per_value = 250 if self.model == "fgn" else 8 * (self.p + self.q + 2)
         return self.whittle.memory(size) + 8.0 * self.n * floats_per_value
 
-    def fit_model(self, terms: Terms, starts: Array, p: int, q: int) -> ModelFit:
-        """Return the maximum of the likelihood with these terms, from each series' starts."""
-        search = LikelihoodSearch(terms, self.n, p, q, self.bounds)
+    def diagnose(self, batch: Batch, fits: Fits) -> Findings:
+        """Add a warning for each series that Whittle's estimate shows to be nonstationary.
+
+        This likelihood is zero at d = 1/2, so its own maximum always stays below that.
+        """
+        rows = np.flatnonzero(fits.values["d"][0] > _SUSPECT_D)
+        if len(rows) == 0:
+            return fits.warnings
+        check = Whittle(
+            self.n,
+            model="arfima",
+            p=self.p,
+            q=self.q,
+            select=self.select,
+            bounds=_NONSTATIONARY_BOUNDS,
+            se="finite_sample",
+        )
+        with np.errstate(all="ignore"):
+            wider = Whittle.prepare([check])(batch.take(rows))
+        findings = dict(fits.warnings)
+        for row, d, se in zip(rows.tolist(), wider.values["d"][0], wider.se["d"][0], strict=True):
+            if d - ERRORS_OUTSIDE * se > _HIGHEST_STATIONARY[self.model]:
+                text = (
+                    "the series is not stationary, or the model lacks an AR term: this likelihood "
+                    f"cannot pass d = 0.5, and Whittle's gives {d:.2f}; difference the series, or "
+                    "use whittle"
+                )
+                findings[row] = [*findings.get(row, ()), (WarningKind.ABOVE_RANGE, text)]
+        return findings
+
+    def fit_model(self, parts: LikelihoodParts, starts: Array, p: int, q: int) -> ModelFit:
+        """Return the maximum of the likelihood with these parts, from each series' starts."""
+        search = LikelihoodSearch(parts, self.n, p, q, self.bounds)
         if p + q:
             minima = search.minima(starts)
             maxima, start = minima._replace(values=self.n / 2 * minima.values), minima.points[:, 0]
         else:
             maxima, start = None, search.first_coordinates(starts[:, 0])
         coordinates, values, flags = search.problem.exact_minimum(start)
+        flags[search.has_root_at_limit(coordinates)] |= AT_BOUND
         points = search.points_of(coordinates)
-        se, scale = search.errors_and_scale(points)
+        se, scale = search.errors_and_scale(coordinates)
         return ModelFit(points, se, -self.n / 2 * values, flags, maxima, lambda: scale)
 
     def prepare_models(self) -> Callable[[Batch], ModelFitter]:
@@ -90,17 +127,23 @@ class GaussianMl(ParametricMethod):
             @cache
             def whittle(is_fine: bool) -> WhittleSearch:
                 if is_fine:
-                    return WhittleSearch(fine_periodogram(series), n, fine_spectra, self.bounds)
+                    has_power = batch.periodogram(m).any(axis=1, keepdims=True)  # beyond rounding
+                    return WhittleSearch(
+                        read_only(fine_periodogram(series) * has_power),
+                        n,
+                        fine_spectra,
+                        self.bounds,
+                    )
                 return WhittleSearch(batch.periodogram(m), n, spectra, self.bounds)
 
             def fit_model(p: int, q: int) -> ModelFit:
                 starts = whittle(p + q > 0).minima(p, q).within(np.inf, _MOST_STARTS).points
                 if p + q > 0 and (n < _SHORT or p + q > 2):
                     others = whittle(False).minima(p, q).within(np.inf, _MOST_STARTS).points
-                    starts = joined(starts, others)
+                    starts = merge_starts(starts, others)
                 if self.model == "fgn":
-                    return self.fit_model(FgnTerms(nodes, series), starts, p, q)
-                return self.fit_model(partial(arfima_terms, series, p=p), starts, p, q)
+                    return self.fit_model(FgnParts(nodes, series), starts, p, q)
+                return self.fit_model(partial(arfima_parts, series, p=p), starts, p, q)
 
             return fit_model
 
@@ -148,7 +191,7 @@ def gaussian_ml(
     The inverse AR roots are kept within 0.999, which counts as a bound. With AR or MA terms there
     are often several maxima of the likelihood, and the highest is searched for. The estimate is
     flagged if another is within 2 in log likelihood and outside the 95% interval, or if the MA part
-    has a unit root.
+    has a root at 1.
 
     References
     ----------

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from longmc.validation import Array, OptionError, flag, real
 
-from .contract import Batch, Fits, Fitter, Method, bandwidth, implemented_by
+from .contract import SUSPECT, Batch, Fits, Fitter, Method, bandwidth, implemented_by
 from .contract.calls import estimate
 from .contract.results import Estimate
 from .numerics.batch import frequencies
@@ -25,6 +25,10 @@ class TrimmedGph(Method):
 
     valid = (-0.5, 0.5)
     extras = ("trim",)
+    suspicion = (
+        "the adaptive trimming did not settle in ten rounds, so the estimate is one of those "
+        "between which it alternates; the plain trimmed estimate is safer"
+    )
 
     def __init__(self, n: int, *, m: float | None, adaptive: bool, epsilon: float) -> None:
         self.n = n
@@ -46,8 +50,8 @@ class TrimmedGph(Method):
         exponent = (1 - 2 * d) / (2 - 2 * d) + self.epsilon
         return np.asarray(np.floor(float(self.n) ** exponent * (1 + 1e-12)).astype(np.intp))
 
-    def adaptive_trim(self, d_by_trim: Array) -> NDArray[np.intp]:
-        """Return each series' trimming, by iterating between it and the estimate that it gives."""
+    def adaptive_trim(self, d_by_trim: Array) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+        """Return each series' trimming, and whether that was still moving in the last round."""
         rows = np.arange(len(d_by_trim))
         trim = np.full(len(rows), self.trim)
         iterating = np.full(len(rows), True)
@@ -55,7 +59,7 @@ class TrimmedGph(Method):
             d = d_by_trim[rows, trim]
             trim[iterating] = self.trim_for(d)[iterating]
             iterating &= np.abs(d_by_trim[rows, trim] - d) >= _TOLERANCE
-        return trim
+        return trim, iterating
 
     @classmethod
     def prepare(cls, variants: Sequence[Self]) -> Fitter:
@@ -69,14 +73,16 @@ class TrimmedGph(Method):
         def fit(batch: Batch) -> Fits:
             y = batch.log_periodogram(method.m)
             d_by_trim = (_tail_sums(x * y) - x_mean * _tail_sums(y)) / x_squares
+            flags = np.zeros((1, batch.size), np.uint8)
             if method.adaptive:
-                trim = method.adaptive_trim(d_by_trim)
+                trim, is_moving = method.adaptive_trim(d_by_trim)
+                flags[0, is_moving] = SUSPECT
                 se = {}
             else:
                 trim = np.full(batch.size, method.trim)
                 se = {"d": np.sqrt(LOG_VARIANCE / x_squares[trim])[None]}
             d = d_by_trim[np.arange(batch.size), trim]
-            return Fits({"d": d[None], "trim": trim[None].astype(float)}, se)
+            return Fits({"d": d[None], "trim": trim[None].astype(float)}, se, flags=flags)
 
         return fit
 
@@ -106,7 +112,7 @@ def trimmed_gph(
     $m 0.8
     adaptive : bool, default False
         Trim less where d is larger, and repeat until d moves by under 0.01, ten times at most. It
-        never trims more than the plain form.
+        never trims more than the plain form. An estimate that still moves is flagged.
     epsilon : float, default 0.05
         The margin in the exponent of the trimming.
     $axis

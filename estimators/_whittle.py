@@ -83,13 +83,14 @@ class Whittle(ParametricMethod):
 
     def prepare_models(self) -> Callable[[Batch], ModelFitter]:
         spectrum_of = spectrum_for_se = self.spectra(frequencies(self.n, self.m))
+        taper = _split_cosine_bell(self.n)
         weights = np.full(self.m, 1 / self.m)
         if self.asymptotic:
             grid, weights = _quadrature()
             spectrum_for_se = self.spectra(grid)
 
-        def fit_model(power: Array, search: WhittleSearch, p: int, q: int) -> ModelFit:
-            maxima, start = None, np.zeros((len(power), 1))
+        def fit_model(batch: Batch, search: WhittleSearch, p: int, q: int) -> ModelFit:
+            maxima, start = None, np.zeros((batch.size, 1))
             if p + q:
                 minima = search.minima(p, q)
                 maxima, start = minima._replace(values=self.m * minima.values), minima.points[:, 0]
@@ -97,15 +98,24 @@ class Whittle(ParametricMethod):
             se = self.standard_errors(spectrum_for_se(p, q), weights, points)
 
             def scale() -> Array:
-                return np.asarray((power / spectrum_of(p, q).shape(points)).mean(axis=1) / self.n)
+                # A persistent series leaks power to all frequencies, unless its ends are tapered.
+                power = Batch(batch.series * taper).periodogram(self.m) / (taper @ taper)
+                return np.asarray((power / spectrum_of(p, q).shape(points)).mean(axis=1))
 
             return ModelFit(points, se, -self.m * values, flags, maxima, scale)
 
         def start_search(batch: Batch) -> ModelFitter:
             power = batch.periodogram(self.m)
-            return partial(fit_model, power, WhittleSearch(power, self.n, spectrum_of, self.bounds))
+            return partial(fit_model, batch, WhittleSearch(power, self.n, spectrum_of, self.bounds))
 
         return start_search
+
+
+def _split_cosine_bell(n: int) -> Array:
+    """Return weights that rise from 0 to 1 over the first tenth of n values, and fall likewise."""
+    position = (np.arange(n) + 0.5) / n
+    rise = np.minimum(10 * np.minimum(position, 1 - position), 1)
+    return np.asarray(np.sin(np.pi / 2 * rise) ** 2)
 
 
 def _quadrature() -> tuple[Array, Array]:
@@ -152,7 +162,7 @@ def whittle(
     For the model's spectral shape g, the estimate minimises log mean(I / g) + mean(log g) over the
     frequencies below π [1]_. With AR or MA terms there are often several minima, and the lowest
     is searched for. The estimate is flagged if another is within 2 in log likelihood and outside
-    the 95% interval, or if the MA part has a unit root. The variance is the inverse information,
+    the 95% interval, or if a polynomial has a root at 1. The variance is the inverse information,
     for -1/2 < d < 3/4, or up to 1/2 for fGn.
 
     References

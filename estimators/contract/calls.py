@@ -211,7 +211,7 @@ def _fit_each_series(
                 se=part["se"],
                 flags=part["flags"],
                 m=_widest_bandwidth(method, part),
-                own=fits.warnings,
+                own=method.diagnose(batch, fits),
                 first=index * chunk_size,
             )
     values = parts[0]

@@ -1,7 +1,6 @@
 """Diagnostics of an estimate on a user's series: the reasons not to take it at face value."""
 
 import math
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from ..numerics.batch import Batch, frequencies
 from ..numerics.flags import AT_BOUND, NOT_CONVERGED, SUSPECT, Flags
 from ..numerics.regression import LOG_VARIANCE, sine_regressor, slope_weights
 from .fit_warnings import FitWarning, WarningKind
-from .method import Method
+from .method import Findings, Method
 from .screening import (
     CLEARLY_ABOVE,
     CLEARLY_BELOW,
@@ -41,7 +40,7 @@ def diagnose(
     se: Array,
     flags: Flags,
     m: int,
-    own: Mapping[int, list[_Finding]],
+    own: Findings,
     first: int = 0,
 ) -> list[FitWarning]:
     """Return the warnings about a batch's estimates, whose series are numbered from `first`.
@@ -52,10 +51,11 @@ def diagnose(
     positions = np.empty(batch.size, np.int64)
     peaks = np.empty(batch.size, np.int64)
     low, high = method.valid
-    if not screen(power, m, d, se, flags, float(low), float(high), positions, peaks):
+    if not screen(power, m, d, se, flags, float(low), float(high), positions, peaks) and not own:
         return []
     found = []
-    for row in np.flatnonzero((flags != 0) | (positions != INSIDE) | (peaks != NO_PEAK)).tolist():
+    is_doubtful = (flags != 0) | (positions != INSIDE) | (peaks != NO_PEAK)
+    for row in sorted({*np.flatnonzero(is_doubtful).tolist(), *own}):
         findings = [*own.get(row, ()), *_check_flags(method, batch, row, int(flags[row]))]
         # A cycle, or a bound of the search, already explains an estimate that is out of range.
         if peaks[row] != NO_PEAK:

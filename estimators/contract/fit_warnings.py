@@ -19,7 +19,7 @@ class WarningKind(Enum):
     FLAGGED_BY_METHOD = auto()
     """The text is the method's own `suspicion`."""
     RIVAL_MAXIMUM = auto()
-    UNIT_MA_ROOT = auto()
+    UNIT_ROOT = auto()
     NOT_CONVERGED = auto()
     AT_BOUND = auto()
     CYCLE = auto()

@@ -7,7 +7,9 @@ from numpy.typing import ArrayLike
 
 from longmc.dgp import ARFIMA, FGN, Process
 from longmc.dgp._forecast import Forecast, time_last
-from longmc.validation import Array
+from longmc.validation import Array, integer
+
+from ..numerics.arma_polynomials import has_root_at_one
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,33 +29,42 @@ class FittedModels:
     """That of the result's arrays; None for a lone series."""
     axis: int | None
 
-    def process(self, row: int) -> Process:
-        """Return one series' model. Raises ValueError if no process has its parameters."""
-        which = "the fitted model" if self.shape is None else f"the model of series {row}"
-        d, scale = float(self.d[row]), float(self.scale[row])
+    def process(self, row: int, scale: float | None = None) -> Process:
+        """Return one series' model, with its own scale unless another is given.
+
+        Raises ValueError if no process has its parameters.
+        """
+        which = "the fit" if self.shape is None else f"the fit of series {row}"
+        d, sd = float(self.d[row]), float(self.scale[row]) if scale is None else scale
         if np.isnan(d):
-            raise ValueError(f"{which} does not exist, as there is no estimate")
+            raise ValueError(f"{which} has no estimate")
+        if self.is_fgn:
+            return FGN(d + 0.5, variance=sd * sd)
         p, q = self.orders[row].astype(int)
+        ar, ma = self.ar[row, :p], self.ma[row, :q].copy()
+        if has_root_at_one(ma[None]):  # it is made exact, so that the process knows its true d
+            ma[0] -= 1 + ma.sum()
         try:
-            if self.is_fgn:
-                return FGN(d + 0.5, variance=scale * scale)
-            ar, ma = self.ar[row, :p].tolist(), self.ma[row, :q].tolist()
-            return ARFIMA(d, ar, ma, type=1 if -0.5 <= d < 0.5 else 2, sigma=scale)
-        except ValueError as error:
-            raise ValueError(f"{which} is no process that longmc has: {error}") from None
+            return ARFIMA(d, ar.tolist(), ma.tolist(), type=1 if -0.5 <= d < 0.5 else 2, sigma=sd)
+        except ValueError:
+            raise ValueError(
+                f"{which} has an AR root on the unit circle, so it is no process; difference the "
+                "series, or remove its cycle, and fit again"
+            ) from None
 
     def forecast(self, x: ArrayLike, h: int) -> Forecast:
         """Return each series' forecasts by its own model, about its own mean."""
-        series = time_last(x, self.axis)
+        series, h = time_last(x, self.axis if np.ndim(x) > 1 else None), integer("h", h, 1)
+        rows = series.reshape(-1, series.shape[-1])
         if series.shape[:-1] != (self.shape or ()):
             raise ValueError(
-                f"x has series in shape {series.shape[:-1]}, but the fit has {self.shape}"
+                f"x has {len(rows)} series, and the fit has {len(self.d)}; give them in the same "
+                "shape, or forecast one by its own model in fit.process"
             )
-        means, errors = [], []
-        for row, values in enumerate(series.reshape(-1, series.shape[-1])):
-            level = values.mean() if self.removes_mean else 0.0
-            forecast = self.process(row).forecast(values - level, h)
-            means.append(forecast.mean + level)
-            errors.append(forecast.se)
-        shape = (*series.shape[:-1], -1)
-        return Forecast.along(self.axis, np.reshape(means, shape), np.reshape(errors, shape))
+        means, errors = np.full((2, len(rows), h), np.nan)  # which stay for a series with no fit
+        for row in np.flatnonzero(~np.isnan(self.d)).tolist():
+            level = rows[row].mean() if self.removes_mean else 0.0
+            forecast = self.process(row, scale=1.0).forecast(rows[row] - level, h)
+            means[row], errors[row] = forecast.mean + level, forecast.se * self.scale[row]
+        shape = (*series.shape[:-1], h)
+        return Forecast.along(self.axis, means.reshape(shape), errors.reshape(shape))

@@ -18,6 +18,9 @@ from .shared_docs import with_shared_parts
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+Findings = dict[int, list[tuple[WarningKind, str]]]
+"""The kind and the text of some warnings, by the row of their series."""
+
 TEST = "test"
 """The name under which a test gives its statistic and its p-value."""
 
@@ -49,7 +52,7 @@ class Fits:
     """For the parameters whose flags are not those of the whole fit."""
     limits: dict[str, dict[float, tuple[Array, Array]]] = field(default_factory=dict)
     """Lower and upper confidence limits by level, where they are not ± z se."""
-    warnings: dict[int, list[tuple[WarningKind, str]]] = field(default_factory=dict)
+    warnings: Findings = field(default_factory=dict)
     """By row, why a series is flagged SUSPECT, if the reasons differ from series to series."""
     scale: Callable[[], Array] | None = None
     """For a fitted model, gives each series' variance of the innovations, or that of fGn."""
@@ -128,6 +131,10 @@ class Method(ABC):
     def confirms_suspicion(self, batch: Batch, row: int) -> bool:
         """Return whether a closer look at a series flagged SUSPECT justifies a warning."""
         return True
+
+    def diagnose(self, batch: Batch, fits: Fits) -> Findings:
+        """Return its own warnings about a user's series. A study does not ask for them."""
+        return fits.warnings
 
     def memory(self, size: int) -> float:
         """Return about the most bytes that it needs for a batch of `size` series."""

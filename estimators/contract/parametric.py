@@ -10,17 +10,25 @@ import numpy as np
 
 from longmc.validation import Array, OptionError, choice, critical_value, integer
 
+from ..numerics.arma_polynomials import has_root_at_one
 from ..numerics.batch import Batch
 from ..numerics.flags import NOT_CONVERGED, SUSPECT, Bounds, Flags
 from ..numerics.newton import Rows
 from ..numerics.optima import Minima
 from .fit_warnings import WarningKind
 from .fitted_models import FittedModels
-from .method import Fits, Fitter, Method, by_name
+from .method import Findings, Fits, Fitter, Method, by_name
 
 MAX_ORDER = 10
 _RIVAL_MARGIN = 2.0  # in log likelihood
-_UNIT_ROOT = 1e-4  # an MA polynomial that is smaller than this at 1
+_UNIT_AR_ROOT = (
+    "the fitted AR part has a unit root, which adds one order to d: the series' own memory is "
+    "d + 1, so difference it"
+)
+_UNIT_MA_ROOT = (
+    "the fitted MA part has a unit root, which cancels one order of d: the series' own memory is "
+    "d - 1, or the model has too many terms"
+)
 
 
 class ModelFit(NamedTuple):
@@ -32,7 +40,10 @@ class ModelFit(NamedTuple):
     """Up to a constant that is the same for models of all orders."""
     flags: Flags
     maxima: Minima | None
-    """Where there may be several: all that were found, with minus their log likelihoods."""
+    """Every local maximum found, valued by minus its log likelihood; None if p = q = 0.
+
+    Of its points only d is used: the rest may be in the search's own coordinates.
+    """
     scale: Callable[[], Array]
     """Gives the variance of the innovations, or that of fGn itself. Studies seldom need it."""
 
@@ -87,7 +98,7 @@ class ParametricMethod(Method):
         points = np.zeros((size, len(self._names)))  # a term that is not chosen is zero
         se = np.empty(size) if self.select else fits[0].se
         flags = np.zeros(size, np.uint8)
-        warnings: dict[int, list[tuple[WarningKind, str]]] = {}
+        warnings: Findings = {}
         for index, ((p, q), fit) in enumerate(zip(orders, fits, strict=True)):
             rows = chosen == index
             points[rows, : 1 + p] = fit.points[rows, : 1 + p]
@@ -95,7 +106,7 @@ class ParametricMethod(Method):
             flags[rows] = fit.flags[rows]
             if self.select:
                 se[rows] = fit.se[rows, 0]
-            for row, kind, text in _rivals(fit) + _unit_ma_roots(fit.points[:, 1 + p :]):
+            for row, kind, text in _rivals(fit) + _unit_roots(fit.points, p):
                 if rows[row]:
                     warnings.setdefault(row, []).append((kind, text))
                     flags[row] |= SUSPECT
@@ -161,13 +172,14 @@ def _rivals(fit: ModelFit) -> list[tuple[int, WarningKind, str]]:
     return found
 
 
-def _unit_ma_roots(ma: Array) -> list[tuple[int, WarningKind, str]]:
-    """Return a warning for each series whose fitted MA polynomial vanishes at frequency zero."""
-    if ma.shape[1] == 0:
-        return []
-    text = (
-        "the fitted MA part has a unit root, which cancels one order of d: the series' own memory "
-        "is d - 1, or the model has too many terms"
-    )
-    rows = np.flatnonzero(np.abs(1 + ma.sum(axis=1)) < _UNIT_ROOT)
-    return [(row, WarningKind.UNIT_MA_ROOT, text) for row in rows.tolist()]
+def _unit_roots(points: Array, p: int) -> list[tuple[int, WarningKind, str]]:
+    """Return a warning for each series whose AR or MA polynomial has a root at 1."""
+    found = []
+    for terms, text in (
+        (-points[:, 1 : 1 + p], _UNIT_AR_ROOT),
+        (points[:, 1 + p :], _UNIT_MA_ROOT),
+    ):
+        if terms.size:
+            rows = np.flatnonzero(has_root_at_one(terms)).tolist()
+            found += [(row, WarningKind.UNIT_ROOT, text) for row in rows]
+    return found

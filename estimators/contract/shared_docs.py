@@ -44,8 +44,8 @@ p, q : int, default 0
     The AR and MA orders of the ARFIMA model, up to 10.
 select : {"aic", "bic"}, optional
     Choose the orders by this criterion, among all up to `p` and `q`, and report them as ``p`` and
-    ``q``. The standard error takes the choice as given, so its interval covers too little. For
-    many series, and in a study, a term that is not chosen is 0.""",
+    ``q``. The standard error takes the choice as given, so its interval covers too little. In
+    arrays, tables and studies, a term that is not chosen is 0.""",
     "sizes": """
 sizes : sequence of int, optional
     The lengths of the windows; at least two. The default is up to 20 lengths, evenly spaced in

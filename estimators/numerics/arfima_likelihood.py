@@ -6,7 +6,7 @@ Write x = MA(L) w and AR(L) w = u, so that u is fractional noise. There are thre
    of (k - 1 - d) / k and (k - d) / k, the error in predicting u(t) from its whole past is
    Σ π(j) b(t - j) u(t - j) / b(t). Call that, over its SD, W u.
 2. w has n + q values, and u all but its first p. Given u, those p have mean C W u and covariance
-   Γ - C C', where Γ is their own covariance, and a row of C is W of one's covariances with u.
+   S - C C'. S is their own covariance, and row s of C is W applied to those of w(s) with u.
 3. x gives w, but for the first q values of w, which enter linearly and are integrated out.
 
 So p + q + 1 paths are whitened: the p rows of covariances, the response of u to each of the q
@@ -15,7 +15,7 @@ matrix of the paths' inner products does steps 2 and 3 at once.
 
 A point is d, then the p AR coefficients, then the q MA coefficients, which must be invertible.
 
-The plain version is `gaussian_terms` in tests/plain/likelihood.py.
+The plain version is `gaussian_parts` in tests/plain/likelihood.py.
 """
 
 import math
@@ -32,7 +32,7 @@ from .newton import Rows
 _VALUES_AT_ONCE = 1 << 16  # few enough to stay in the processor's cache
 
 
-def arfima_terms(series: Array, rows: Rows, points: Array, p: int) -> tuple[Array, Array]:
+def arfima_parts(series: Array, rows: Rows, points: Array, p: int) -> tuple[Array, Array]:
     """Return x'Γ⁻¹x and log det Γ for these rows of `series`, each at its point.
 
     Γ is the covariance matrix for innovations of variance 1. Both are NaN if it does not exist.
@@ -42,19 +42,19 @@ def arfima_terms(series: Array, rows: Rows, points: Array, p: int) -> tuple[Arra
     length_of_u = series.shape[1] + q - p
     rows, points = np.ascontiguousarray(rows), np.ascontiguousarray(points)
     step = max(1, _VALUES_AT_ONCE // (length_of_u * count))
-    convolver = Convolver(min(size, step) * (count + 1), length_of_u)
+    convolver = Convolver(min(max(size, 1), step) * (count + 1), length_of_u)
     quadratic_form, log_determinant = np.empty((2, size))
     for start in range(0, size, step):
         some = slice(start, start + step)
-        terms = _terms(series, rows[some], points[some], p, convolver)
-        quadratic_form[some], log_determinant[some] = terms
+        parts = _parts(series, rows[some], points[some], p, convolver)
+        quadratic_form[some], log_determinant[some] = parts
     return quadratic_form, log_determinant
 
 
-def _terms(
+def _parts(
     series: Array, rows: Rows, points: Array, p: int, convolver: Convolver
 ) -> tuple[Array, Array]:
-    """Return `arfima_terms` for a few points, whose paths are transformed together."""
+    """Return `arfima_parts` for a few points, whose paths are transformed together."""
     size, count = points.shape
     q = count - 1 - p
     noise_of_point, paths_of_point = np.empty(size, np.intp), np.empty((size, count), np.intp)
@@ -68,21 +68,21 @@ def _terms(
     _fill_noise_weights(points, noise_of_point, pi, b, scale, log_variances)
     fill_paths(series, rows, points, noise_of_point, paths_of_point, b, paths, first_values)
     convolver.convolve(noise_of_path, noise_count)
-    terms = np.empty(size), log_variances[noise_of_point]
-    _eliminate(paths, first_values, scale, noise_of_point, paths_of_point, *terms)
-    return terms
+    parts = np.empty(size), log_variances[noise_of_point]
+    _eliminate(paths, first_values, scale, noise_of_point, paths_of_point, *parts)
+    return parts
 
 
 @kernel
 def _number_paths(
     points: Array, p: int, noise_of_point: Rows, paths_of_point: Rows
 ) -> tuple[int, int]:
-    """Number each point's d and its paths, and return how many there are of each.
+    """Give an index to each distinct d and to each path, and return how many there are of each.
 
-    Neighbouring points with one d share a number for it. If they have one AR part too, they share
-    their paths of covariances.
+    Consecutive points with one d share its index. If they have one AR part too, they share their
+    paths of covariances.
 
-    The plain version is `gaussian_terms` in tests/plain/likelihood.py.
+    The plain version is `gaussian_parts` in tests/plain/likelihood.py.
     """
     noise_count = path_count = 0
     for i in range(len(points)):
@@ -92,7 +92,7 @@ def _number_paths(
         noise_count += shared == 0
         noise_of_point[i] = noise_count - 1
         for a in range(points.shape[1]):
-            if a < p < shared:
+            if a < p and shared == 1 + p:
                 paths_of_point[i, a] = paths_of_point[i - 1, a]
             else:
                 paths_of_point[i, a] = path_count
@@ -108,7 +108,7 @@ def _fill_noise_weights(
 
     v(t) is the variance of the error in predicting u(t).
 
-    The plain version is `gaussian_terms` in tests/plain/likelihood.py.
+    The plain version is `gaussian_parts` in tests/plain/likelihood.py.
     """
     length = b.shape[1]
     for i in range(len(points)):
@@ -141,7 +141,7 @@ def _eliminate(
 ) -> None:
     """Fill in x'Γ⁻¹x, and add to the noise's log determinant what the AR and MA parts give.
 
-    The plain version is `gaussian_terms` in tests/plain/likelihood.py.
+    The plain version is `gaussian_parts` in tests/plain/likelihood.py.
     """
     size, count = paths_of_point.shape
     p = first_values.shape[1]
@@ -156,7 +156,7 @@ def _eliminate(
                     total += first[t] * second[t] * weights[t]
                 products[a, b] = total - first_values[paths[a], b] if b < p else total
         for k in range(count - 1):
-            # The first p rows hold C C' - Γ, which is minus a covariance matrix.
+            # The first p rows hold C C' - S, which is minus a covariance matrix.
             log_determinant[i] += math.log(-products[k, k] if k < p else products[k, k])
             for a in range(k + 1, count):
                 multiplier = products[a, k] / products[k, k]

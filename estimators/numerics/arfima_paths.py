@@ -1,6 +1,6 @@
 """The paths that the exact ARFIMA likelihood whitens. `arfima_likelihood` has the notation.
 
-The plain version is `gaussian_terms` in tests/plain/likelihood.py.
+The plain version is `gaussian_parts` in tests/plain/likelihood.py.
 """
 
 import math
@@ -37,9 +37,9 @@ def fill_paths(
 ) -> None:
     """Fill in each path times b, and the p values that go with it.
 
-    Those are a row of Γ for a path of covariances, and for any other the first values of its w.
+    Those are a row of S for a path of covariances, and for any other the first values of its w.
 
-    The plain version is `gaussian_terms` in tests/plain/likelihood.py.
+    The plain version is `gaussian_parts` in tests/plain/likelihood.py.
     """
     n, p = series.shape[1], first_values.shape[1]
     q = points.shape[1] - 1 - p
@@ -82,7 +82,7 @@ def _fill_product(values: Array, weights: Array, path: Array) -> None:
 
 @helper
 def _undo_ma(ma: Array, w: Array, is_impulse: bool) -> None:
-    """Turn x, which follows the first q values of w in their array, into the rest of w."""
+    """Solve MA(L) w = x in place. On entry, w[:q] holds the first values, and w[q:] holds x."""
     q = len(ma)
     if q == 0:
         return
@@ -116,7 +116,7 @@ def _apply_ar(ar: Array, w: Array, u: Array) -> None:
 def _fill_covariances(d: float, ar: Array, c: Array) -> None:
     """Fill in c(h), the covariance of u(t) with w(t - h), for h from 0.
 
-    With γ the autocovariances of u, c(h) = γ(h) + Σ ar(k) c(h + k). That is stable downwards.
+    With γ the autocovariances of u, c(h) = γ(h) + Σ ar(k) c(h + k). It is stable as h falls.
     """
     p = len(ar)
     c[0] = gamma = noise_variance(d)

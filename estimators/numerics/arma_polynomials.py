@@ -1,6 +1,10 @@
-"""The AR and MA polynomials of many models at once, with a row of coefficients for each."""
+"""The AR and MA polynomials of many models at once, with a row of coefficients for each.
+
+`terms` are the coefficients of z, z², and so on. That of 1 is 1.
+"""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longmc.validation import Array
 
@@ -54,6 +58,21 @@ def reflected(terms: Array, largest: float = 1.0) -> Array:
     result = terms.copy()
     result[rows[moves]] = with_inverse_roots(roots[moves])
     return result
+
+
+def has_root_at_one(terms: Array) -> NDArray[np.bool_]:
+    """Return for each row whether its polynomial has a root within 0.0001 of 1."""
+    found = np.abs(1 + terms.sum(axis=1)) < 1e-4 * 2 ** terms.shape[1]  # a quick first test
+    if found.any():
+        found[found] = (np.abs(inverse_roots(terms[found]) - 1) < 1e-4).any(axis=1)
+    return np.asarray(found)
+
+
+def least_gain(terms: Array) -> Array:
+    """Return about the least modulus of each row's polynomial on the unit circle."""
+    roots = inverse_roots(terms)
+    nearest = np.exp(-1j * np.angle(roots))  # the points of the circle nearest to the roots
+    return np.asarray(np.abs(1 - nearest[:, :, None] * roots[:, None]).prod(axis=2).min(axis=1))
 
 
 def made_invertible(points: Array, p: int) -> Array:

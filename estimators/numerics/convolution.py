@@ -1,4 +1,4 @@
-"""Many convolutions from rest at once, in place, each row by one of a few rows of weights.
+"""Convolving many series in place, with the values before the first taken as zero.
 
 The plain version is `convolved` in tests/plain/filters.py.
 """
@@ -34,7 +34,7 @@ class Convolver:
         self._spectra = room[floats:].view(complex).reshape(most_rows, count, -1)
 
     def convolve(self, weights_of_series: Rows, weights_count: int) -> None:
-        """Replace each series by its convolution with the weights of the given number."""
+        """Convolve series i with the row of weights that has the number `weights_of_series[i]`."""
         series_count, size = len(weights_of_series), self._block
         used = series_count + weights_count
         rows, blocks, spectra = self.rows[:used], self._blocks[:used], self._spectra[:used]

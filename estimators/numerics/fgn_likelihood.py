@@ -7,7 +7,7 @@ runs only at fixed nodes, once for all series, and the likelihood is interpolate
 The interpolation is piece by piece in the logit of H, at Chebyshev points, and is exact to about
 twelve digits. A piece is computed when a search first enters it.
 
-The plain version is `gaussian_terms` in tests/plain/likelihood.py.
+The plain version is `gaussian_parts` in tests/plain/likelihood.py.
 """
 
 from typing import NamedTuple
@@ -71,8 +71,8 @@ class FgnNodes:
         return _Piece(scipy.fft.rfft(filters, self._padded), log_determinants)
 
 
-class FgnTerms:
-    """The two terms of the likelihood, for the series of one batch."""
+class FgnParts:
+    """The two parts of the likelihood, for the series of one batch."""
 
     def __init__(self, nodes: FgnNodes, series: Array) -> None:
         self._nodes, self._series = nodes, series

@@ -1,25 +1,30 @@
 """The search for the maximum of the exact Gaussian likelihood, from the minima of Whittle's.
 
-The search's own coordinates are d, the AR part's partial autocorrelations, and the MA
-coefficients. In those, the limit on the AR roots is a box.
+The search has coordinates of its own: d, an angle for each AR term, and the MA coefficients. The
+sines of the angles are the partial autocorrelations of the AR part, once its inverse roots are
+divided by their limit. So no step can pass that limit, and steps shrink as a root nears it.
 """
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 import scipy.fft
+from numpy.typing import NDArray
 
 from longmc.validation import Array
 
-from .arma_polynomials import ar_of_partial_correlations, partial_correlations, reflected
-from .batch import read_only
-from .finite_differences import STEP, around, derivatives_from, with_derivatives
+from .arma_polynomials import (
+    ar_of_partial_correlations,
+    least_gain,
+    partial_correlations,
+    reflected,
+)
+from .finite_differences import STEP, around, derivatives_from
 from .flags import Bounds
-from .newton import Rows
+from .newton import Derivatives, Rows
 from .optima import Minima, Problem, in_order, limits_of
 
-Terms = Callable[[Rows, Array], tuple[Array, Array]]
+LikelihoodParts = Callable[[Rows, Array], tuple[Array, Array]]
 """A function of some series' numbers and a point (d, AR, MA) for each: x'Γ⁻¹x and log det Γ."""
 
 LARGEST_ROOT = 0.999
@@ -28,45 +33,61 @@ LARGEST_ROOT = 0.999
 _HIGHEST_FIRST_D, _LARGEST_FIRST_ROOT = 0.48, 0.995
 # A start is followed if its log likelihood is within this of the best start's.
 _MARGIN, _MOST_FOLLOWED = 3.0, 10
-# Starts count as one if they differ by less than this in every parameter; those from two
-# approximations, by less than the second number.
-_SAME_START, _NEAR = 0.02, 0.15
+_SAME_START = 0.02  # starts that differ by less than this in every coordinate count as one
+_NEAR = 0.15  # the same for starts from two grids of frequencies
+_STEP_OVER_GAIN, _LEAST_STEP = 0.02, 1e-6
 _NEGLIGIBLE = 0.05  # in log likelihood
 
 
 class LikelihoodSearch:
     """The search for one model, with p AR and q MA terms, in one batch of series of length n."""
 
-    def __init__(self, terms: Terms, n: int, p: int, q: int, bounds: Bounds) -> None:
-        self._terms, self._n, self._p, self._q = terms, n, p, q
+    def __init__(self, parts: LikelihoodParts, n: int, p: int, q: int, bounds: Bounds) -> None:
+        self._parts, self._n, self._p, self._q = parts, n, p, q
+        self._ar, self._ma = slice(1, 1 + p), slice(1 + p, None)
         self._shrinkage = LARGEST_ROOT ** np.arange(1, p + 1)
         low, high = limits_of(bounds, p + q)
-        low[1 : 1 + p], high[1 : 1 + p] = -1, 1
-        objective = partial(with_derivatives, self._deviance_at)
-        self.problem = Problem(objective, low, high, self._invertible, 2 * _NEGLIGIBLE / n, STEP)
-
-    def errors_and_scale(self, points: Array) -> tuple[Array, Array]:
-        """Return the standard errors at each series' point, and the variance that scales Γ."""
-        size, count = points.shape
-        rows, near = around(np.arange(size), points)
-        quadratic_form, log_determinant = self._terms(rows, self._invertible(near))
-        _, _, hessians = derivatives_from(self._deviance(quadratic_form, log_determinant), count)
-        # The observed information is n/2 times the Hessian of the deviance.
-        is_finite = np.isfinite(hessians).all(axis=(1, 2))
-        values, vectors = np.linalg.eigh(hessians[is_finite])
-        variances = np.full(points.shape, np.nan)
-        variances[is_finite] = (vectors**2 / values[:, None]).sum(axis=2)
-        forms = quadratic_form.reshape(size, -1)
-        return np.sqrt(2 / self._n * variances), forms[:, forms.shape[1] // 2] / self._n
+        self.problem = Problem(
+            self._objective, low, high, self._canonical, 2 * _NEGLIGIBLE / n, STEP
+        )
 
     def points_of(self, coordinates: Array) -> Array:
         """Return the points (d, AR, MA) that have these coordinates."""
         if self._p == 0:
             return coordinates
-        ar = slice(1, 1 + self._p)
         points = coordinates.copy()
-        points[:, ar] = ar_of_partial_correlations(coordinates[:, ar]) * self._shrinkage
+        correlations = np.sin(coordinates[:, self._ar])
+        points[:, self._ar] = ar_of_partial_correlations(correlations) * self._shrinkage
         return points
+
+    def has_root_at_limit(self, coordinates: Array) -> NDArray[np.bool_]:
+        """Return for each row whether an inverse AR root is at its limit."""
+        return np.asarray((np.abs(np.cos(coordinates[:, self._ar])) < STEP).any(axis=1))
+
+    def errors_and_scale(self, coordinates: Array) -> tuple[Array, Array]:
+        """Return the standard errors of each series' point, and the variance that scales Γ there.
+
+        The errors are NaN unless the likelihood is concave there, as it need not be at a bound.
+        """
+        size, count = coordinates.shape
+        steps = self._steps(coordinates)
+        quadratic_form, log_determinant = self._parts_at(
+            *around(np.arange(size), coordinates, steps)
+        )
+        _, _, hessians = derivatives_from(self._deviance(quadratic_form, log_determinant), steps)
+        values, vectors = np.linalg.eigh(np.nan_to_num(hessians, posinf=0, neginf=0))
+        values[values[:, 0] <= 0] = np.nan
+        if self._p:  # the delta method, from the angles to the AR coefficients
+            ahead, behind = (coordinates[:, None] + way * STEP * np.eye(count) for way in (1, -1))
+            change = self.points_of(ahead.reshape(-1, count)) - self.points_of(
+                behind.reshape(-1, count)
+            )
+            vectors = change.reshape(size, count, count).swapaxes(1, 2) @ vectors / (2 * STEP)
+        # The observed information is n/2 times the Hessian of the deviance.
+        variances = 2 / self._n * (vectors**2 / values[:, None]).sum(axis=2)
+        forms = quadratic_form.reshape(size, -1)
+        at_the_point = forms[:, forms.shape[1] // 2]  # which `around` puts in the middle
+        return np.sqrt(variances), at_the_point / self._n
 
     def minima(self, starts: Array) -> Minima:
         """Return the deviance's rough minima, as coordinates, from the most promising starts.
@@ -79,7 +100,7 @@ class LikelihoodSearch:
         coordinates = np.full(starts.shape, np.nan)
         coordinates[rows, columns] = first = self.first_coordinates(starts[rows, columns])
         values = np.full(starts.shape[:2], np.inf)
-        values[rows, columns] = self._deviance_at(rows, first)
+        values[rows, columns] = self._deviance(*self._parts_at(rows, first))
         ranked = in_order(Minima(coordinates, values, np.zeros(values.shape, np.uint8)))
         followed = ranked.within(2 * _MARGIN / self._n, _MOST_FOLLOWED).points
         is_near = np.abs(followed[:, :, None] - followed[:, None]).max(axis=3) < _SAME_START
@@ -91,22 +112,38 @@ class LikelihoodSearch:
         coordinates = points.copy()
         coordinates[:, 0] = np.minimum(points[:, 0], _HIGHEST_FIRST_D)
         if self._p:
-            ar = -reflected(-points[:, 1 : 1 + self._p], _LARGEST_FIRST_ROOT)
-            coordinates[:, 1 : 1 + self._p] = partial_correlations(ar / self._shrinkage)
+            ar = -reflected(-points[:, self._ar], _LARGEST_FIRST_ROOT)
+            correlations = partial_correlations(ar / self._shrinkage)
+            coordinates[:, self._ar] = np.arcsin(np.clip(correlations, -1, 1))
         return np.clip(coordinates, self.problem.low, self.problem.high)
+
+    def _objective(self, rows: Rows, coordinates: Array) -> Derivatives:
+        steps = self._steps(coordinates)
+        parts = self._parts_at(*around(rows, coordinates, steps))
+        return derivatives_from(self._deviance(*parts), steps)
+
+    def _steps(self, coordinates: Array) -> Array:
+        """Return the step of each coordinate. An MA term's is small beside the least gain."""
+        steps = np.full(coordinates.shape, STEP)
+        ma = coordinates[:, self._ma]
+        may_be_small = np.abs(ma).sum(axis=1) > 1 - STEP / _STEP_OVER_GAIN
+        if may_be_small.any():
+            wanted = _STEP_OVER_GAIN * least_gain(ma[may_be_small])
+            steps[may_be_small, self._ma] = np.clip(wanted, _LEAST_STEP, STEP)[:, None]
+        return steps
+
+    def _parts_at(self, rows: Rows, coordinates: Array) -> tuple[Array, Array]:
+        return self._parts(rows, self.points_of(self._canonical(coordinates)))
 
     def _deviance(self, quadratic_form: Array, log_determinant: Array) -> Array:
         """Return -2/n times the log likelihood, with the scale estimated, up to a constant."""
         return np.log(quadratic_form / self._n) + log_determinant / self._n
 
-    def _deviance_at(self, rows: Rows, coordinates: Array) -> Array:
-        return self._deviance(*self._terms(rows, self._invertible(self.points_of(coordinates))))
-
-    def _invertible(self, points: Array) -> Array:
-        """Return the points or the coordinates with the invertible MA part of the same spectrum."""
+    def _canonical(self, coordinates: Array) -> Array:
+        """Return the coordinates with the invertible MA part of the same spectrum."""
         if self._q == 0:
-            return points
-        return np.concatenate([points[:, : -self._q], reflected(points[:, -self._q :])], axis=1)
+            return coordinates
+        return np.hstack([coordinates[:, : -self._q], reflected(coordinates[:, self._ma])])
 
 
 def fine_frequencies(n: int) -> Array:
@@ -121,11 +158,11 @@ def fine_frequencies(n: int) -> Array:
 def fine_periodogram(series: Array) -> Array:
     """Return 2πn I(λ) at `fine_frequencies`, for each row."""
     transform = scipy.fft.rfft(series, 4 * series.shape[1])[:, 1::2]
-    return read_only(transform.real**2 + transform.imag**2)
+    return np.asarray(transform.real**2 + transform.imag**2)
 
 
-def joined(starts: Array, others: Array) -> Array:
-    """Return each series' starts, and then those of its others that are not near any of them."""
+def merge_starts(starts: Array, others: Array) -> Array:
+    """Append to each series' starts those of its `others` that are near none of them."""
     distances = np.abs(others[:, :, None] - starts[:, None]).max(axis=3)
     is_near = (distances < _NEAR).any(axis=2)
     return np.concatenate([starts, np.where(is_near[..., None], np.nan, others)], axis=1)

@@ -17,7 +17,9 @@ _BANDS = 12
 
 
 def narrow_band_factors(residual: Array, grid: Array, n: int) -> Array:
-    """Return the most promising few, each as a point (0, ar1, ar2, ma1, ma2).
+    """Return the peaks or dips that most lower the objective, as points (0, ar1, ar2, ma1, ma2).
+
+    There are _BANDS of them, with rows of NaN if fewer lower it.
 
     `residual` is the periodogram of one series of length n, over its fitted spectrum. It is at the
     frequencies `grid`, which are multiples of a quarter of the Fourier frequencies' spacing.

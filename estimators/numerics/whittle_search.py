@@ -27,7 +27,7 @@ Spectrum = ArfimaSpectrum | FgnSpectrum
 
 
 def _with_change_of_d(p: int, rows: Sequence[Sequence[float]]) -> Array:
-    """Return each row of p AR roots and then MA roots, after the change in d that best offsets it.
+    """Prefix each row of roots, of which p are AR roots, with the change in d that offsets it.
 
     Regressed on the log spectrum of d, that of 1 / (1 - aL) has the slope Li₂(a) / ζ(2).
     """
@@ -59,7 +59,7 @@ _BOTH_ROOTS = _with_change_of_d(
         (0.995, -0.995),
     ],
 )
-# So many of a smaller model's minima are built on, if within so much in log likelihood.
+# At most so many minima of a smaller model are extended, if within so much in log likelihood.
 _MOST_BASES, _BASE_MARGIN = 3, 10.0
 _MOST_TERMS_FROM_EVERY_SIDE = 5
 """A larger model is built only on the one with an AR and an MA term fewer, to save time."""
@@ -134,9 +134,10 @@ class WhittleSearch:
 
 
 def _grown(bases: Array, p: int, additions: Array, added_ar: int) -> Array:
-    """Return each base, which has p AR terms, times each addition, which has `added_ar`.
+    """Multiply the polynomials of each base by those of each addition, and add their d's.
 
-    Both hold points. The result has shape (series, bases times additions, parameters).
+    Both hold points, with p and with `added_ar` AR terms.
+     The result has shape (series, bases times additions, parameters).
     """
     bases = bases[:, :, None]
     d = bases[..., :1] + additions[..., :1]

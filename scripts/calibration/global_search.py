@@ -16,7 +16,7 @@ from scipy import optimize
 
 from longmc import estimators
 from longmc.dgp import ARFIMA
-from longmc.estimators.numerics.arfima_likelihood import arfima_terms
+from longmc.estimators.numerics.arfima_likelihood import arfima_parts
 
 Array = NDArray[np.float64]
 MinusLogLikelihood = Callable[[Array], Array]
@@ -60,7 +60,7 @@ def _exact(x: Array, p: int) -> MinusLogLikelihood:
     centred = (x - x.mean())[None]
 
     def objective(points: Array) -> Array:
-        form, log_determinant = arfima_terms(centred, np.zeros(len(points), np.intp), points, p)
+        form, log_determinant = arfima_parts(centred, np.zeros(len(points), np.intp), points, p)
         return (len(x) * np.log(form) + log_determinant) / 2
 
     return objective

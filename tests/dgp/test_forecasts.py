@@ -62,6 +62,7 @@ def test_many_series_along_an_axis(process):
         (ARFIMA(0.2), np.ones((2, 9)), 1, "give axis="),
         (ARFIMA(0.2), [], 1, "a series is needed"),
         (ARFIMA(0.2), [1, 2], 0, "h must"),
+        (ARFIMA(0.2), [1, 2], 10_000, "too much memory"),
     ],
 )
 def test_what_is_refused(process, x, h, message):

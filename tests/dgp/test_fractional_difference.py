@@ -38,6 +38,7 @@ def test_columns_need_their_axis(table):
         ([1, np.inf], 0.3, "infinite value at position 1"),
         ([1, 2], np.nan, "d must"),
         (3, 1, "shape"),
+        (np.ones(500), -1000, "too large"),
     ],
 )
 def test_what_is_refused(x, d, message):

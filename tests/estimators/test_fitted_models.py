@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from scipy import linalg
+from scipy import linalg, signal
 
 import longmc
 import plain
@@ -21,14 +21,43 @@ MODELS = [{}, {"p": 1, "q": 1}, {"model": "fgn"}, {"p": 2, "select": "bic"}]
 def test_the_exact_variance_leaves_a_quadratic_form_of_n(options):
     fit = gaussian_ml(X, **options)
     assert fit.process.true_d == pytest.approx(fit.d)
-    assert plain.gaussian_terms(X - X.mean(), fit.process)[0] == pytest.approx(len(X))
+    assert plain.gaussian_parts(X - X.mean(), fit.process)[0] == pytest.approx(len(X))
 
 
 @pytest.mark.parametrize("options", MODELS, ids=str)
 def test_whittles_variance_leaves_a_mean_ratio_of_one(options):
     process, m = whittle(X, **options).process, 199
-    power = np.abs(np.fft.rfft(X)[1 : m + 1]) ** 2 / (2 * np.pi * len(X))
+    taper = signal.windows.tukey(801, 0.2)[1::2]
+    power = np.abs(np.fft.rfft((X - X.mean()) * taper)[1 : m + 1]) ** 2 / (
+        2 * np.pi * taper @ taper
+    )
     assert np.mean(power / process.spectral_density(plain.frequencies(400, m))) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("process", [ARFIMA(1, type=2), ARFIMA(0.3, [0.9])], ids=["walk", "ar"])
+def test_leakage_does_not_inflate_whittles_variance(process):
+    fit = whittle(process.simulate(300, 200, rng=1), p=len(process.ar), axis=1)
+    sigmas = fit._models.scale
+    assert np.quantile(sigmas, [0.1, 0.9]) == pytest.approx([0.95, 1.05], abs=0.06)
+
+
+def test_a_unit_ma_root_lowers_the_true_d_of_the_process():
+    fit = gaussian_ml(np.diff(ARFIMA(0.3, [-0.4]).simulate(300, rng=3)), p=1, q=1)
+    assert fit.flagged and fit.process.true_d == pytest.approx(fit.d - 1)
+
+
+def test_a_unit_ar_root_is_flagged_and_is_no_process():
+    fit = whittle(np.random.default_rng(10).standard_normal(300).cumsum(), p=1)
+    assert fit.flagged and "memory is d + 1" in fit.warnings[-1]
+    with pytest.raises(ValueError, match="difference the series"):
+        _ = fit.process
+
+
+@pytest.mark.parametrize("unit", [1e200, 1e-200])
+def test_forecasts_in_any_unit(unit):
+    expected, found = (gaussian_ml(x).forecast(x, 2) for x in (X, X * unit))
+    assert found.mean / unit == pytest.approx(expected.mean)
+    assert found.se / unit == pytest.approx(expected.se)
 
 
 def test_the_process_has_the_selected_terms_only():
@@ -68,7 +97,7 @@ def test_many_series_have_a_model_each():
         fit = gaussian_ml(x, p=1)
         assert many.process[column].sigma == pytest.approx(fit.process.sigma)
         assert ahead.mean[:, column] == pytest.approx(fit.forecast(x, 4).mean)
-    with pytest.raises(ValueError, match=r"shape \(2,\), but the fit has \(3,\)"):
+    with pytest.raises(ValueError, match="x has 2 series, and the fit has 3"):
         many.forecast(columns[:, :2], 4)
 
 

@@ -9,7 +9,7 @@ from scipy import ndimage
 import plain
 from longmc.dgp import ARFIMA
 from longmc.estimators import EstimationWarning, gaussian_ml, whittle
-from longmc.estimators.numerics.arfima_likelihood import arfima_terms
+from longmc.estimators.numerics.arfima_likelihood import arfima_parts
 
 pytestmark = pytest.mark.filterwarnings("ignore::longmc.estimators.EstimationWarning")
 ROOTS = np.tanh(np.linspace(-3.5, 3.5, 29))
@@ -19,7 +19,7 @@ def minus_log_likelihood(method, x, points, p):
     n, m = len(x), (len(x) - 1) // 2
     if method is gaussian_ml:
         rows = np.zeros(len(points), np.intp)
-        form, log_determinant = arfima_terms((x - x.mean())[None], rows, points, p)
+        form, log_determinant = arfima_parts((x - x.mean())[None], rows, points, p)
         return (n * np.log(form) + log_determinant) / 2
     z = np.exp(1j * plain.frequencies(n, m)) ** np.arange(1, 3)[:, None]
     ar, ma = points[:, 1 : 1 + p], points[:, 1 + p :]
@@ -109,10 +109,18 @@ def test_a_unit_ma_root_is_flagged():
     assert fit.flagged[on_circle].all()
 
 
+def test_two_roots_near_one():
+    x = np.random.default_rng(0).standard_normal(500).cumsum().cumsum()
+    fit = gaussian_ml(x, p=2)
+    rival = np.array([[-0.016, 0.999 + 0.9935, -0.999 * 0.9935]])
+    ours, other = minus_log_likelihood(gaussian_ml, x, np.vstack([point_of(fit), rival]), 2)
+    assert fit.converged and ours <= other
+
+
 def test_an_ar_root_at_its_limit_is_at_a_bound():
     x = np.random.default_rng(1).standard_normal(2000) + 50 * (-1.0) ** np.arange(2000)
     fit = gaussian_ml(x, p=1)
-    assert fit.at_bound and fit.converged and fit.ar[0] == -0.999
+    assert fit.at_bound and fit.converged and fit.ar[0] == pytest.approx(-0.999, abs=1e-9)
 
 
 @pytest.mark.parametrize("method", [whittle, gaussian_ml])

@@ -5,8 +5,8 @@ import pytest
 from scipy import special
 
 import plain
-from longmc.dgp import ARFIMA
-from longmc.estimators import fexp, filtered_gph, gph, trimmed_gph
+from longmc.dgp import ARFIMA, LevelShifts, Sum
+from longmc.estimators import EstimationWarning, fexp, filtered_gph, gph, trimmed_gph
 
 pytestmark = pytest.mark.filterwarnings("ignore::longmc.estimators.EstimationWarning")
 
@@ -70,3 +70,9 @@ def test_adaptive_trimming_never_leaves_out_more_than_the_plain_form(n):
     assert (adaptive.trim <= fixed.trim).all()
     assert (adaptive.d[fixed.d < 0] == fixed.d[fixed.d < 0]).all()
     assert np.abs(adaptive.d).max() < 1.5
+
+
+def test_adaptive_trimming_that_alternates_is_flagged():
+    x = Sum([ARFIMA(0.2), LevelShifts(0.01)]).simulate(500, rng=117)
+    with pytest.warns(EstimationWarning, match="did not settle"):
+        assert trimmed_gph(x, adaptive=True).flagged

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import plain
-from longmc.estimators.numerics.finite_differences import with_derivatives
+from longmc.estimators.numerics.finite_differences import around, derivatives_from
 from longmc.estimators.numerics.flags import AT_BOUND, NOT_CONVERGED
 from longmc.estimators.numerics.newton import minimise
 
@@ -33,6 +33,11 @@ def test_the_step_divides_by_the_size_of_each_eigenvalue(p):
     expected = np.array(list(map(plain.newton_step, gradient, hessian)))
     expected *= np.minimum(1, 0.5 / np.abs(expected).max(axis=1, keepdims=True))
     assert first_step(gradient, hessian) == pytest.approx(expected, abs=1e-9)
+
+
+def with_derivatives(function, rows, points):
+    steps = np.tile([1e-4, 3e-5, 1e-4][: points.shape[1]], (len(points), 1))
+    return derivatives_from(function(*around(rows, points, steps)), steps)
 
 
 def valley(points):

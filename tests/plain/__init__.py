@@ -12,7 +12,7 @@ from .filters import (
 )
 from .fourier import frequencies, periodogram, transform
 from .hypothesis_tests import centred_logs, largest_score, mlws, qu, sums_and_long_run_variance
-from .likelihood import best_forecasts, gaussian_objective, gaussian_terms
+from .likelihood import best_forecasts, gaussian_objective, gaussian_parts
 from .log_periodogram import fexp, gph, mallows, regression
 from .multivariate import joint_G, joint_objective, whitened_transform
 from .scaling import dfa, pieces, rescaled_range
@@ -40,7 +40,7 @@ __all__ = [
     "frequencies",
     "garch",
     "gaussian_objective",
-    "gaussian_terms",
+    "gaussian_parts",
     "gph",
     "gradient",
     "hessian",

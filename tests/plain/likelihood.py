@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg
 
 
-def gaussian_terms(x, process):
+def gaussian_parts(x, process):
     """x'Γ⁻¹x and log det Γ."""
     root = np.linalg.cholesky(linalg.toeplitz(process.autocovariance(np.arange(len(x)))))
     white = linalg.solve_triangular(root, x, lower=True)
@@ -13,7 +13,7 @@ def gaussian_terms(x, process):
 
 def gaussian_objective(x, process_of):
     def objective(point):
-        quadratic_form, log_determinant = gaussian_terms(x, process_of(*np.atleast_1d(point)))
+        quadratic_form, log_determinant = gaussian_parts(x, process_of(*np.atleast_1d(point)))
         return np.log(quadratic_form) + log_determinant / len(x)
 
     return objective

@@ -7,16 +7,16 @@ import pytest
 import plain
 from longmc.dgp import ARFIMA, FGN
 from longmc.estimators.numerics import arma_polynomials, convolution
-from longmc.estimators.numerics.arfima_likelihood import arfima_terms
-from longmc.estimators.numerics.fgn_likelihood import FgnNodes, FgnTerms
+from longmc.estimators.numerics.arfima_likelihood import arfima_parts
+from longmc.estimators.numerics.fgn_likelihood import FgnNodes, FgnParts
 
 FIRST = np.zeros(1, np.intp)
 
 
 def assert_as_dense(x, process, tolerance):
     point = np.array([[process.d, *process.ar, *process.ma]])
-    (form,), (log_determinant,) = arfima_terms(x[None].copy(), FIRST, point, len(process.ar))
-    dense_form, dense_log_determinant = plain.gaussian_terms(x, process)
+    (form,), (log_determinant,) = arfima_parts(x[None].copy(), FIRST, point, len(process.ar))
+    dense_form, dense_log_determinant = plain.gaussian_parts(x, process)
     assert form == pytest.approx(dense_form, rel=tolerance)
     assert log_determinant == pytest.approx(dense_log_determinant, abs=len(x) * tolerance)
 
@@ -74,7 +74,7 @@ def test_an_edge_in_high_precision():
         x = ARFIMA(d, [ar], [ma]).simulate(n, rng=1)
         form = mpmath.fdot(x.tolist(), mpmath.lu_solve(covariance, x.tolist()))
         expected = [float(form), float(mpmath.log(mpmath.det(covariance)))]
-    found = arfima_terms(x[None].copy(), FIRST, np.array([[d, ar, ma]]), 1)
+    found = arfima_parts(x[None].copy(), FIRST, np.array([[d, ar, ma]]), 1)
     assert np.ravel(found) == pytest.approx(expected, rel=1e-9)
 
 
@@ -96,16 +96,16 @@ def test_points_that_share_work_give_what_each_gives_alone():
     series = rng.standard_normal((3, 3000))
     points = rng.choice([0.2, 0.3], (40, 4))
     points, rows = points[np.lexsort(points.T[::-1])], rng.integers(0, 3, 40)
-    together = np.array(arfima_terms(series, rows, points, 2))
+    together = np.array(arfima_parts(series, rows, points, 2))
     for i in range(40):
-        alone = arfima_terms(series, rows[i : i + 1], points[i : i + 1], 2)
+        alone = arfima_parts(series, rows[i : i + 1], points[i : i + 1], 2)
         assert together[:, i] == pytest.approx(np.ravel(alone), rel=1e-13)
 
 
 @pytest.mark.parametrize("point", [[0.5, 0.1], [0.2, 1.0], [0.2, -1.3], [np.nan, np.nan]])
 def test_a_model_that_is_not_stationary_has_no_likelihood(point):
     with np.errstate(all="ignore"):
-        terms = arfima_terms(np.ones((1, 20)), FIRST, np.array([point]), 1)
+        terms = arfima_parts(np.ones((1, 20)), FIRST, np.array([point]), 1)
     assert np.isnan(terms).all()
 
 
@@ -115,8 +115,8 @@ def test_fgn_between_the_nodes(n):
     nodes = FgnNodes(n)
     for H in [1e-4, 0.001, 0.5, 0.999, 0.9999, *rng.uniform(0, 1, 8)]:
         x = FGN(H).simulate(n, rng=rng)
-        (form,), (log_determinant,) = FgnTerms(nodes, x[None])(FIRST, np.array([[H - 0.5]]))
-        dense_form, dense_log_determinant = plain.gaussian_terms(x, FGN(H))
+        (form,), (log_determinant,) = FgnParts(nodes, x[None])(FIRST, np.array([[H - 0.5]]))
+        dense_form, dense_log_determinant = plain.gaussian_parts(x, FGN(H))
         tolerance = 1e-11 if 0.01 < H < 0.99 else 1e-9
         assert form == pytest.approx(dense_form, rel=tolerance)
         assert log_determinant == pytest.approx(dense_log_determinant, abs=n * tolerance)
