@@ -34,7 +34,7 @@ _MOST_STARTS = 20
 _SHORT = 400
 """A shorter series, or a model with over two terms, starts from the minima of Whittle's objective
 at the Fourier frequencies too, and not only from those on the finer grid."""
-_SUSPECT_D, _NONSTATIONARY_BOUNDS = 0.4, (0.3, 1.2)
+_SUSPECT_D, _NONSTATIONARY_BOUNDS = 0.45, (0.3, 1.2)
 _HIGHEST_STATIONARY = {"arfima": 0.5, "fgn": 0.6}
 """What Whittle's estimate of an ARFIMA's d tends to at most, on a series of each model."""
 _LONGEST_FGN = 50_000  # its time grows as n²

@@ -19,7 +19,7 @@ from .arma_polynomials import (
     partial_correlations,
     reflected,
 )
-from .finite_differences import STEP, around, derivatives_from
+from .finite_differences import STEP, stencil
 from .flags import Bounds
 from .newton import Derivatives, Rows
 from .optima import Minima, Problem, in_order, limits_of
@@ -32,7 +32,7 @@ LARGEST_ROOT = 0.999
 # The likelihood falls steeply at d = 1/2 and at a unit AR root, so no search starts beyond these.
 _HIGHEST_FIRST_D, _LARGEST_FIRST_ROOT = 0.48, 0.995
 # A start is followed if its log likelihood is within this of the best start's.
-_MARGIN, _MOST_FOLLOWED = 3.0, 10
+_MARGIN, _MOST_FOLLOWED = 2.7, 10
 _SAME_START = 0.02  # starts that differ by less than this in every coordinate count as one
 _NEAR = 0.15  # the same for starts from two grids of frequencies
 _STEP_OVER_GAIN, _LEAST_STEP = 0.02, 1e-6
@@ -70,12 +70,10 @@ class LikelihoodSearch:
         The errors are NaN unless the likelihood is concave there, as it need not be at a bound.
         """
         size, count = coordinates.shape
-        steps = self._steps(coordinates)
-        quadratic_form, log_determinant = self._parts_at(
-            *around(np.arange(size), coordinates, steps)
-        )
-        _, _, hessians = derivatives_from(self._deviance(quadratic_form, log_determinant), steps)
-        values, vectors = np.linalg.eigh(np.nan_to_num(hessians, posinf=0, neginf=0))
+        steps, near = self._steps(coordinates), stencil(count, True)
+        parts = self._parts_at(*near.around(np.arange(size), coordinates, steps))
+        _, _, hessians = near.derivatives(self._deviance(*parts), steps)
+        values, vectors = np.linalg.eigh(np.where(np.isfinite(hessians), hessians, 0))
         values[values[:, 0] <= 0] = np.nan
         if self._p:  # the delta method, from the angles to the AR coefficients
             ahead, behind = (coordinates[:, None] + way * STEP * np.eye(count) for way in (1, -1))
@@ -85,9 +83,8 @@ class LikelihoodSearch:
             vectors = change.reshape(size, count, count).swapaxes(1, 2) @ vectors / (2 * STEP)
         # The observed information is n/2 times the Hessian of the deviance.
         variances = 2 / self._n * (vectors**2 / values[:, None]).sum(axis=2)
-        forms = quadratic_form.reshape(size, -1)
-        at_the_point = forms[:, forms.shape[1] // 2]  # which `around` puts in the middle
-        return np.sqrt(variances), at_the_point / self._n
+        quadratic_forms, _ = parts
+        return np.sqrt(variances), near.at_centres(quadratic_forms) / self._n
 
     def minima(self, starts: Array) -> Minima:
         """Return the deviance's rough minima, as coordinates, from the most promising starts.
@@ -118,13 +115,15 @@ class LikelihoodSearch:
         return np.clip(coordinates, self.problem.low, self.problem.high)
 
     def _objective(self, rows: Rows, coordinates: Array) -> Derivatives:
-        steps = self._steps(coordinates)
-        parts = self._parts_at(*around(rows, coordinates, steps))
-        return derivatives_from(self._deviance(*parts), steps)
+        steps, near = self._steps(coordinates), stencil(coordinates.shape[1], False)
+        parts = self._parts_at(*near.around(rows, coordinates, steps))
+        return near.derivatives(self._deviance(*parts), steps)
 
     def _steps(self, coordinates: Array) -> Array:
         """Return the step of each coordinate. An MA term's is small beside the least gain."""
         steps = np.full(coordinates.shape, STEP)
+        if self._q == 0:
+            return steps
         ma = coordinates[:, self._ma]
         may_be_small = np.abs(ma).sum(axis=1) > 1 - STEP / _STEP_OVER_GAIN
         if may_be_small.any():

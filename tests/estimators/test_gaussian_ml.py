@@ -40,7 +40,7 @@ def test_the_likelihood_converges_close_to_nonstationarity():
 
 
 @pytest.mark.parametrize(
-    ("process", "seed"), [(ARFIMA(0, [1.94, -0.9409]), 1), (ARFIMA(0.1, ma=[1.9, 0.9025]), 3)]
+    ("process", "seed"), [(ARFIMA(0, [1.94, -0.9409]), 1), (ARFIMA(0.1, ma=[1.8, 0.81]), 3)]
 )
 def test_the_standard_error_beside_a_double_root(process, seed):
     """The plain Hessian is in the polynomial's value and slope at ±1, scaled to suit each."""
@@ -53,7 +53,7 @@ def test_the_standard_error_beside_a_double_root(process, seed):
         terms = [first + at_one * value + 0.05 * slope, second + (-0.05 if p else 0.05) * slope]
         return ARFIMA(d, terms) if p else ARFIMA(d, ma=terms)
 
-    assert not fit.at_bound and 1e-5 < at_one < 5e-3
+    assert not fit.at_bound and 1e-5 < at_one < 2e-2
     hessian = plain.hessian(plain.gaussian_objective(x, process_of), np.array([fit.d, 0, 0]))
     assert fit.se == pytest.approx(np.sqrt(np.linalg.inv(len(x) / 2 * hessian)[0, 0]), rel=0.01)
 

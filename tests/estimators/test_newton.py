@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import plain
-from longmc.estimators.numerics.finite_differences import around, derivatives_from
+from longmc.estimators.numerics.finite_differences import Stencil
 from longmc.estimators.numerics.flags import AT_BOUND, NOT_CONVERGED
 from longmc.estimators.numerics.newton import minimise
 
@@ -35,9 +35,10 @@ def test_the_step_divides_by_the_size_of_each_eigenvalue(p):
     assert first_step(gradient, hessian) == pytest.approx(expected, abs=1e-9)
 
 
-def with_derivatives(function, rows, points):
+def with_derivatives(function, rows, points, is_central=False):
     steps = np.tile([1e-4, 3e-5, 1e-4][: points.shape[1]], (len(points), 1))
-    return derivatives_from(function(*around(rows, points, steps)), steps)
+    near = Stencil(points.shape[1], is_central)
+    return near.derivatives(function(*near.around(rows, points, steps)), steps)
 
 
 def valley(points):
@@ -49,17 +50,20 @@ def objective(rows, points):
     return with_derivatives(lambda rows, points: valley(points), rows, points)
 
 
-def test_derivatives_by_differences():
+@pytest.mark.parametrize(("is_central", "error"), [(True, 1e-5), (False, 5e-3)])
+def test_derivatives_by_differences(is_central, error):
     def f(points):
         x, y, z = np.moveaxis(points, -1, 0)
         return np.exp(x * y) * np.sin(z + 2 * x)
 
     points = np.random.default_rng(1).uniform(-1, 1, (5, 3))
-    values, gradients, hessians = with_derivatives(lambda rows, at: f(at), np.arange(5), points)
+    values, gradients, hessians = with_derivatives(
+        lambda rows, at: f(at), np.arange(5), points, is_central
+    )
     assert values == pytest.approx(f(points))
     for point, gradient, hessian in zip(points, gradients, hessians, strict=True):
         assert gradient == pytest.approx(plain.gradient(f, point), abs=1e-6)
-        assert hessian == pytest.approx(plain.hessian(f, point), abs=1e-5)
+        assert hessian == pytest.approx(plain.hessian(f, point), abs=error)
 
 
 def test_it_follows_a_curved_valley_to_its_end_or_to_a_bound():
