@@ -32,9 +32,12 @@ exec(imports)
 series = np.fromfile(file).reshape(-1, int(n))
 fit = eval("lambda series: " + expression)
 fit(series[-2:, ::-1] * 2)  # compiles, and makes the tables of this length
-start = time.perf_counter()
-estimates = fit(series)
-print(time.perf_counter() - start, *estimates)
+times = []
+while sum(times) < 1.5:
+    start = time.perf_counter()
+    estimates = fit(series)
+    times.append(time.perf_counter() - start)
+print(np.mean(times[1:] or times), *estimates)  # a first pass may still load compiled code
 """
 _FRACDIFF = """
 arguments <- commandArgs(TRUE); library(fracdiff)
@@ -97,7 +100,7 @@ def likelihood() -> Iterator[Finding]:
             p, q = len(process.ar), len(process.ma)
             call = f"[gaussian_ml(x, p={p}, q={q}).d for x in series]"
             sides = _longmc(call), _longmc(call, old), _fracdiff(p, q)
-            (ours, before, peer), (d, old_d, _) = _in_turns(process.simulate(1024, 40, 1), *sides)
+            (ours, before, peer), (d, old_d, _) = _in_turns(process.simulate(1024, 40, 2), *sides)
             what = f"gaussian_ml, ({p}, d, {q}) with coefficients {[*process.ar, *process.ma]}"
             # Some estimates differ, where the release missed the maximum.
             yield require_same(
