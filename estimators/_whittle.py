@@ -98,8 +98,9 @@ class Whittle(ParametricMethod):
             se = self.standard_errors(spectrum_for_se(p, q), weights, points)
 
             def scale() -> Array:
+                centred = batch.series - batch.series.mean(axis=1, keepdims=True)
                 # A persistent series leaks power to all frequencies, unless its ends are tapered.
-                power = Batch(batch.series * taper).periodogram(self.m) / (taper @ taper)
+                power = Batch(centred * taper).periodogram(self.m) / (taper @ taper)
                 return np.asarray((power / spectrum_of(p, q).shape(points)).mean(axis=1))
 
             return ModelFit(points, se, -self.m * values, flags, maxima, scale)

@@ -167,6 +167,7 @@ def check(
     data: Data = None,
 ) -> None:
     """Test a run or a study against published numbers or an earlier run, and write check.csv."""
+    from ..config.bundled import study_file
     from ..config.planner import Overrides
     from ..engine.runner import ExecutionOptions
     from ..results.stored import StoredRun
@@ -174,6 +175,7 @@ def check(
 
     overrides = Overrides(reps, seed, tuple(settings or ()), data=data_files(data))
     run_folder = folder if folder.is_dir() else None
+    folder = run_folder or study_file(folder)
     rules = settings_for(against, errata, run_folder, published_reps, alpha, exact)
     execution = None
     if folder.is_file():

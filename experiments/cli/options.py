@@ -31,7 +31,7 @@ def _quiet_dask(address: str | None) -> str | None:
     return address
 
 
-StudyFile = Annotated[Path, Argument(help="The study's YAML file.")]
+StudyFile = Annotated[Path, Argument(help="The study's YAML file, or the name of a bundled one.")]
 RunFolder = Annotated[Path, Argument(help="The folder of a run.")]
 Out = Annotated[Path | None, Option(help="The results' folder.  [default: runs/NAME]")]
 Jobs = Annotated[

@@ -172,9 +172,9 @@ def list_kinds() -> None:
     from longmc.options import builtin_signature
     from longmc.plain_text import aligned
 
+    from ..config.bundled import bundled_examples, bundled_papers
     from ..config.document import read_document
     from ..engine.catalog import INNOVATIONS, PROCESSES
-    from ..workflows.papers import BUNDLED, bundled_papers
 
     estimators: dict[str, Any] = {}
     tests: dict[str, Any] = {}
@@ -196,6 +196,9 @@ def list_kinds() -> None:
         [name, study["title"] + (" (second-hand numbers)" if "second_hand" in study else "")]
         for name, study in papers.items()
     ]
-    sections["Examples"] = [[str(path), ""] for path in sorted(BUNDLED.glob("examples/*.yaml"))]
+    sections["Examples"] = [
+        [name, read_document(path).data.get("title", "")]
+        for name, path in bundled_examples().items()
+    ]
     for title, lines in sections.items():
         print(title, *aligned(lines, 2), sep="\n  ")

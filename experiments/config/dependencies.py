@@ -13,7 +13,7 @@ def names_in_key(key: str) -> list[str]:
 
 def names_mentioned(given: Any) -> set[str]:
     """Return every name in any text of a value. That is all that it can read, and perhaps more."""
-    return {name for text in _texts(given) for name in names_in(text)}
+    return {name for text in texts_in(given) for name in names_in(text)}
 
 
 def sources_of_axes(grid: dict[str, Any]) -> dict[str, set[str]]:
@@ -22,7 +22,7 @@ def sources_of_axes(grid: dict[str, Any]) -> dict[str, set[str]]:
     for key, given in grid.items():
         names = names_in_key(key)
         earlier: set[str] = set()
-        for text in _texts(given):
+        for text in texts_in(given):
             is_label = text.isidentifier() and "n" not in names
             if not is_label and (".." in text or is_expression(text, sources)):
                 for name in names_in(text):
@@ -37,12 +37,12 @@ def computed_from_n(axes: dict[str, Any]) -> set[str]:
     return {"n"} | {name for name, sources in sources_of_axes(axes).items() if "n" in sources}
 
 
-def _texts(given: Any) -> Iterator[str]:
+def texts_in(given: Any) -> Iterator[str]:
     """Yield every text in a value, at any depth, the keys of its mappings included."""
     if isinstance(given, str):
         yield given
     elif isinstance(given, dict):
-        yield from _texts([*given, *given.values()])
+        yield from texts_in([*given, *given.values()])
     elif isinstance(given, list):
         for item in given:
-            yield from _texts(item)
+            yield from texts_in(item)

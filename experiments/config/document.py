@@ -16,6 +16,7 @@ from longmc.options import Place
 from longmc.text_files import decode, read_bytes
 
 from . import limits
+from .dependencies import texts_in
 from .python_values import as_plain
 
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
@@ -35,6 +36,40 @@ class Document:
     folder: Path = field(default_factory=Path.cwd)
     """Where the files that it names are looked for."""
     origins: dict[Place, str] = field(default_factory=dict)
+    written_in: dict[str, list[Path]] = field(default_factory=dict)
+    """If it extends others: for each text in any of them, the folders of those that have it."""
+    from_overrides: set[str] = field(default_factory=set)
+    """The texts that overrides have put in."""
+    bases: list[Path] = field(default_factory=list)
+    """The files that it extends, the nearest first."""
+    notes: list[str] = field(default_factory=list)
+
+    def folder_for(self, text: str, file: str) -> Path:
+        """Return the folder in which to find a file that this text of the study names.
+
+        That is the folder of the study in which the text is written; or for an override, if the
+        file is not there, the working folder. Raises a ValueError if two studies mean two files.
+        """
+
+        def file_in(folder: Path) -> Path:
+            return (folder / Path(file).expanduser()).resolve()
+
+        folders = self.written_in.get(text, [self.folder])
+        found = {file_in(folder): folder for folder in folders if file_in(folder).is_file()}
+        if len(found) > 1:
+            first, second, *_ = found
+            raise ValueError(
+                f"{file} means {first} in one study, and {second} in another; rename one"
+            )
+        if text in self.from_overrides and file_in(Path.cwd()).is_file():
+            if not found:
+                return Path.cwd()
+            if file_in(Path.cwd()) not in found:
+                self.notes.append(
+                    f"{file} is taken from the study's folder, and not from the working folder, "
+                    "which has one too. To mean that one, give its whole path."
+                )
+        return next(iter(found.values()), folders[0])
 
     def error(self, place: Place, message: str) -> InputError:
         """Return an error that begins with the origin and the dotted name of that place."""
@@ -64,6 +99,7 @@ class Document:
             parent: Any = node
             node = parent[step]
         parent[step] = _plain_copy(value, origin)
+        self.from_overrides.update(texts_in(parent[step]))
         # What was inside the old value has gone.
         self.origins = {k: v for k, v in self.origins.items() if k[: len(place)] != place}
         self.origins[place] = origin

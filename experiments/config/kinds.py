@@ -34,7 +34,7 @@ class Kinds:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.notes = Notes()
-        self.captures = Captures(document.folder, run_isolated, self.notes)
+        self.captures = Captures(document.folder_for, run_isolated, self.notes)
         self.code = self.captures.code
         self.user_options = UserOptions(document.data, self.captures, self.notes)
 

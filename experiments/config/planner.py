@@ -17,7 +17,9 @@ from ..store.provenance import current_sources, refuse_edited_sources
 from .cells import CellBuilder
 from .document import Document, from_mapping, parse_document, read_document
 from .exact import exact_rows
+from .extending import with_bases
 from .grid import located
+from .inherited_views import Offer, adapt_views
 from .kinds import Kinds
 from .levels import notes_on_levels
 from .outputs import check_outputs, statistics_of, unused_outputs
@@ -46,6 +48,9 @@ def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
         raise document.error((), "a study is a mapping with the keys replications, grid, dgp, ...")
     if not isinstance(source, Mapping):
         document.data.setdefault("name", Path(source).stem)
+    document = with_bases(
+        document, () if isinstance(source, Mapping) else (Path(source).resolve(),)
+    )
     written_replications = document.data.get("replications")
     _apply(overrides, document)
     study = validated(Study, document)
@@ -93,7 +98,9 @@ def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
     )
     plan = for_this_code(plan)
     check_outputs(document, plan)
-    notes = dict.fromkeys([*kinds.notes, *notes_on_levels(statistics), *unused_outputs(plan)])
+    notes = dict.fromkeys(
+        [*document.notes, *kinds.notes, *notes_on_levels(statistics), *unused_outputs(plan)]
+    )
     return dataclasses.replace(plan, notes=list(notes))
 
 
@@ -129,12 +136,17 @@ def _apply(overrides: Overrides, document: Document) -> None:
     if overrides.as_printed:
         for key, value in validated(Study, document).as_printed.items():
             document.override(key, value, document.origins.get(("as_printed", key), document.name))
+    before = Offer.of(document.data)
     for setting in overrides.settings:
         key, equals, text = setting.partition("=")
         origin = worded(command=f"--set {setting}", python=f"the setting {setting}")
         if not equals or not key.strip():
             raise InputError(f"{origin}: expected KEY=VALUE, such as grid.n=[128,256]")
         document.override(key.strip(), parse_document(text, origin).data, origin)
+    if not any(
+        setting.lstrip().startswith(("tables", "figures")) for setting in overrides.settings
+    ):
+        adapt_views(document, before._replace(statistics=[]), {})  # to show any added estimators
     if overrides.replications is not None:
         document.override(
             "replications",

@@ -45,6 +45,8 @@ _OTHER_WORDS = {
     "model": "dgp",
     "methods": "estimators",
     "plots": "figures",
+    "base": "extends",
+    "include": "extends",
     "true": "truth",
     "null": "null_at",
 }
@@ -156,6 +158,7 @@ class Dataset(Section):
 class Study(Section):
     """A whole study. docs/configs.md describes each key."""
 
+    extends: Any = None
     name: Text = "study"
     title: Text = ""
     about: Text = ""

@@ -29,12 +29,17 @@ _SETTINGS_TRIED_FOR_SEEDS = 3
 
 
 class Captures:
-    """The user's code in one study. `folder` is where its files are looked for."""
+    """The user's code in one study.
 
-    def __init__(self, folder: Path, isolate: Isolate, notes: list[str]) -> None:
+    `folder_for` takes a text of the study and the file that it names, and says where to find that.
+    """
+
+    def __init__(
+        self, folder_for: Callable[[str, str], Path], isolate: Isolate, notes: list[str]
+    ) -> None:
         self.code: dict[str, Code] = {}
         """By digest."""
-        self._folder, self._isolate, self._notes = folder, isolate, notes
+        self._folder_for, self._isolate, self._notes = folder_for, isolate, notes
         self._digests: dict[str | int, str] = {}
         self._values: dict[int, tuple[Any, Code]] = {}
         self._signatures: dict[tuple[str, tuple[str, ...]], Signature] = {}
@@ -48,7 +53,7 @@ class Captures:
         identity = kind if isinstance(kind, str) else id(kind)
         if identity not in self._digests:
             start_run(secrets.token_hex(8))
-            code = freeze_named(kind, self._folder) if isinstance(kind, str) else self._object(kind)
+            code = self._named(kind) if isinstance(kind, str) else self._object(kind)
             self.code[code.digest] = code
             self._digests[identity] = code.digest
             self._note_generators(code)
@@ -60,7 +65,7 @@ class Captures:
         for name in names if isinstance(names, list | tuple) else [names]:
             if not isinstance(name, str | PathLike):
                 raise OptionError("files", f"files lists the names of files, not {name!r:.60}")
-            path = self._folder / Path(name).expanduser()
+            path = self._folder_for(str(name), str(name)) / Path(name).expanduser()
             if not path.is_file():
                 raise OptionError("files", f"there is no file {path}")
             paths.append(str(path))
@@ -77,6 +82,10 @@ class Captures:
             self._values[id(value)] = value, code  # kept alive, so that its id stays its own
         _, code = self._values[id(value)]
         return code
+
+    def _named(self, kind: str) -> Code:
+        file, _, _ = kind.rpartition(":")
+        return freeze_named(kind, self._folder_for(kind, file))
 
     def _object(self, function: Callable[..., Any]) -> Code:
         name = str(getattr(function, "__name__", type(function).__name__))

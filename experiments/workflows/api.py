@@ -13,6 +13,7 @@ from typing import Any
 from longmc.errors import InputError
 
 from ..checking import ALPHA
+from ..config.bundled import study_file
 from ..config.planner import Overrides, make_plan
 from ..engine.runner import ExecutionOptions
 from ..results.stored import StoredRun
@@ -40,7 +41,8 @@ def run(
     Parameters
     ----------
     study : path or dict
-        A YAML file, or a dict with the same keys. In a dict, a kind may be a Python function.
+        A YAML file, the name of a bundled example or paper, or a dict with the keys of such a file.
+        In a dict, a kind may be a Python function.
     out : path, optional
         The folder for the results. Work that it holds already is reused. Without it, the results
         last as long as the returned object.
@@ -90,7 +92,7 @@ def run(
     """
     if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, int) or jobs == 0):
         raise InputError(f"jobs must be a whole number of workers, or -1 for all, not {jobs!r}")
-    source = study if isinstance(study, Mapping) else Path(study)
+    source = study if isinstance(study, Mapping) else study_file(Path(study))
     plan = make_plan(source, Overrides(replications=replications, seed=seed))
     folder = Folder(Path(tempfile.mkdtemp(prefix="longmc-") if out is None else out).absolute())
     if out is None:

@@ -8,6 +8,7 @@ from longmc.errors import InputError
 from longmc.labels import file_stem
 from longmc.progress import say
 
+from ..config.bundled import study_file
 from ..config.planner import Overrides, for_this_code, make_plan
 from ..plan import Plan
 from ..store.folder import MANIFEST, Folder
@@ -47,6 +48,7 @@ def locate(study: Path, out: Path | None, overrides: Overrides, ending: str = ""
                 "resolved then; to resolve those anew too, run the study's own file."
             )
         return Located(for_this_code(manifest.plan), Folder(out or home), "" if out else source)
+    study = study_file(study)
     plan = make_plan(study, overrides)
     folder = Folder(out or Path("runs", file_stem(plan.name) + ending))
     if out is None:

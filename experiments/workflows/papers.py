@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from longmc import configs
 from longmc.errors import InputError
 from longmc.labels import token
 from longmc.validation import suggestion
@@ -13,7 +12,9 @@ from ..checking.judgement import Judgement
 from ..checking.records import ERRATA, Claim, reproduced, save_check, save_claims
 from ..checking.reference import Published, Reference, read_reference
 from ..checking.verdicts import CheckSettings
+from ..config.bundled import STUDY, bundled_papers
 from ..config.document import read_document
+from ..config.extending import with_bases
 from ..config.planner import Overrides, make_plan
 from ..engine.runner import ExecutionOptions
 from ..plan import Cell, Plan
@@ -24,15 +25,6 @@ from ..usercode.call import items_of
 from .judging import judge_run
 from .lifecycle import execute
 
-BUNDLED = Path(configs.__file__).parent
-_STUDY = "study.yaml"
-
-
-def bundled_papers() -> dict[str, Path]:
-    """Return the bundled papers' folders, in the order of the years that end their names."""
-    folders = (study.parent for study in BUNDLED.glob(f"*/{_STUDY}"))
-    return {f.name: f for f in sorted(folders, key=lambda f: (f.name[-4:], f.name))}
-
 
 def find_papers(name: str) -> list[Path]:
     """Return the folders that a name means: a bundled paper, all of them, or the user's own."""
@@ -41,10 +33,10 @@ def find_papers(name: str) -> list[Path]:
         return list(bundled.values())
     if name in bundled:
         return [bundled[name]]
-    if (Path(name) / _STUDY).is_file():
+    if (Path(name) / STUDY).is_file():
         return [Path(name).resolve()]
     if Path(name).is_dir():
-        raise InputError(f"{name} has no {_STUDY}")
+        raise InputError(f"{name} has no {STUDY}")
     raise InputError(
         f"unknown paper '{name}': {suggestion(name, [*bundled, 'all'])}; or a folder of your own"
     )
@@ -52,7 +44,7 @@ def find_papers(name: str) -> list[Path]:
 
 def datasets_of(folder: Path) -> list[str]:
     """Return the names of the real series that a paper uses."""
-    study = read_document(folder / _STUDY).data
+    study = with_bases(read_document(folder / STUDY)).data
     return list(study.get("data") or []) if isinstance(study, dict) else []
 
 
@@ -83,7 +75,7 @@ class Reproduction:
 
 def load_paper(folder: Path, overrides: Overrides, tables: list[str]) -> Paper:
     """Read and validate a paper's folder, before any work. `tables` may keep only some."""
-    plan = make_plan(folder / _STUDY, overrides)
+    plan = make_plan(folder / STUDY, overrides)
     files = sorted(folder.glob("published.*")) or sorted(
         set(folder.glob("*.csv")) - {folder / OURS}
     )
