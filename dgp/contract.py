@@ -5,12 +5,14 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from ._forecast import Forecast
 from ._innovations import Innovations
 from ._process import Process
 from .sampling import Sampler
 from .sampling.laws import NotGaussian
 
 __all__ = [
+    "Forecast",
     "Innovations",
     "Sampler",
     "memory_for",

@@ -9,17 +9,21 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import nan
+from math import isnan, nan
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from longmc.estimators.contract import numbered
+from longmc.labels import label
 
 Spec = dict[str, Any]
-"""A process: its `kind` and `options`. The user's also has `code`, `batch` and any `objects`."""
+"""A process: its `kind` and `options`. The user's also has `code`, `batch`, and any
+`objects` and `truths`: the names of the true values that it returns with each path."""
 
 FORMAT = 3
+FORECAST = "forecast"
+"""With a holdout, the name under which a method gives forecast1, forecast2 and so on."""
 BIT_GENERATOR = np.random.SFC64
 
 _BLOCK_SIZES = (500, 250, 100, 50, 25, 10, 5, 2, 1)
@@ -37,6 +41,16 @@ def block_size(values_per_replication: int) -> int:
 def digest_of(value: Any) -> str:
     """Return a hash of anything that JSON can hold. Seeds derive from it: it must never change."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def indicator_name(parameter: str, value: Any) -> str:
+    """Return the name of the output whose mean is the share of one category, such as rank=0."""
+    return f"{parameter}={label(value)}"
+
+
+def are_numbers(values: list[Any]) -> bool:
+    """Return whether all categories are numbers. Otherwise each is coded by its position."""
+    return all(type(value) in (int, float) for value in values)
 
 
 def parts_of(spec: Spec) -> Iterator[Spec]:
@@ -109,6 +123,17 @@ class Estimator:
     """For a test, where it rejects: upper, lower, both or absolute."""
     t_ratio_tail: str = "both"
     """The same for an estimator's t-ratio."""
+    categories: dict[str, list[Any]] = field(default_factory=dict)
+    """The values of each parameter that is a choice."""
+
+    @cached_property
+    def indicators(self) -> dict[str, tuple[str, int]]:
+        """By its name, each output that is 1 where a value is chosen: the parameter, and which."""
+        return {
+            indicator_name(parameter, value): (parameter, position)
+            for parameter, values in self.categories.items()
+            for position, value in enumerate(values)
+        }
 
     @property
     def is_test(self) -> bool:
@@ -126,6 +151,8 @@ class Estimator:
             parts.append([variant.objects for variant in self.variants])
         if self.t_ratio_tail != "both":
             parts.append(self.t_ratio_tail)
+        if self.categories:
+            parts.append(self.categories)
         return digest_of(parts)
 
 
@@ -159,17 +186,25 @@ class Cell:
     null_cell: int | None = None
     ordinates: int = 0
     """With spectral sampling, the highest frequency that is drawn."""
+    holdout: int = 0
+    """How many values a path has beyond the n that the methods see."""
+    varying: list[str] = field(default_factory=list)
+    """The estimated parameters that have a true value of their own in each replication."""
 
     @property
     def n(self) -> int:
         return int(self.values["n"])
+
+    def has_truth(self, parameter: str) -> bool:
+        """Return whether a parameter has a true value, fixed or varying."""
+        return parameter in self.varying or not isnan(self.truth_of(parameter))
 
     def blocks_for(self, replications: int) -> int:
         """Return the number of blocks that hold so many replications."""
         return (replications + self.block - 1) // self.block
 
     def truth_of(self, parameter: str) -> float:
-        """Return a parameter's true value, or NaN if it has none."""
+        """Return a parameter's true value, or NaN if it has none that is fixed."""
         return self._value_of(parameter, self.truth, self.targets)
 
     def null_of(self, parameter: str) -> float:
@@ -229,6 +264,7 @@ class Plan:
     """What the user must be told of the study, such as an axis that nothing uses."""
     overrides: list[str] = field(default_factory=list)
     """The settings from the command line, as KEY=VALUE."""
+    contrasts: list[dict[str, Any]] = field(default_factory=list)
 
     @cached_property
     def columns(self) -> list[str]:
@@ -252,6 +288,11 @@ class Plan:
     def runs_user_code(self) -> bool:
         """Whether any process or estimator is the user's own."""
         return any(cell.code for cell in self.cells) or any(e.code for e in self.estimators)
+
+    def varies(self, cell: Cell, index: int) -> bool:
+        """Return whether an estimator has a parameter whose true value varies within the cell."""
+        outputs = self.estimators[index].outputs
+        return bool(cell.varying) and any(output.parameter in cell.varying for output in outputs)
 
     def estimator_behind(self, label: str) -> tuple[str, str]:
         """Return the estimator that a label stands for, and the option that it chooses.

@@ -52,6 +52,12 @@ class FittedModels:
                 "series, or remove its cycle, and fit again"
             ) from None
 
+    def forecast_of(self, row: int, x: Array, h: int) -> tuple[Array, Array]:
+        """Return the forecasts of x by one model, and their errors. Raises as `process` does."""
+        level = x.mean() if self.removes_mean else 0.0
+        forecast = self.process(row, scale=1.0).forecast(x - level, h)
+        return forecast.mean + level, forecast.se * self.scale[row]
+
     def forecast(self, x: ArrayLike, h: int) -> Forecast:
         """Return each series' forecasts by its own model, about its own mean."""
         series, h = time_last(x, self.axis if np.ndim(x) > 1 else None), integer("h", h, 1)
@@ -63,8 +69,6 @@ class FittedModels:
             )
         means, errors = np.full((2, len(rows), h), np.nan)  # which stay for a series with no fit
         for row in np.flatnonzero(~np.isnan(self.d)).tolist():
-            level = rows[row].mean() if self.removes_mean else 0.0
-            forecast = self.process(row, scale=1.0).forecast(rows[row] - level, h)
-            means[row], errors[row] = forecast.mean + level, forecast.se * self.scale[row]
+            means[row], errors[row] = self.forecast_of(row, rows[row], h)
         shape = (*series.shape[:-1], h)
         return Forecast.along(self.axis, means.reshape(shape), errors.reshape(shape))

@@ -101,6 +101,8 @@ class Method(ABC):
     """The warning that a user gets for a fit that is flagged SUSPECT."""
     keeps_mean: ClassVar[bool] = False
     """Whether its result depends on the series' level, so that the mean must not be removed."""
+    forecasts: ClassVar[bool] = False
+    """Whether it fits a model by which to forecast."""
     rules: ClassVar[tuple[str, ...]] = ()
     """The names of the bandwidth rules that may be given as m."""
 
@@ -131,6 +133,10 @@ class Method(ABC):
     def confirms_suspicion(self, batch: Batch, row: int) -> bool:
         """Return whether a closer look at a series flagged SUSPECT justifies a warning."""
         return True
+
+    def with_forecasts(self, fitter: Fitter, steps: int) -> Fitter:
+        """Return a fitter that also gives forecast1, forecast2 and so on, if it `forecasts`."""
+        raise NotImplementedError
 
     def diagnose(self, batch: Batch, fits: Fits) -> Findings:
         """Return its own warnings about a user's series. A study does not ask for them."""

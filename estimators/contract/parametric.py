@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import product
 from typing import NamedTuple, Self
 
@@ -17,7 +18,7 @@ from ..numerics.newton import Rows
 from ..numerics.optima import Minima
 from .fit_warnings import WarningKind
 from .fitted_models import FittedModels
-from .method import Findings, Fits, Fitter, Method, by_name
+from .method import Findings, Fits, Fitter, Method, by_name, numbered
 
 MAX_ORDER = 10
 _RIVAL_MARGIN = 2.0  # in log likelihood
@@ -57,6 +58,7 @@ class ParametricMethod(Method):
 
     bounds: Bounds
     removes_mean = True
+    forecasts = True
 
     def __init__(self, n: int, model: str, p: int, q: int, select: str | None) -> None:
         self.n = n
@@ -142,6 +144,24 @@ class ParametricMethod(Method):
             shape=shape,
             axis=axis,
         )
+
+    def with_forecasts(self, fitter: Fitter, steps: int) -> Fitter:
+        names = numbered("forecast", steps)
+
+        def fit(batch: Batch) -> Fits:
+            fits = fitter(batch)
+            assert fits.scale is not None
+            values = {name: array[0] for name, array in fits.values.items()}
+            models = self.fitted_models(values | {"scale": np.sqrt(fits.scale())}, None, None)
+            means, errors = np.full((2, batch.size, steps), np.nan)
+            for row, x in enumerate(batch.series):
+                with suppress(ValueError):  # a model that is no process fails its replication
+                    means[row], errors[row] = models.forecast_of(row, x, steps)
+            fits.values |= by_name(names, means)
+            fits.se |= by_name(names, errors)
+            return fits
+
+        return fit
 
     def _choose(self, fits: list[ModelFit]) -> Rows:
         """Return the position of each series' model with the least AIC or BIC."""

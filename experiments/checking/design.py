@@ -19,11 +19,18 @@ class Caveats:
     overrides: tuple[str, ...] = ()
     second_hand: str = ""
     """Where the numbers come from, if not from the paper."""
+    fills_a_gap: bool = False
+    """There is no printed design to go back to: what is inferred is what the source leaves open."""
 
     def sentences(self) -> list[str]:
         """Return what belongs beside every verdict."""
         sentences = []
-        if self.inferred_change:
+        if self.inferred_change and self.fills_a_gap:
+            sentences.append(
+                "The source leaves part of the design open. That part is inferred from the "
+                f"numbers, and is not confirmed. {self.inferred_change}"
+            )
+        elif self.inferred_change:
             sentences.append(
                 "The design is changed from the printed one; the change is inferred from the "
                 f"numbers, and is not confirmed. {self.inferred_change}"
@@ -53,7 +60,11 @@ def caveats_of(plan: Plan) -> Caveats:
     described = " ".join(map(str, inferred if isinstance(inferred, list) else [inferred])).strip()
     was_run_as_printed = bool(printed) and not changed
     return Caveats(
-        "" if was_run_as_printed else described, changed, tuple(plan.overrides), second_hand
+        "" if was_run_as_printed else described,
+        changed,
+        tuple(plan.overrides),
+        second_hand,
+        fills_a_gap=not printed,
     )
 
 

@@ -11,6 +11,7 @@ from longmc.series.reading.numbers import tidy
 from longmc.validation import suggestion
 
 from ..results.rows import Row
+from ..statistics.factors import factor_of
 from .reference import Published, Reference
 
 _REMARKS = re.compile(r"(note|remark|comment|source|page)s?", flags=re.I)
@@ -70,17 +71,36 @@ class Matcher:
             )
         return self._rows[found[0]]
 
+    def with_factor(self, published: Published, ours: Row) -> Published:
+        """Return a row with the factor in its column times, unless that is a column of ours."""
+        for heading, name in self._our_names.items():
+            written = published.cells.get(heading)
+            if name.lower() != "times" or name in self._columns or not written:
+                continue
+            try:
+                factor = factor_of(written, ours.subject.keys)
+            except ValueError as error:
+                raise InputError(f"{published.where}: {error}") from None
+            is_percentage = published.as_written.get("printed", "").endswith("%")
+            if factor != 1 and (is_percentage or "printed_mcse" in published.cells):
+                what = (
+                    "a number with % is scaled already" if is_percentage else "a summary has none"
+                )
+                raise InputError(f"{published.where}: times is {written}, but {what}")
+            return replace(published, times=factor)
+        return published
+
     def _our_name(self, heading: str) -> str:
         """Return our column for a heading, whose case the user may have changed."""
         alike = [name for name in self._columns if name.lower() == heading.lower()]
         return alike[0] if len(alike) == 1 else heading
 
     def _keys(self, published: Published) -> dict[str, str]:
-        """Return a row's keys under our names, without any column of remarks."""
+        """Return a row's keys under our names, without any column of remarks or of factors."""
         keys = {}
         for heading, cell in keys_of(published).items():
             name = self._our_names[heading]
-            if name in self._columns or not _REMARKS.fullmatch(name):
+            if name in self._columns or not (_REMARKS.fullmatch(name) or name.lower() == "times"):
                 keys[name] = cell
         if "statistic" in keys and keys["statistic"] not in self._statistics:
             keys["statistic"] = keys["statistic"].lower()  # papers print RMSE and Bias

@@ -44,6 +44,8 @@ class Published:
     """The same cells as the file has them."""
     has_longer_neighbours: bool = False
     """Some number of its table is printed with two decimals or more."""
+    times: float = 1.0
+    """The printed number is the statistic times this. It is known once the row has its result."""
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from ..results.rows import Row
 from ..statistics.definition import Kind
-from ..statistics.row_names import Form, is_proportion, row_name
+from ..statistics.row_names import Form, row_name
 from .scores import (
     Printed,
+    is_bounded,
     is_scale,
     kind_of,
     kurtosis_behind,
@@ -32,7 +33,7 @@ def why_unreliable(printed: Printed, ours: Row, threshold: float) -> str:
         return _too_far_in_the_tail(printed, ours, min(p, 1 - p), "this quantile")
     if ours.power is not None:
         return _too_far_in_the_tail(printed, ours, ours.power.size, "the critical value")
-    if is_proportion(ours.statistic):
+    if is_bounded(ours):
         return ""
     if printed.mcse == 0 and _unlike_errors(printed, ours, threshold):
         return "the reference's error is 0, and ours is not; was its file rounded?"
@@ -46,7 +47,7 @@ def why_unreliable(printed: Printed, ours: Row, threshold: float) -> str:
 
 def has_rough_error(printed: Printed, ours: Row) -> bool:
     """Return whether a moment's error rests on too few draws to be trusted in the far tail."""
-    if ours.quantile is not None or is_proportion(ours.statistic) or not ours.mcse:
+    if ours.quantile is not None or is_bounded(ours) or not ours.mcse:
         return False
     effective_draws = replications_behind_error(printed, ours) / kurtosis_behind(ours)
     return effective_draws < _ENOUGH_EFFECTIVE_DRAWS
@@ -56,6 +57,8 @@ def _robust_statistics(ours: Row) -> str:
     """Return what measures the same as a statistic, and is not moved by a few wild draws."""
     if is_scale(ours):
         return "quantile25 and quantile75"
+    if ours.statistic.endswith(Form.DIFFERENCE.of("")):
+        return "a contrast of mae or of a rate"
     return "the median" if ours.statistic == "mean" else "median_bias"
 
 
@@ -65,7 +68,7 @@ def spread_agrees(printed: Printed, ours: Row, threshold: float) -> bool | None:
     Our error is capped at what a moderate tail would give, so that wild draws cannot excuse it.
     """
     name = row_name(ours.statistic)
-    if name is None or name.form is Form.MINIMUM or not ours.replications:
+    if name is None or name.form in (Form.MINIMUM, Form.DIFFERENCE) or not ours.replications:
         return None
     if name.statistic.definition.kind not in (Kind.VARIANCE, Kind.SD):
         return None

@@ -7,8 +7,7 @@ import numpy as np
 
 from ..results.rows import Row
 from ..statistics.definition import Kind
-from ..statistics.row_names import is_proportion
-from .scores import Printed, is_scale, kind_of, score_of, tolerance_of
+from .scores import Printed, is_bounded, is_scale, kind_of, score_of, tolerance_of
 
 FEWEST_REPLICATIONS = 20
 TOO_COARSE = (
@@ -37,7 +36,7 @@ def gross_difference(printed: Printed, ours: Row) -> float:
     if ours.quantile is not None:
         low, median, high = np.quantile(ours.quantile.sample(), [0.05, 0.5, 0.95]).tolist()
         gross = max(high - low, abs(ours.value - median))
-    elif is_proportion(ours.statistic):
+    elif is_bounded(ours):
         gross = 1 / 3
     elif is_scale(ours):
         factor = 9 if kind_of(ours) is Kind.VARIANCE else 3
@@ -49,7 +48,13 @@ def gross_difference(printed: Printed, ours: Row) -> float:
 
 def has_single_digit(printed: Printed) -> bool:
     """Return whether it is printed as 0, 1.0 or 0.4 are, which may once have had more zeros."""
-    return printed.unit >= 0.1 and (abs(printed.value) < 1 or printed.value in range(-9, 10))
+    value, unit = _on_the_page(printed)
+    return unit >= 0.1 and (abs(value) < 1 or value in range(-9, 10))
+
+
+def _on_the_page(printed: Printed) -> tuple[float, float]:
+    """Return the value and the unit of its last digit, as they are printed."""
+    return round(printed.value * printed.times, 12), round(printed.unit * abs(printed.times), 12)
 
 
 def trusted_rounding(printed: Printed) -> float:
@@ -58,7 +63,7 @@ def trusted_rounding(printed: Printed) -> float:
     In a table of such numbers, 0.4 stands for what rounds to it. Beside longer ones it stands only
     for itself, and so does any whole number: 0 is no match for 0.459.
     """
-    is_whole = printed.value.is_integer()
+    is_whole = _on_the_page(printed)[0].is_integer()
     return 0.0 if is_whole or printed.has_longer_neighbours else printed.unit / 2
 
 

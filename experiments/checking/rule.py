@@ -92,7 +92,7 @@ def rule(printed: Printed, ours: Row, threshold: float) -> Ruling:
             no_events = ours.mcse == 0 and kind_of(ours) is not Kind.STANDARD_ERROR
             rerun = (is_narrow or no_events) and rerun_could_help
             if is_proportion(ours.statistic) and printed.value > 1 + printed.unit:
-                doubt = "a share cannot be above 1; if it is a percentage, write it with %"
+                doubt = "a share cannot be above 1; if it is a percentage, write it with % or times"
             return Ruling("fail", z, tolerance, doubt, rerun)
         doubt = doubt or "it is beyond the limit, but its error rests on too few draws to be sure"
     elif abs(printed.value - ours.value) > gross:

@@ -19,6 +19,8 @@ from .counts import shortfall_z
 
 _SCALES = (Kind.POSITIVE_MEAN, Kind.VARIANCE, Kind.SD, Kind.STANDARD_ERROR)
 
+_UNSEEN_DISCORDANT = 2
+
 Score = Callable[[float], float]
 """z, as a function of the printed value."""
 
@@ -37,6 +39,8 @@ class Printed:
     spread_agrees: bool = False
     """The reference also gives an SD, or the like, of the same draws, and ours agrees with it."""
     has_longer_neighbours: bool = False
+    times: float = 1.0
+    """What is on the page is `value` times this."""
 
 
 def kind_of(ours: Row) -> Kind:
@@ -51,12 +55,19 @@ def is_scale(ours: Row) -> bool:
     return kind_of(ours) in _SCALES
 
 
+def is_bounded(ours: Row) -> bool:
+    """Return whether the statistic is a proportion or a difference of two, so no draw is wild."""
+    return is_proportion(ours.statistic) or kind_of(ours) is Kind.RATE_DIFFERENCE
+
+
 def score_of(printed: Printed, ours: Row) -> Score:
     """Return the score that suits the kind of statistic."""
     if ours.quantile is not None:
         return _quantile_score(printed, ours)
     if is_proportion(ours.statistic):
         return _proportion_score(printed, ours)
+    if kind_of(ours) is Kind.RATE_DIFFERENCE:
+        return _rate_difference_score(printed, ours)
     return moment_score(printed, ours)
 
 
@@ -176,6 +187,24 @@ def _proportion_score(printed: Printed, ours: Row) -> Score:
             return -too_few(min(max(most, nearest, 0), their_size))
         least = math.ceil((value - printed.unit / 2) * their_size - 1e-6)
         return too_many(max(min(least, nearest, their_size), 0))
+
+    return score
+
+
+def _rate_difference_score(printed: Printed, ours: Row) -> Score:
+    """Return the score of a paired difference of two rates, whose draws are -1, 0 or 1.
+
+    The variance of a draw is the largest that either run shows, or that the printed value implies.
+    To that come a few discordant pairs more, since a run may have seen none by chance.
+    """
+    sizes = ours.succeeded, printed.replications
+    shown = [ours.mcse**2 * sizes[0], printed.mcse**2 * sizes[1]]
+
+    def score(value: float) -> float:
+        implied = abs(value) * (1 - min(abs(value), 1))
+        variance = np.nanmax([*shown, implied]) + _UNSEEN_DISCORDANT / min(sizes)
+        error = math.sqrt(variance * (1 / sizes[0] + 1 / sizes[1]) + printed.unit**2 / 12)
+        return (value - ours.value) / error
 
     return score
 

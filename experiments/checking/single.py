@@ -31,11 +31,12 @@ def printed_of(row: Published, usual_replications: int, spread_agrees: bool = Fa
     if "printed_mcse" not in cells:
         unit = 0.0 if text == "inf" else 10.0 ** int(Decimal(text).as_tuple().exponent)
         return Printed(
-            float(text),
-            unit,
+            float(text) / row.times,
+            unit / abs(row.times),
             count,
             spread_agrees=spread_agrees,
             has_longer_neighbours=row.has_longer_neighbours,
+            times=row.times,
         )
     failures = int(float(cells["failures"])) if cells.get("failures") else None
     error = float(cells["printed_mcse"] or "nan")
@@ -45,7 +46,7 @@ def printed_of(row: Published, usual_replications: int, spread_agrees: bool = Fa
 def judge_one(
     row: Published, ours: Row, printed: Printed, choice: str | None, threshold: float, exact: bool
 ) -> Judged:
-    """Judge one number by the rule that suits it."""
+    """Judge one number by the rule that suits it. The verdict is on the scale of the page."""
     text = row.cells["printed"]
     if not text:
         is_new = "printed_mcse" in row.cells and not math.isnan(ours.value)
@@ -64,10 +65,10 @@ def judge_one(
         cells=row.cells,
         keys=ours.keys,
         verdict=ruling.verdict,
-        value=ours.value,
-        mcse=ours.mcse,
-        z=ruling.z,
+        value=ours.value if row.times == 1 else ours.value * row.times,
+        mcse=ours.mcse * abs(row.times),
+        z=ruling.z if row.times > 0 else -ruling.z,
         reason=ruling.reason,
-        tolerance=ruling.tolerance,
+        tolerance=ruling.tolerance * abs(row.times),
         rerun_cell=ours.subject.position if ruling.rerun else None,
     )

@@ -96,8 +96,11 @@ def _matched(plan: Plan, summary: Summary, reference: Reference, hint: str) -> l
     matcher = Matcher(summary.rows + summary.exact, reference, hint)
     pairs = []
     for row in map(as_printed, reference.rows) if reference.is_summary else reference.rows:
-        lacks_data = row.cells.get("table") in plan.missing_data
-        pairs.append(_Pair(row, None if lacks_data else matcher.find(row)))
+        if row.cells.get("table") in plan.missing_data:
+            pairs.append(_Pair(row, None))
+        else:
+            ours = matcher.find(row)
+            pairs.append(_Pair(matcher.with_factor(row, ours), ours))
     return pairs
 
 

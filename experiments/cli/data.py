@@ -55,7 +55,7 @@ def simulate(
         seed = secrets.randbits(32)
         say(f"--seed {seed}")
     built = build_process(spec, kinds.code)
-    paths, errors = draw_paths(lambda: built.simulate(n, size, np.random.default_rng(seed)))
+    paths, errors, _ = draw_paths(lambda: built.simulate(n, size, np.random.default_rng(seed)))
     if errors:
         raise InputError(f"{spec['kind']} raised {summary_of(errors[min(errors)])}")
     for note in kinds.notes:

@@ -6,23 +6,25 @@ from typing import Any, NamedTuple
 
 from longmc.estimators.contract import numbered
 from longmc.labels import describe
-from longmc.options import Place
+from longmc.options import ANY_OPTIONS, Place
+from longmc.validation import OptionError, integer
 
 from ..engine import spectral
 from ..engine.catalog import build_process
-from ..plan import Cell, Estimator, Spec, block_size, digest_of, parts_of
+from ..plan import FORECAST, Cell, Estimator, Spec, block_size, digest_of, parts_of
 from ..statistics.definition import Need
 from ..statistics.row_names import Form
 from ..statistics.statistic import Statistic
 from . import limits
+from .categories import checked_categories
 from .dependencies import names_mentioned
-from .estimators import resolve_estimator
+from .estimators import Series, resolve_estimator
 from .grid import Point, cells_of, located
 from .kinds import Kinds
 from .null_cells import with_null_cells
 from .python_values import identity_of, without_stand_ins
 from .schema import Study
-from .truths import d_for_each_series, truths_of
+from .truths import d_for_each_series, returned_truths, truths_of, without_varying
 from .usage import AxisUsage
 
 _CELLS_FOR_EARLY_LIMIT = 10
@@ -52,6 +54,7 @@ class CellBuilder:
         }
         self._estimators: list[Estimator] = []
         self._positions: dict[tuple[Any, ...], int | None] = {}
+        self._truths_returned: set[str] = set()
         self._usage = AxisUsage(kinds, study)
 
     def build(self) -> tuple[list[Cell], list[Estimator]]:
@@ -59,6 +62,8 @@ class CellBuilder:
         study = self._study
         if not self._entries:
             raise self._document.error((), "the key 'estimators' is missing; or give tests")
+        with located(self._document, ()):
+            checked_categories(study.categories)
         for label in study.tests:
             if label in study.estimators:
                 raise self._document.error(("tests", label), "an estimator has this label too")
@@ -105,7 +110,8 @@ class CellBuilder:
         with located(self._document, ("dgp",), scope):
             if n * q > limits.N:
                 raise ValueError(f"n x the number of series is above the limit of {limits.N:,}")
-        resolved = [self._estimator(label, scope, q) for label in self._entries]
+        holdout = self._holdout(scope, q)
+        resolved = [self._estimator(label, scope, Series(q, holdout)) for label in self._entries]
         positions = [position for position in resolved if position is not None]
         estimators = [self._estimators[position] for position in positions]
 
@@ -113,9 +119,11 @@ class CellBuilder:
         truths = truths_of(self._document, study.truth, process, scope, q, parameters)
         for name in truths.overridden:
             self._notes.append(f"truth overrides the {name} that the process states.")
+        varying = self._varying(spec, holdout, parameters)
+        truths = without_varying(truths, varying, q)
         estimates_only_d = bool(parameters) and parameters <= set(numbered("d", q))
         with located(self._document, ("dgp",), scope):
-            if truths.d is None and self._needing_d and estimates_only_d:
+            if truths.d is None and self._needing_d and estimates_only_d and not varying:
                 raise ValueError(
                     f"{self._needing_d[0]} needs the true d, which is not evident for this "
                     "process; state it with the key d, or under truth"
@@ -133,15 +141,39 @@ class CellBuilder:
             q=q,
             truth=truths.d,
             null=null,
-            block=block_size(n * max(q, 1)),
-            stream=digest_of([study.seed, _for_seeding(spec), n]),
+            block=block_size((n + holdout) * max(q, 1)),
+            stream=digest_of([study.seed, _for_seeding(spec), n + holdout]),
             key="",
             estimators=positions,
             targets=truths.others,
             null_targets=truths.others,
+            holdout=holdout,
+            varying=varying,
         )
 
-    def _estimator(self, label: str, scope: dict[str, Any], q: int) -> int | None:
+    def _holdout(self, scope: dict[str, Any], q: int) -> int:
+        """Return how many values follow the series in a cell."""
+        with located(self._document, (), scope):
+            given = ANY_OPTIONS.value("holdout", self._study.holdout, scope)
+            holdout = integer("holdout", given, 0, limits.HOLDOUT)
+            if holdout and q:
+                raise OptionError("holdout", f"it is for one series, and the process has {q}")
+        return holdout
+
+    def _varying(self, spec: Spec, holdout: int, parameters: set[str]) -> list[str]:
+        """Return the estimated parameters whose true values differ between replications."""
+        forecasts = numbered(FORECAST, holdout) if holdout else []
+        with located(self._document, ("dgp",)):
+            names = [*forecasts, *returned_truths(spec, forecasts)]
+        self._truths_returned.update(names)
+        stated = {
+            name for name in names if {name, name.rstrip("0123456789")} & {*self._study.truth}
+        }
+        for name in sorted(stated & parameters):
+            self._notes.append(f"truth overrides the {name} that each replication has.")
+        return [name for name in names if name in parameters and name not in stated]
+
+    def _estimator(self, label: str, scope: dict[str, Any], series: Series) -> int | None:
         """Return an estimator's position in the plan, or None if it does not run in this cell.
 
         Cells that differ in nothing that it uses share one position.
@@ -149,11 +181,13 @@ class CellBuilder:
         entry = self._entries[label]
         key = (
             label,
-            q,
+            series,
             *(identity_of(value) for name, value in scope.items() if name in entry.names),
         )
         if key not in self._positions:
-            estimator = resolve_estimator(self._kinds, label, entry.given, entry.place, scope, q)
+            estimator = resolve_estimator(
+                self._kinds, label, entry.given, entry.place, scope, series
+            )
             self._positions[key] = None
             if estimator is not None:
                 self._positions[key] = len(self._estimators)
@@ -193,7 +227,9 @@ class CellBuilder:
         return changed
 
     def _with_key(self, cell: Cell) -> Cell:
-        values = [cell.truth, cell.null, cell.targets, cell.null_targets]
+        values: list[Any] = [cell.truth, cell.null, cell.targets, cell.null_targets]
+        if cell.holdout or cell.varying:
+            values += [[cell.holdout, cell.varying]]
         return replace(cell, key=digest_of([cell.stream, cell.process, values, self._levels]))
 
     def _note_what_never_runs(self, cells: list[Cell]) -> None:
@@ -214,9 +250,18 @@ class CellBuilder:
     def _note_unused_truths(self) -> None:
         estimated = {output.parameter for e in self._estimators for output in e.outputs}
         estimated |= {name.rstrip("0123456789") for name in estimated}
+        unused = "which is under no estimator's parameters"
         for name in self._study.truth:
             if name not in estimated:
-                self._notes.append(f"truth gives {name}, which is under no estimator's parameters.")
+                self._notes.append(f"truth gives {name}, {unused}.")
+        for name in sorted(
+            {name.rstrip("0123456789") for name in self._truths_returned} - estimated
+        ):
+            source = "holdout" if name == FORECAST else "The process"
+            self._notes.append(f"{source} gives the true value of {name}, {unused}.")
+        choices = {name for estimator in self._estimators for name in estimator.categories}
+        for name in self._study.categories.keys() - choices:
+            self._notes.append(f"categories lists the values of {name}, {unused}.")
 
     def _note_components_without_d(self, spec: Spec) -> None:
         if spec["kind"] != "sum" or "d" in spec["options"] or "d" in self._study.truth:
@@ -244,7 +289,9 @@ def _for_seeding(value: Any) -> Any:
     that an edit to them keeps the random numbers.
     """
     if isinstance(value, dict):
-        left_out = ("code", "objects") if "batch" in value else ()  # only the user's has batch
+        left_out = (
+            ("code", "objects", "truths") if "batch" in value else ()
+        )  # only the user's has batch
         return {name: _for_seeding(item) for name, item in value.items() if name not in left_out}
     if isinstance(value, list):
         return [_for_seeding(item) for item in value]

@@ -10,15 +10,16 @@ from longmc.options import ANY_OPTIONS, Place, Signature
 from longmc.validation import OptionError, choice, flag, integer, suggestion
 
 from ..engine.catalog import build_method
-from ..plan import Estimator, Output, Variant
+from ..plan import FORECAST, Estimator, Output, Variant, are_numbers, indicator_name
 from . import limits
+from .categories import checked_categories
 from .dependencies import names_mentioned
 from .grid import Point, axis_names, cross, located
 from .kinds import Kinds
 from .python_values import as_given, without_stand_ins
 from .user_options import Receiver
 
-_OUR_KEYS = ("kind", "sweep", "where", "parameters", "batch", "differences", "tail")
+_OUR_KEYS = ("kind", "sweep", "where", "parameters", "batch", "differences", "tail", "categories")
 _TAILS = ("upper", "lower", "both", "absolute")
 _MOST_DIFFERENCES = 5
 
@@ -42,8 +43,27 @@ class _Entry:
         return {name: value for name, value in self.given.items() if name not in self.our_keys}
 
     @property
+    def categories(self) -> Any:
+        """Those that it gives itself, and not the study for all."""
+        return self.given.get("categories", {}) if "categories" in self.our_keys else {}
+
+    @property
+    def listed(self) -> list[str]:
+        """The parameters that it lists, and those for which it gives categories."""
+        choices = list(checked_categories(self.categories))
+        by_default = ["d"] if choices and self.digest is None else []
+        return list(dict.fromkeys([*_as_names(self.given.get("parameters", by_default)), *choices]))
+
+    @property
     def sweep(self) -> Any:
         return self.given.get("sweep") or {}
+
+
+class Series(NamedTuple):
+    """What a cell's series are like, besides their length."""
+
+    q: int = 0
+    holdout: int = 0
 
 
 class _Resolved(NamedTuple):
@@ -55,9 +75,9 @@ class _Resolved(NamedTuple):
 
 
 def resolve_estimator(
-    kinds: Kinds, label: str, given: Any, place: Place, scope: Scope, q: int
+    kinds: Kinds, label: str, given: Any, place: Place, scope: Scope, series: Series
 ) -> Estimator | None:
-    """Return an estimator or a test for a cell of q series; None if `where` excludes it."""
+    """Return an estimator or a test for one cell; None if `where` excludes it."""
     document, is_test = kinds.document, place[0] == "tests"
     given, place = kinds.entry(given, place, scope)
     with located(document, (*place, "where"), scope):
@@ -79,8 +99,9 @@ def resolve_estimator(
     with located(document, place, scope):
         if len(points) * scope["n"] > limits.VARIANTS_TIMES_N:
             raise ValueError(f"variants x n is above the limit of {limits.VARIANTS_TIMES_N:,}")
-        resolved = [_resolve_variant(kinds, entry, point, scope, q) for point in points]
+        resolved = [_resolve_variant(kinds, entry, point, scope, series) for point in points]
         outputs = _outputs(entry, resolved)
+        outputs, categories = _with_categories(kinds, entry, outputs)
     return Estimator(
         label=label,
         kind=given["kind"] if digest is None else kinds.code[digest].name,
@@ -90,6 +111,7 @@ def resolve_estimator(
         outputs=outputs,
         tail=tail if is_test else "",
         t_ratio_tail="both" if is_test else tail,
+        categories=categories,
     )
 
 
@@ -102,7 +124,7 @@ def _entry(
         return _Entry(label, given, is_test, None, method_signature(given["kind"]), our_keys)
     signature = kinds.captures.signature(digest, ("rng",))
     our_keys.append("files")
-    for key in ("differences", "files") if is_test else ("differences", "files", "tail"):
+    for key in ("differences", "files", "categories", *(() if is_test else ("tail",))):
         if not kinds.is_ours(key, given, signature, label):
             our_keys.remove(key)
     for key in our_keys:
@@ -171,9 +193,12 @@ def _value(kinds: Kinds, entry: _Entry, name: str, given: Any, scope: Scope) -> 
     return kinds.user_options.value(receiver, name, given, scope)
 
 
-def _resolve_variant(kinds: Kinds, entry: _Entry, point: Point, scope: Scope, q: int) -> _Resolved:
+def _resolve_variant(
+    kinds: Kinds, entry: _Entry, point: Point, scope: Scope, series: Series
+) -> _Resolved:
     """Return the variant at one point of the sweep."""
-    signature, known = entry.signature, {**scope, **point.values}
+    signature, known, q = entry.signature, {**scope, **point.values}, series.q
+    forecasts = numbered(FORECAST, series.holdout) if series.holdout else []
     options = {k: _value(kinds, entry, k, given, known) for k, given in entry.fixed.items()}
     options |= {name: value for name, value in point.values.items() if signature.accepts(name)}
     objects: dict[str, str] = {}
@@ -193,15 +218,22 @@ def _resolve_variant(kinds: Kinds, entry: _Entry, point: Point, scope: Scope, q:
         usual = method.targets(q)
         is_applied_to_each_series = q and not method.multivariate
         offered = usual if is_applied_to_each_series else [*usual, *method.extras]
+        if method.forecasts:
+            offered = [*offered, *forecasts]
         in_force = {**signature.defaults, **options}
         if in_force.get("m", 0) is None:
             in_force["m"] = method.m
         kinds.notes += [f"{entry.label} ignores {what}." for what in method.ignored(options)]
     else:
         usual = [TEST] if entry.is_test else numbered("d", q)
-        listed = [] if entry.is_test else _as_names(entry.given.get("parameters", []))
-        offered = [*usual, *(name for name in listed if name != "d")]
+        listed = [] if entry.is_test else entry.listed
+        own = [name for name in listed if name != "d" and not (forecasts and _is_forecast(name))]
+        offered = [*usual, *own, *([] if entry.is_test else forecasts)]
         in_force = options
+    if differences and forecasts and any(map(_is_forecast, entry.listed)):
+        raise OptionError(
+            "differences", "the forecasts would be of the differences, not the series"
+        )
     in_force = {"differences": differences, **in_force}
     settings = {name: token(value) for name, value in in_force.items() if value is not None}
     swept = without_stand_ins(point.values)
@@ -212,7 +244,7 @@ def _resolve_variant(kinds: Kinds, entry: _Entry, point: Point, scope: Scope, q:
 def _outputs(entry: _Entry, resolved: list[_Resolved]) -> list[Output]:
     """Return what each variant is to report. Raises an OptionError if none offers a listed name."""
     offered = list(dict.fromkeys(name for each in resolved for name in each.offered))
-    listed = _as_names(entry.given.get("parameters", []))
+    listed = entry.listed
     if "parameters" in entry.given and not listed:
         raise OptionError("parameters", f"list at least one parameter, of {', '.join(offered)}")
     outputs = []
@@ -221,10 +253,32 @@ def _outputs(entry: _Entry, resolved: list[_Resolved]) -> list[Output]:
         outputs += [Output(position, name) for name in names]
     for name in listed:
         if not _matching([name], offered):
-            raise OptionError(
-                "parameters", f"unknown parameter '{name}': {suggestion(name, offered)}"
-            )
+            hint = suggestion(name, offered)
+            if _is_forecast(name):
+                hint += (
+                    ". Forecasts need the key holdout, and whittle, gaussian_ml or your function"
+                )
+            raise OptionError("parameters", f"unknown parameter '{name}': {hint}")
     return outputs
+
+
+def _with_categories(
+    kinds: Kinds, entry: _Entry, outputs: list[Output]
+) -> tuple[list[Output], dict[str, list[Any]]]:
+    """Return the outputs with one for each value of a choice, and the categories that apply."""
+    of_study = kinds.document.data.get("categories") or {}
+    given = checked_categories(of_study) | checked_categories(entry.categories)
+    categories = {name: given[name] for _, name in outputs if name in given}
+    expanded = []
+    for variant, name in outputs:
+        if name not in categories or are_numbers(categories[name]):
+            expanded.append(Output(variant, name))
+        expanded += [Output(variant, indicator_name(name, v)) for v in categories.get(name, ())]
+    return expanded, categories
+
+
+def _is_forecast(parameter: str) -> bool:
+    return parameter.rstrip("0123456789") == FORECAST
 
 
 def _as_names(parameters: Any) -> list[str]:

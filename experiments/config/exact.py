@@ -11,7 +11,7 @@ from longmc.estimators.contract import METHODS
 from longmc.validation import Array, real
 
 from ..usercode.call import items_of
-from .estimators import resolve_estimator
+from .estimators import Series, resolve_estimator
 from .grid import located
 from .kinds import Kinds
 from .schema import Dataset, Study
@@ -49,7 +49,7 @@ def _data_rows(kinds: Kinds, dataset: Dataset, name: str, path: Path) -> list[Ex
     rows = []
     for label, given in dataset.estimators.items():
         place = ("data", name, "estimators", label)
-        estimator = resolve_estimator(kinds, label, given, place, {"n": len(series)}, 0)
+        estimator = resolve_estimator(kinds, label, given, place, {"n": len(series)}, Series())
         if estimator is None:
             continue
         if estimator.code is not None:

@@ -16,7 +16,7 @@ _LABELLED = (*_OF_KINDS, "tables", "figures", "best")
 
 
 def with_bases(document: Document, extending: tuple[Path, ...] = ()) -> Document:
-    """Return a study merged into the one that it extends, if any. `extending` are files above it."""
+    """Return a study merged into the one that it extends, if any. `extending` led to it."""
     if not isinstance(document.data, dict) or document.data.get("extends") is None:
         return document
     file = _base_file(document)

@@ -38,7 +38,8 @@ class Offer(NamedTuple):
 
     @classmethod
     def of(cls, study: dict[str, Any]) -> Self:
-        labels, compared = [], {}
+        labels: list[str] = []
+        compared: dict[str, str] = {}
         for section in ("estimators", "tests", "best"):
             if isinstance(study.get(section), dict):
                 labels += list(study[section])

@@ -23,6 +23,7 @@ from .user_options import Receiver, UserOptions
 
 _WHAT_KEYS_DO = {
     "differences": "difference the series",
+    "categories": "count its choices",
     "files": "watch those files",
     "tail": "make its t-ratio one-sided",
 }
@@ -169,9 +170,11 @@ class Kinds:
             if objects:
                 spec["objects"] = objects
             process = build_process(spec, self.code)
-            series = self.captures.count_series(process, scope)
-        if series and not process.series:  # else a list for d has shown it
-            spec["series"] = series
+            trial = self.captures.trial_of(process, scope)
+        if trial.series and not process.series:  # else a list for d has shown it
+            spec["series"] = trial.series
+        if trial.truths:
+            spec["truths"] = list(trial.truths)
         return spec
 
 

@@ -16,5 +16,7 @@ ESTIMATES = 2_000_000
 """Cells x variants x parameters."""
 REPLICATIONS = 10_000_000_000
 BLOCKS = 20_000_000
+HOLDOUT = 1000
+CATEGORIES = 1000
 PAIRS = 100_000
-"""Of variants, in one ratio and cell."""
+"""Of variants, in one ratio or contrast, in one cell."""

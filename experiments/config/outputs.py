@@ -1,4 +1,4 @@
-"""Checks that statistics, ratios, tables and figures refer to things that the study has."""
+"""Checks that statistics, tables and figures refer to things that the study has."""
 
 from typing import Any
 
@@ -7,17 +7,16 @@ from longmc.options import Place
 from longmc.validation import OptionError, suggestion
 
 from ..plan import Plan
+from ..statistics.factors import factor_of
 from ..statistics.row_names import Form, is_a
 from ..statistics.statistic import Statistic
 from ..statistics.table import TABLE
-from ..store.units import keeps_draws, pair_units, paired_outputs
-from . import limits
+from ..store.units import comparisons_of, keeps_draws
 from .document import Document
 from .grid import located
 from .schema import Study
 
 _CRITERIA = [name for name, definition in TABLE.items() if definition.loss]
-_RATIOS = [name for name, definition in TABLE.items() if definition.ratio]
 
 
 def statistics_of(document: Document, study: Study) -> list[str]:
@@ -54,25 +53,24 @@ def _default_statistics(study: Study) -> list[str]:
 
 
 def check_outputs(document: Document, plan: Plan) -> None:
-    """Raise an InputError if a ratio, best, target, table or figure names what is not there."""
-    _check_ratios(document, plan)
+    """Raise an InputError if a best, target, table or figure names what is not there."""
+    if "share" in plan.statistics and not any(e.categories for e in plan.estimators):
+        raise document.error(
+            ("statistics",),
+            "share needs a parameter with categories, as in categories: {rank: [0, 1, 2]}",
+        )
     _check_best(document, plan)
-    for index, ratio in enumerate(plan.ratios):
-        if _most_pairs(plan, ratio) > limits.PAIRS:
-            raise document.error(
-                ("ratios", index),
-                f"it pairs more than the limit of {limits.PAIRS:,} variants; thin the sweeps",
-            )
     if plan.precision:
         with located(document, ("precision",)):
             if plan.precision["estimator"] is not None:
-                _require("estimator", "estimator", plan.precision["estimator"], plan.labels)
+                require("estimator", "estimator", plan.precision["estimator"], plan.labels)
             if plan.precision["max_replications"] < plan.replications:
                 raise OptionError("max_replications", "the cap is below replications")
     columns = _columns_of_results(plan)
     for name, table in plan.tables.items():
         with located(document, ("tables", name)):
             _check_view(table, ("rows", "columns", "panels"), columns)
+            _check_times(table["times"], plan, columns["statistic"])
     for name, figure in plan.figures.items():
         with located(document, ("figures", name)):
             _check_view(figure, ("x", "y", "facet"), columns)
@@ -81,13 +79,9 @@ def check_outputs(document: Document, plan: Plan) -> None:
 
 def unused_outputs(plan: Plan) -> list[str]:
     """Return notes on what the study asks for, and that can have no effect."""
-    notes = [
-        f"The ratio {ratio['label']} has no rows: its two sides share no cell, swept value or "
-        "parameter with a true value."
-        for ratio in plan.ratios
-        if not _most_pairs(plan, ratio)
-    ]
-    has_test_statistic = any(Statistic.parse(name).is_of_a_test for name in plan.statistics)
+    notes = []
+    names = [*plan.statistics, *(name for entry in plan.contrasts for name in entry["statistics"])]
+    has_test_statistic = any(Statistic.parse(name).is_of_a_test for name in names)
     parameters = {output.parameter for e in plan.estimators for output in e.outputs}
     has_wald_statistic = any(name.startswith("W") for name in parameters)
     for key in ("null_d", "null_at"):
@@ -106,47 +100,17 @@ def unused_outputs(plan: Plan) -> list[str]:
     return notes
 
 
-def _check_ratios(document: Document, plan: Plan) -> None:
-    sides = list(dict.fromkeys([*(plan.config.get("estimators") or ()), *plan.best]))
-    for index, ratio in enumerate(plan.ratios):
-        with located(document, ("ratios", index)):
-            _require("of", "estimator", ratio["of"], sides)
-            _require("to", "estimator", ratio["to"], [x for x in sides if x != ratio["of"]])
-            for name in ratio["statistics"]:
-                if name not in _RATIOS:
-                    raise OptionError(
-                        "statistics", f"no ratio of {name}: {suggestion(name, _RATIOS)}"
-                    )
-            if any(ratio["label"] == earlier["label"] for earlier in plan.ratios[:index]):
-                raise ValueError(f"two ratios are labelled '{ratio['label']}'")
-
-
 def _check_best(document: Document, plan: Plan) -> None:
     swept = {e.label: list(e.variants[0].swept) for e in plan.estimators}
     for label, best in plan.best.items():
         with located(document, ("best", label)):
-            _require("estimator", "estimator", best["estimator"], plan.labels)
-            _require("over", "swept option", best["over"], swept.get(best["estimator"], []))
+            require("estimator", "estimator", best["estimator"], plan.labels)
+            require("over", "swept option", best["over"], swept.get(best["estimator"], []))
             if label != best["estimator"] and label in plan.labels:
                 raise ValueError(f"'{label}' is already the label of another estimator")
 
 
-def _most_pairs(plan: Plan, ratio: dict[str, Any]) -> int:
-    """Return the largest number of pairs of outputs that a ratio has in a cell."""
-    # Cells that share both estimators have the same pairs, so one of them is enough.
-    by_estimators = {
-        unit.estimators: (unit, cell)
-        for cell in plan.cells
-        for unit in pair_units(plan, cell, ratio)
-    }
-    counts = [0]
-    for unit, cell in by_estimators.values():
-        top, bottom = (plan.estimators[index] for index in unit.estimators)
-        counts.append(len(paired_outputs(top, bottom, cell, unit.chosen_options)))
-    return max(counts)
-
-
-def _require(key: str, what: str, name: Any, valid: list[str]) -> None:
+def require(key: str, what: str, name: Any, valid: list[str]) -> None:
     """Raise an OptionError at that key of the study unless the name is valid."""
     if name not in valid:
         raise OptionError(key, f"unknown {what} {name!r}: {suggestion(name, valid)}")
@@ -155,12 +119,13 @@ def _require(key: str, what: str, name: Any, valid: list[str]) -> None:
 def _columns_of_results(plan: Plan) -> dict[str, list[str]]:
     """Return the results' columns, with the values of estimator, parameter and statistic."""
     columns: dict[str, list[str]] = {name: [] for name in plan.columns}
-    columns["estimator"] = [*plan.labels, *plan.best, *(ratio["label"] for ratio in plan.ratios)]
+    comparisons = comparisons_of(plan)
+    columns["estimator"] = [*plan.labels, *plan.best, *(each.label for each in comparisons)]
     parameters = (output.parameter for e in plan.estimators for output in e.outputs)
     columns["parameter"] = list(dict.fromkeys(parameters))
     statistics = columns["statistic"] = list(plan.statistics)
     statistics += [Form.LOWER.of(name) for name in plan.statistics if is_a(name, "critical")]
-    statistics += [Form.RATIO.of(name) for ratio in plan.ratios for name in ratio["statistics"]]
+    statistics += [each.form.of(name) for each in comparisons for name in each.statistics]
     for best in plan.best.values():
         statistics += [best["over"], Form.MINIMUM.of(best["by"])]
     for row in plan.exact:
@@ -181,25 +146,37 @@ def _check_view(view: dict[str, Any], keys: tuple[str, ...], columns: dict[str, 
     used: list[str] = []
     for key in keys:
         for name in _as_list(view[key] or []):
-            _require(key, "column", name, list(columns))
+            require(key, "column", name, list(columns))
             if name in used and name != "statistic":
                 raise OptionError(key, f"'{name}' is used twice")
             used.append(name)
     for name, wanted in view["where"].items():
-        _require("where", "column", name, list(columns))
+        require("where", "column", name, list(columns))
         known = columns[name]
         for value in _as_list(wanted):
             if known and token(value) not in map(token, known):
                 raise OptionError("where", f"unknown {name} {value!r}: {suggestion(value, known)}")
 
 
+def _check_times(times: Any, plan: Plan, statistics: list[str]) -> None:
+    """Check a table's factor, or its factor for each statistic, in every cell."""
+    for name in times if isinstance(times, dict) else ():
+        require("times", "statistic", name, statistics)
+    for written in times.values() if isinstance(times, dict) else [times]:
+        for cell in plan.cells if written is not None else ():
+            try:
+                factor_of(written, cell.values)
+            except ValueError as error:
+                raise OptionError("times", str(error)) from None
+
+
 def _check_figure(figure: dict[str, Any], statistics: list[str], has_draws: bool) -> None:
-    needs = {"line": ("statistic", "x"), "heatmap": ("statistic", "x", "y"), "distribution": ()}
-    for key in needs[figure["kind"]]:
+    needs = {"line": ("statistic", "x"), "heatmap": ("statistic", "x", "y")}
+    for key in needs.get(figure["kind"], ()):
         if not figure[key]:
             raise ValueError(f"a {figure['kind']} figure needs the key '{key}'")
     for name in figure["statistic"]:
-        _require("statistic", "statistic", name, statistics)
+        require("statistic", "statistic", name, statistics)
     if figure["kind"] == "distribution" and not has_draws:
         raise OptionError("kind", "a distribution needs the draws; add draws: true")
 

@@ -15,6 +15,7 @@ from ..plan import FORMAT, Cell, Plan, digest_of
 from ..statistics.statistic import levels_for
 from ..store.provenance import current_sources, refuse_edited_sources
 from .cells import CellBuilder
+from .comparisons import check_comparisons, contrasts_of, unpaired_comparisons
 from .document import Document, from_mapping, parse_document, read_document
 from .exact import exact_rows
 from .extending import with_bases
@@ -63,8 +64,13 @@ def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
 
     kinds = Kinds(document)
     statistics = statistics_of(document, study)
-    levels = levels_for(statistics)
+    contrasts = contrasts_of(document, study)
+    levels = levels_for(
+        [*statistics, *(name for entry in contrasts for name in entry["statistics"])]
+    )
     cells, estimators = CellBuilder(kinds, study, statistics, levels).build()
+    if any(estimator.categories for estimator in estimators) and "share" not in statistics:
+        statistics = [*statistics, "share"]
     plan = Plan(
         name=study.name,
         title=study.title,
@@ -95,11 +101,19 @@ def make_plan(source: StudySource, overrides: Overrides | None = None) -> Plan:
         code=kinds.code,
         version=FORMAT,
         overrides=list(overrides.settings),
+        contrasts=contrasts,
     )
     plan = for_this_code(plan)
+    check_comparisons(document, plan)
     check_outputs(document, plan)
     notes = dict.fromkeys(
-        [*document.notes, *kinds.notes, *notes_on_levels(statistics), *unused_outputs(plan)]
+        [
+            *document.notes,
+            *kinds.notes,
+            *notes_on_levels(statistics),
+            *unpaired_comparisons(plan),
+            *unused_outputs(plan),
+        ]
     )
     return dataclasses.replace(plan, notes=list(notes))
 

@@ -82,6 +82,15 @@ class Ratio(Section):
     label: Text | None = None
 
 
+class Contrast(Section):
+    """An entry under contrasts."""
+
+    of: Text
+    to: Text
+    statistics: Names = []
+    label: Text | None = None
+
+
 class Best(Section):
     """An entry under best."""
 
@@ -111,6 +120,7 @@ class Table(Section):
     bold: Literal["min", "max"] | None = None
     panels: Names = []
     label: Text = ""
+    times: Any = None
 
     @field_validator("label")
     @classmethod
@@ -123,7 +133,7 @@ class Table(Section):
 class Figure(Section):
     """An entry under figures."""
 
-    kind: Literal["line", "heatmap", "distribution"] = "line"
+    kind: Literal["line", "heatmap", "distribution", "p_values"] = "line"
     title: Text = ""
     statistic: Names = []
     x: Text | None = None
@@ -171,12 +181,15 @@ class Study(Section):
     exclude: Annotated[list[Any], Listed] = []
     dgp: Any
     truth: dict[str, Any] = {}
+    holdout: Any = 0
+    categories: dict[str, Any] = {}
     estimators: dict[str, Any] = {}
     tests: dict[str, Any] = {}
     statistics: Names = Field([], min_length=1)
     null_d: Any = None
     null_at: dict[str, Any] = {}
     ratios: Annotated[list[Ratio], Listed] = []
+    contrasts: Annotated[list[Contrast], Listed] = []
     best: dict[str, Best] = {}
     precision: Precision | None = None
     draws: bool = False

@@ -10,6 +10,7 @@ from longmc.expressions import Scope
 from longmc.options import Signature
 from longmc.validation import OptionError, real, reals
 
+from ..plan import Spec, parts_of
 from .document import Document
 from .grid import located
 
@@ -51,6 +52,27 @@ def truths_of(
         d = [known.pop(name) for name in names_of_d]
     others = {name: real(name, known[name]) for name in sorted(wanted & known.keys())}
     return Truths(d, others, overridden)
+
+
+def returned_truths(spec: Spec, forecasts: list[str]) -> list[str]:
+    """Return the names of the true values that the user's processes return with each path.
+
+    Raises a ValueError if it is unclear whose one of them is.
+    """
+    names = [name for part in parts_of(spec) for name in part.get("truths", ())]
+    for name in names:
+        if names.count(name) > 1 or name in forecasts:
+            raise ValueError(f"the true value {name} is given twice; give one of them another name")
+        if name == "d" and "code" not in spec:
+            raise ValueError("a component returns a d, which need not be the sum's; rename it")
+    return names
+
+
+def without_varying(truths: Truths, varying: list[str], q: int) -> Truths:
+    """Return the fixed true values, less those in whose place each replication has its own."""
+    d = None if set(varying) & set(numbered("d", q)) else truths.d
+    others = {name: value for name, value in truths.others.items() if name not in varying}
+    return Truths(d, others, truths.overridden)
 
 
 def d_for_each_series(

@@ -32,7 +32,9 @@ class AxisUsage:
     def see(self, scope: Scope, spec: Spec, estimators: list[Estimator]) -> None:
         """Take in one cell. Raises an InputError if the labels of its rows would be false."""
         study, entries = self._study, self._study.estimators | self._study.tests
-        by_process = self._axes_reaching([study.dgp, study.truth, study.null_d], scope)
+        by_process = self._axes_reaching(
+            [study.dgp, study.truth, study.null_d, study.holdout], scope
+        )
         by_method = {e.label: self._axes_reaching(entries[e.label], scope) for e in estimators}
         used = by_process.union(*by_method.values())
         self._used |= used

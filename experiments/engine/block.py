@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,10 @@ from longmc.estimators.contract import (
 )
 from longmc.validation import Array
 
-from ..plan import BIT_GENERATOR, Cell, Code, Estimator, Output, digest_of
+from ..plan import BIT_GENERATOR, FORECAST, Cell, Code, Estimator, Output, digest_of
 from ..usercode.call import Errors, UserProcess, draw_paths, fit_user, function_of, worker_position
 from .catalog import build_method, build_process
+from .categories import with_indicators
 from .resources import remembered
 
 
@@ -104,12 +106,31 @@ class Block:
         """The number of its first replication."""
         self._seed = np.random.SeedSequence(int(cell.stream, 16), spawn_key=(index,))
         worker_position.enter_block(work.position, self.first)
-        drawn, self.process_errors = draw_paths(self._draw, only)
+        drawn, self.process_errors, truths = draw_paths(self._draw, only)
+        self._varying = {name: values[:rows] for name, values in truths.items()}
+        if cell.holdout:
+            future = drawn[:, cell.n :].T
+            self._varying |= dict(zip(numbered(FORECAST, cell.holdout), future, strict=True))
+            drawn = np.ascontiguousarray(drawn[:, : cell.n])
         null = None if cell.null is None else np.array(cell.null)
         batch = Batch.of_ordinates(drawn, cell.n, null) if cell.ordinates else Batch(drawn, null)
         self.series = batch.series
         self.transform = drawn if cell.ordinates else None
         self._by_differences = {0: batch}
+
+    @property
+    def drawn(self) -> Array:
+        """All that the process drew, with a row for each replication: path and true values."""
+        if not self._varying:
+            return self.series
+        return np.column_stack([self.series.reshape(self.rows, -1), *self._varying.values()])
+
+    def truth_of(self, parameter: str) -> float | Array:
+        """Return a parameter's true value, or that of each replication; NaN if it has none."""
+        cell = self.work.cell
+        if parameter not in cell.varying:
+            return cell.truth_of(parameter)
+        return np.asarray(self._varying[parameter])
 
     def _draw(self) -> NDArray[Any]:
         """Return the paths; with spectral sampling, their ordinates."""
@@ -128,7 +149,7 @@ class Block:
         process = build_process(cell.process, self.work.code)
         if cell.ordinates:
             return process, ordinate_sampler_of(process, cell.n, cell.ordinates)
-        return process, sampler_of(process, cell.n)
+        return process, sampler_of(process, cell.n + cell.holdout)
 
     def _batch(self, differences: int) -> Batch:
         """Return the series, differenced so many times. Each time lowers the null's d by one."""
@@ -152,6 +173,9 @@ class Block:
         names_of_d = numbered("d", self.work.cell.q)
         results = []
         for group in groups:
+            if estimator.categories:
+                fits_of_all, unlisted = with_indicators(group.fits, estimator)
+                group = replace(group, fits=fits_of_all, errors=unlisted | group.errors)
             differences = estimator.variants[group.variants[0]].differences
             for name in group.fits.values:
                 outputs = [Output(variant, name) for variant in group.variants]
@@ -186,8 +210,9 @@ class Block:
     def _fit_built_in(self, estimator: Estimator) -> Iterator[_VariantFits]:
         n, q = self.work.cell.n, self.work.cell.q
         size_of_set_up = n * (len(estimator.variants) + 40)
-        key = estimator.key, n, q
-        for variants, fitter in remembered(key, size_of_set_up, lambda: _fitters(estimator, n, q)):
+        key = estimator.key, n, q, self.work.cell.holdout
+        prepare = partial(_fitters, estimator, self.work.cell)
+        for variants, fitter in remembered(key, size_of_set_up, prepare):
             batch = self._batch(estimator.variants[variants[0]].differences)
             with np.errstate(all="ignore"):  # what is not finite is counted as a failure
                 if q and not METHODS[estimator.kind].multivariate:
@@ -207,13 +232,16 @@ class Block:
             # The low 32 bits are left for the row.
             seed = int(digest_of([entropy, function.code.name, variant.options])[:24], 16) << 32
             series = self._batch(variant.differences).series
-            result = fit_user(function, estimator, position, series, seed, rows, self.work.levels)
+            levels, holdout = self.work.levels, self.work.cell.holdout
+            result = fit_user(function, estimator, position, series, seed, rows, levels, holdout)
             errors = result.errors | self.process_errors
             yield _VariantFits([position], result.fits, errors, result.remarks)
 
 
-def _fitters(estimator: Estimator, n: int, q: int) -> list[tuple[list[int], Fitter]]:
+def _fitters(estimator: Estimator, cell: Cell) -> list[tuple[list[int], Fitter]]:
     """Return a fitter for each family of a built-in method's variants, with their positions."""
+    n, q = cell.n, cell.q
+    wants_forecasts = any(output.parameter.startswith(FORECAST) for output in estimator.outputs)
     by_differences: dict[int, list[int]] = {}
     for position, variant in enumerate(estimator.variants):
         by_differences.setdefault(variant.differences, []).append(position)
@@ -224,5 +252,7 @@ def _fitters(estimator: Estimator, n: int, q: int) -> list[tuple[list[int], Fitt
             for position in positions
         ]
         for members, fitter in prepare_sweep(methods):
+            if wants_forecasts:
+                fitter = methods[members[0]].with_forecasts(fitter, cell.holdout)
             fitters.append(([positions[member] for member in members], fitter))
     return fitters

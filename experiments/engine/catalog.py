@@ -25,6 +25,7 @@ def build_process(spec: Spec, code: Mapping[str, Code]) -> Any:
             function_of(code, spec["code"], options, spec.get("objects", {})),
             spec["batch"],
             spec.get("series", 0),
+            spec.get("truths", ()),
         )
     if isinstance(options.get("components"), list):
         options["components"] = [build_process(part, code) for part in options["components"]]

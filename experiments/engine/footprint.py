@@ -26,7 +26,7 @@ def workers_that_fit(plan: Plan, room: float | None = None) -> int:
     _check_room_for_quantiles(plan, room)
     workers = _NO_LIMIT
     for cell in plan.cells:
-        if max(cell.n, 100 * cell.ordinates) * max(cell.q, 1) < _SMALL:
+        if max(cell.n + cell.holdout, 100 * cell.ordinates) * max(cell.q, 1) < _SMALL:
             continue
         needs = _bytes_needed(plan, cell)
         total = _BYTES_OF_INTERPRETER + _at_peak(list(needs.values()))
@@ -52,7 +52,7 @@ def _bytes_needed(plan: Plan, cell: Cell) -> dict[str, float]:
         return {"spectral sampling": memory_of_factor(cell)}
     series = max(cell.q, 1)
     process = build_process(cell.process, plan.code)
-    needs = {"the process": series * memory_for(process, cell.n, cell.block)}
+    needs = {"the process": series * memory_for(process, cell.n + cell.holdout, cell.block)}
     for index in cell.estimators:
         estimator = plan.estimators[index]
         if estimator.code is None:

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longmc.validation import Array
 
+from ..statistics.contrasts import difference_tally
 from ..statistics.definition import Replications
 from ..statistics.limits import limits_tally
 from ..statistics.means import mean_tally
@@ -39,29 +41,22 @@ def records_of(block: Block, units: list[Unit]) -> list[tuple[Unit, Record]]:
 
 
 def _tally(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
+    """Return the tally of the estimates; for the kind "errors", that of them less the truth."""
     cell, levels = block.work.cell, block.work.levels
     tail = block.work.estimators[unit.estimators[0]].t_ratio_tail
-    parts = [
-        tally(
-            fits.values,
-            fits.se,
-            fits.p_values,
-            fits.flags,
-            cell.truth_of(fits.name),
-            cell.null_of(fits.name),
-            levels,
-            block.first,
-            tail,
-        )
-        for fits in parameters
-    ]
+    parts = []
+    for fits in parameters:
+        values, truth, null = fits.values, cell.truth_of(fits.name), cell.null_of(fits.name)
+        if unit.kind == "errors":
+            values, truth, null = values - block.truth_of(fits.name), 0.0, np.nan
+        se, p_values, flags = fits.se, fits.p_values, fits.flags
+        parts.append(tally(values, se, p_values, flags, truth, null, levels, block.first, tail))
     return _by_output(parameters, parts)
 
 
 def _limits(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
-    cell, levels = block.work.cell, block.work.levels
     parts = [
-        limits_tally(fits.values, fits.limits, cell.truth_of(fits.name), levels)
+        limits_tally(fits.values, fits.limits, block.truth_of(fits.name), block.work.levels)
         for fits in parameters
     ]
     return _by_output(parameters, parts)
@@ -78,10 +73,27 @@ def _mean(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
 
 
 def _pair(block: Block, unit: Unit, top: list[ParameterFits], bottom: list[ParameterFits]) -> Array:
-    first, second = (block.work.estimators[index] for index in unit.estimators)
-    pairs = paired_outputs(first, second, block.work.cell, unit.chosen_options)
     a, b = (_quantities(block, unit.statistic, parameters) for parameters in (top, bottom))
-    return pair_tally(a, b, np.array(pairs, dtype=int).reshape(-1, 2))
+    return pair_tally(a, b, _pairs(block, unit))
+
+
+def _difference(block: Block, unit: Unit, *sides: list[ParameterFits]) -> Array:
+    statistic, outcomes = Statistic.parse(unit.statistic), []
+    for index, parameters in zip(unit.estimators, sides, strict=True):
+        tail = block.work.estimators[index].t_ratio_tail
+        parts = [statistic.outcomes(_replications(block, fits, tail)) for fits in parameters]
+        outcomes.append(_by_output(parameters, parts))
+    top, bottom = outcomes
+    return difference_tally(top, bottom, _pairs(block, unit), block.first)
+
+
+def _pairs(block: Block, unit: Unit) -> NDArray[np.intp]:
+    top, bottom = (block.work.estimators[index] for index in unit.estimators)
+    return np.array(paired_outputs(top, bottom, block.work.cell, unit), np.intp).reshape(-1, 2)
+
+
+def _truths(block: Block, unit: Unit) -> Array:
+    return np.array([block.truth_of(name) for name in block.work.cell.varying])
 
 
 def _draws(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
@@ -104,7 +116,11 @@ def _own_draws(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Arr
 
 
 def _sample(block: Block, unit: Unit, parameters: list[ParameterFits]) -> Array:
-    return _estimates(parameters)[:, :SAMPLE_ROWS]
+    """Return the first estimates, each less its true value where that varies."""
+    varying = block.work.cell.varying
+    parts = [f.values - (block.truth_of(f.name) if f.name in varying else 0) for f in parameters]
+    values = _by_output(parameters, parts)[:, :SAMPLE_ROWS]
+    return np.where(np.isfinite(values), values, np.nan)
 
 
 _VALUES: dict[UnitKind, Callable[..., Array]] = {
@@ -112,12 +128,15 @@ _VALUES: dict[UnitKind, Callable[..., Array]] = {
     "limits": _limits,
     "p_values": _p_values,
     "mean": _mean,
+    "errors": _tally,
     "pair": _pair,
+    "difference": _difference,
+    "truths": _truths,
     "draws": _draws,
     "own_draws": _own_draws,
     "sample": _sample,
     "result_check": lambda block, unit, parameters: result_check(all_arrays(parameters)),
-    "path_check": lambda block, unit: path_check(block.series),
+    "path_check": lambda block, unit: path_check(block.drawn),
 }
 """For each kind of unit, its numbers: from the block, the unit, and its estimators' fits."""
 
@@ -139,13 +158,26 @@ def _estimates(parameters: list[ParameterFits]) -> Array:
     return np.where(np.isfinite(values), values, np.nan)
 
 
+def _replications(block: Block, fits: ParameterFits, tail: str = "both") -> Replications:
+    return Replications(
+        estimate=fits.values,
+        se=fits.filled(fits.se),
+        truth=block.truth_of(fits.name),
+        p_value=fits.filled(fits.p_values),
+        null=block.work.cell.null_of(fits.name),
+        tail=tail,
+        limits=fits.limits,
+    )
+
+
 def _quantities(block: Block, statistic: str, parameters: list[ParameterFits]) -> Array:
-    """Return what a `MeanOf` statistic averages, for each output. With no statistic, the errors."""
+    """Return for each output what a `MeanOf` statistic or the mean averages; or else the errors."""
     parts = []
     for fits in parameters:
-        truth = block.work.cell.truth_of(fits.name)
-        replications = Replications(fits.values, fits.filled(fits.se), truth)
-        if statistic:
+        replications = _replications(block, fits)
+        if statistic == "mean":
+            parts.append(replications.estimate)
+        elif statistic:
             parts.append(Statistic.parse(statistic).quantity(replications))
         else:
             parts.append(replications.error)

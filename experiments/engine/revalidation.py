@@ -40,7 +40,7 @@ class SpotCheckJob(Job):
         only = None if whole else sorted(set(rows))
         block = Block(self.work, stored.block, stored.rows, only)
         if unit.kind == "path_check":
-            return reuse.path_check(block.series, rows), block.process_errors
+            return reuse.path_check(block.drawn, rows), block.process_errors
         parameters = block.fit(unit.estimators[0], only)
         errors = {row: error for fits in parameters for row, error in fits.errors.items()}
         return reuse.result_check(all_arrays(parameters), rows), errors

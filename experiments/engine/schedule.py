@@ -21,7 +21,7 @@ HOPELESS_AFTER = 100
 # With no event in R replications, a rate of 3/R cannot be ruled out at 95%. Its error is √3/R.
 _UNSEEN_EVENTS = 3
 _MOST_GROWTH_IN_A_ROUND = 10
-_TALLIES = ("tally", "limits", "p_values", "mean")
+_TALLIES = ("tally", "errors", "limits", "p_values", "mean")
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,8 @@ def _options_in_the_way(kind: str, n: int, q: int, options: dict[str, Any]) -> I
 
 def check_process(cell: Cell) -> None:
     """Raise NeedsPaths unless the cell's process is known to be Gaussian."""
+    if cell.holdout:
+        raise NeedsPaths("", "holdout needs the values that follow the series")
     for part in parts_of(cell.process):
         if "code" in part:
             raise NeedsPaths("", f"{part['kind']} is your own process, whose law is unknown")

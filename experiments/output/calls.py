@@ -17,7 +17,7 @@ def call_lines(plan: Plan) -> Iterator[str]:
     """Yield the calls of the first cell; for an estimator that is not run there, of its first."""
     first = plan.cells[0]
     yield "The calls in cell 0:"
-    yield f"  dgp: {_process_call(plan, first.process, first.n, first.block)}"
+    yield f"  dgp: {_process_call(plan, first.process, first.n + first.holdout, first.block)}"
     shown: set[str] = set()
     for position, cell in enumerate(plan.cells):
         for estimator in (plan.estimators[index] for index in cell.estimators):

@@ -26,7 +26,7 @@ def comparison_tables(plan: Plan, check: Judgement) -> list[Table]:
         layout = plan.tables.get(name, DEFAULT_LAYOUT)
         verdicts = {row.verdict for row in rows}
         marks = [f"{mark} {verdict}" for verdict, mark in MARKS.items() if verdict in verdicts]
-        legend = "; ".join([f"Ours, with the {whose} in parentheses", *marks])
+        legend = "; ".join([f"Ours, with the {whose} in parentheses", *_factors(rows), *marks])
         items = [(row.keys, _compared(row, layout["digits"])) for row in rows]
         tables.append(
             replace(lay_out(name, title_of(name, layout), layout, items), legend=[legend])
@@ -47,6 +47,12 @@ def tolerance_tables(plan: Plan, check: Judgement) -> list[Table]:
         if items:
             tables.append(lay_out(name, f"{title_of(name, layout)}: tolerances", layout, items))
     return tables
+
+
+def _factors(rows: list[Judged]) -> list[str]:
+    """Return words on each statistic that is printed times some factor."""
+    scaled = [row for row in rows if row.cells.get("times") and "times" not in row.keys]
+    return list(dict.fromkeys(f"{r.keys['statistic']} times {r.cells['times']}" for r in scaled))
 
 
 def _by_table(check: Judgement) -> dict[str, list[Judged]]:

@@ -1,7 +1,7 @@
 """Which entries of a table are the best, and so in bold."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 from longmc.labels import token
 
@@ -10,11 +10,16 @@ from ..statistics.row_names import is_a
 from ..statistics.statistic import Statistic
 
 
-def best_rows(rows: list[Row], rule: str, digits: int, axes: Collection[str]) -> set[int]:
-    """Return the ids of the rows that are best among their rivals. `rule` is min or max."""
+def best_rows(
+    rows: list[Row], rule: str, digits: int, axes: Collection[str], factors: Mapping[int, float]
+) -> set[int]:
+    """Return the ids of the rows that are best among their rivals.
+
+    `rule` is min or max. `factors` has, by its id, what each row's value is shown times.
+    """
     best = set()
     for rivals in _groups_of_rivals(rows, axes):
-        losses = {id(row): _loss(row, rule, digits) for row in rivals}
+        losses = {id(row): _loss(row, rule, digits, factors[id(row)]) for row in rivals}
         best |= {identity for identity, loss in losses.items() if loss == min(losses.values())}
     return best
 
@@ -47,10 +52,10 @@ def _groups_of_rivals(rows: list[Row], axes: Collection[str]) -> Iterator[list[R
         yield from (group for group in groups.values() if len(group) > 1)
 
 
-def _loss(row: Row, rule: str, digits: int) -> float:
+def _loss(row: Row, rule: str, digits: int, factor: float) -> float:
     """Return how bad a value is as it is shown, so that what looks like a tie is one."""
-    value = round(row.value, digits)
+    value = round(row.value * factor, digits)
     if rule == "max":
         return -value
     target = Statistic.parse(row.statistic).level if is_a(row.statistic, "coverage") else 0
-    return round(abs(value - target), 15)
+    return round(abs(value - target * factor), 12)

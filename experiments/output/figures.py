@@ -17,6 +17,7 @@ from .drawing.axes import empty_figure
 from .drawing.distributions import distribution_figure
 from .drawing.heatmaps import heatmap_figure
 from .drawing.lines import line_figure
+from .drawing.p_values import p_value_figure
 from .views import View, left_out, shown_rows, views_of
 
 if TYPE_CHECKING:
@@ -36,6 +37,8 @@ def _draw(name: str, view: View, run: StoredRun, draws: Callable[[], "pd.DataFra
     with styled():
         if view["kind"] == "distribution":
             figure = distribution_figure(name, view, title, run.plan, draws())
+        elif view["kind"] == "p_values":
+            figure = p_value_figure(name, view, title, run)
         else:
             figure = _draw_statistics(name, view, title, run)
         if run.plan.config.get("math"):

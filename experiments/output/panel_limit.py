@@ -1,6 +1,5 @@
 """Refusing, before any work, a figure that would have too many panels to be drawn after it."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -14,9 +13,9 @@ from ..results.summary import Summary, exact_rows
 from ..statistics.definition import Need
 from ..statistics.row_names import Form
 from ..statistics.statistic import Statistic
-from ..store.units import pair_units, paired_outputs
+from ..store.units import comparisons_of, pair_unit, paired_outputs
 from .selecting import selector
-from .views import View, check_panels, facets_of, grouped, shown_rows
+from .views import View, check_panels, facets_of, grouped, p_value_panels, shown_rows
 
 _Planned = Iterator[tuple[Subject, list[str]]]
 """Subjects, each with the names of the rows that it will have."""
@@ -30,6 +29,8 @@ def check_figures(plan: Plan) -> None:
     for name, view in plan.figures.items():
         if view["kind"] == "distribution":
             check_panels(name, _distribution_panels(plan, view))
+        elif view["kind"] == "p_values":
+            check_panels(name, len(p_value_panels(plan, view)))
         else:
             rows = shown_rows(summary, view)
             facets = grouped(rows, facets_of(view, plan, rows)).values()
@@ -58,7 +59,7 @@ def _planned_rows(plan: Plan) -> list[Row]:
         if not any(is_wanted(cell.values) for is_wanted in selectors):
             continue
         planned = [_of_estimator(plan, cell, plan.estimators[index]) for index in cell.estimators]
-        for subject, names in chain(*planned, _of_ratios(plan, cell)):
+        for subject, names in chain(*planned, _of_comparisons(plan, cell)):
             rows += [Row(subject, name, 0) for name in names if name in drawn]
     return rows
 
@@ -67,7 +68,11 @@ def _of_estimator(plan: Plan, cell: Cell, estimator: Estimator) -> _Planned:
     without_truth = [s for s in plan.statistics if not Statistic.parse(s).needs(Need.TRUE_VALUE)]
     for output in estimator.outputs:
         subject = subject_of(cell, estimator, output)
-        names = without_truth if math.isnan(cell.truth_of(output.parameter)) else plan.statistics
+        names = plan.statistics if cell.has_truth(output.parameter) else without_truth
+        is_category = output.parameter in estimator.indicators
+        names = [
+            name for name in names if Statistic.parse(name).needs(Need.CATEGORY) == is_category
+        ]
         yield subject, names
         for best_label, best in plan.best.items():
             if best["estimator"] == estimator.label:
@@ -77,19 +82,19 @@ def _of_estimator(plan: Plan, cell: Cell, estimator: Estimator) -> _Planned:
                 yield _relabelled(without_option(subject, best["over"]), best_label), own
 
 
-def _of_ratios(plan: Plan, cell: Cell) -> _Planned:
-    for ratio in plan.ratios:
-        units = pair_units(plan, cell, ratio)
-        if not units:
-            continue
-        top, bottom = (plan.estimators[index] for index in units[0].estimators)
-        top_option, _ = options = units[0].chosen_options
-        names = [Form.RATIO.of(name) for name in ratio["statistics"]]
-        for output in dict.fromkeys(
-            above for above, _ in paired_outputs(top, bottom, cell, options)
-        ):
-            subject = without_option(subject_of(cell, top, top.outputs[output]), top_option)
-            yield _relabelled(subject, ratio["label"]), names
+def _of_comparisons(plan: Plan, cell: Cell) -> _Planned:
+    for comparison in comparisons_of(plan):
+        for name in comparison.statistics:
+            unit = pair_unit(plan, cell, comparison, name)
+            if unit is None:
+                continue
+            top, bottom = (plan.estimators[index] for index in unit.estimators)
+            for above in dict.fromkeys(
+                above for above, _ in paired_outputs(top, bottom, cell, unit)
+            ):
+                subject = subject_of(cell, top, top.outputs[above])
+                subject = without_option(subject, unit.chosen_options[0])
+                yield _relabelled(subject, comparison.label), [comparison.form.of(name)]
 
 
 def _relabelled(subject: Subject, estimator: str) -> Subject:

@@ -2,10 +2,15 @@
 
 import math
 from dataclasses import replace
+from typing import Any
+
+from longmc.errors import InputError
+from longmc.labels import describe
 
 from ..plan import Plan
 from ..results.rows import Row, mixes_size_and_power
 from ..results.summary import Summary
+from ..statistics.factors import factor_of
 from .emphasis import best_rows, bold_legend
 from .layout import (
     DEFAULT_LAYOUT,
@@ -47,13 +52,15 @@ def _result_table(
     error_digits = digits + 1 if with_mcse else digits
     marks_sizes = mixes_size_and_power(rows)
     axes = plan.cells[0].values if plan.cells else ()
-    best = best_rows(rows, bold, digits, axes) if bold else set()
+    factors = {id(row): _factor(row, layout.get("times")) for row in rows}
+    best = best_rows(rows, bold, digits, axes, factors) if bold else set()
     items = []
     for row in rows:
         has_error = shows_errors and not math.isnan(row.mcse)
+        factor = factors[id(row)]
         entry = Entry(
-            number(row.value, digits),
-            beside=number(row.mcse, error_digits) if has_error else "",
+            number(row.value * factor, digits),
+            beside=number(row.mcse * abs(factor), error_digits) if has_error else "",
             mark=_marks(row, marks_sizes),
             bold=id(row) in best,
         )
@@ -61,7 +68,7 @@ def _result_table(
     title = title_of(name, layout) if plan.tables else plan.title or plan.name
     if not summary.finished:
         title += " (partial)"
-    legend = [_replications(rows), _tails(rows)]
+    legend = [_factors(rows, layout.get("times")), _replications(rows), _tails(rows)]
     if shows_errors:
         legend.append("Monte Carlo standard errors in parentheses")
     return replace(
@@ -71,6 +78,32 @@ def _result_table(
         cautions=_cautions(summary, rows, marks_sizes),
         math=bool(plan.config.get("math")),
     )
+
+
+def _written_factor(row: Row, times: Any) -> Any:
+    """Return a row's factor as the table gives it, or None. A chosen m, say, is no statistic."""
+    if isinstance(times, dict):
+        return times.get(row.statistic)
+    return None if row.statistic == row.subject.over else times
+
+
+def _factor(row: Row, times: Any) -> float:
+    written = _written_factor(row, times)
+    if written is None:
+        return 1
+    try:
+        return factor_of(written, row.subject.keys)
+    except ValueError as error:  # a formula's row may lack an axis
+        raise InputError(f"a table's times fails for {describe(row.keys)}: {error}") from None
+
+
+def _factors(rows: list[Row], times: Any) -> str:
+    """Return a sentence on what the values are multiplied by, or "" if they are not."""
+    if not isinstance(times, dict):
+        return "" if times is None else f"Values are multiplied by {times}"
+    shown = {row.statistic for row in rows}
+    parts = [f"{name} by {written}" for name, written in times.items() if name in shown]
+    return f"Values are multiplied: {', '.join(parts)}" if parts else ""
 
 
 def _marks(row: Row, marks_sizes: bool) -> str:

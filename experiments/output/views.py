@@ -4,16 +4,17 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from longmc.errors import InputError
+from longmc.estimators.contract import numbered
 from longmc.labels import label
 
 from ..config.schema import Figure as Declared
 from ..plan import Plan
-from ..results.rows import Row
+from ..results.rows import Row, subject_of
 from ..results.summary import Summary
 from ..statistics.row_names import is_a
 from ..store.units import keeps_draws
 from .layout import heading
-from .selecting import rows_for
+from .selecting import rows_for, selector
 
 View = dict[str, Any]
 """An entry under the study's key figures."""
@@ -137,6 +138,26 @@ def facets_of(view: View, plan: Plan, rows: list[Row]) -> list[str]:
         return facet + distinguishing(rows, [*placed, view["y"], *facet], plan.columns)
     axes = list(plan.cells[0].values) if plan.cells else []
     return facet or distinguishing(rows, placed, [*axes, "parameter"])
+
+
+def p_value_panels(plan: Plan, view: View) -> dict[tuple[int, str], list[tuple[int, int]]]:
+    """Return the estimators' positions and their outputs, by the cell's position and a heading.
+
+    A test shares a panel with the estimators' d. Other parameters are shown if `where` names them.
+    """
+    is_wanted = selector({name: v for name, v in view["where"].items() if name != "statistic"})
+    panels: dict[tuple[int, str], list[tuple[int, int]]] = {}
+    for position, cell in enumerate(plan.cells):
+        for index in cell.estimators:
+            estimator = plan.estimators[index]
+            for number, output in enumerate(estimator.outputs):
+                keys = subject_of(cell, estimator, output).keys
+                is_main = estimator.is_test or output.parameter in numbered("d", cell.q)
+                if is_wanted(keys) and (is_main or "parameter" in view["where"]):
+                    shown = [name for name in view["facet"] if name not in cell.values]
+                    title = ", ".join(heading(name, label(keys.get(name))) for name in shown)
+                    panels.setdefault((position, title), []).append((index, number))
+    return panels
 
 
 def check_panels(name: str, count: int) -> None:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtr
 
 from longmc.labels import token
 from longmc.validation import Array
 
 from ..engine.schedule import Backlog
-from ..plan import Estimator, Plan
+from ..plan import Cell, Estimator, Plan
 from ..statistics import tally
 from ..statistics.definition import Need
 from ..store.journals import Store
@@ -37,6 +38,29 @@ def stored_draws(plan: Plan, backlog: Backlog, index: int, store: Store) -> Iter
         replications = record.block * cell.block + np.arange(record.rows)
         estimates, se_or_p_values = record.values.reshape(-1, 2, record.rows).swapaxes(0, 1)
         yield DrawsBlock(replications, estimates, se_or_p_values)
+
+
+def stored_truths(plan: Plan, backlog: Backlog, store: Store) -> dict[int, dict[str, Array]]:
+    """Return the true values that vary, by the first replication of their block and by name."""
+    cell = plan.cells[backlog.position]
+    if not cell.varying:
+        return {}
+    unit = unit_of(plan, cell, "truths")
+    return {
+        record.block * cell.block: dict(
+            zip(cell.varying, record.values.reshape(-1, record.rows), strict=True)
+        )
+        for record in store.read(unit, backlog.goal.of(unit), cell.block)
+    }
+
+
+def truths_in(
+    block: DrawsBlock, truths: dict[int, dict[str, Array]], cell: Cell, parameter: str
+) -> Array:
+    """Return a parameter's true value in each replication of a block, given `stored_truths`."""
+    size = len(block.replications)
+    varying = truths.get(int(block.replications[0]), {})
+    return varying.get(parameter, np.full(size, cell.truth_of(parameter)))[:size]
 
 
 def own_draw_names(plan: Plan) -> list[str]:
@@ -153,7 +177,31 @@ class OutputDraws:
         return _finite(estimates[self.output])
 
     def errors(self) -> Array:
-        return np.asarray(self.estimates() - self.stored.totals.truth[self.output])
+        stored, parameter = self.stored, self.stored.estimator.outputs[self.output].parameter
+        if parameter not in stored.cell.varying:
+            return np.asarray(self.estimates() - stored.totals.truth[self.output])
+        truths = stored_truths(stored.plan, stored.backlog, stored.store)
+        errors = [
+            block.estimates[self.output] - truths_in(block, truths, stored.cell, parameter)
+            for block in stored_draws(stored.plan, stored.backlog, stored.index, stored.store)
+        ]
+        return _finite(np.concatenate([np.empty(0), *errors]))
+
+    def p_values(self) -> Array:
+        """Return its p-values: a test's, an estimator's own, or else those of its t-ratios."""
+        stored = self.stored
+        if stored.estimator.is_test:
+            estimates, p_values = (array[self.output] for array in stored.draws())
+            return _finite(p_values[np.isfinite(estimates)])
+        blocks = stored_own_draws(stored.plan, stored.backlog, stored.index, stored.store)
+        own = [given["p_value"][self.output] for _, given in blocks if "p_value" in given]
+        p_values = _finite(np.concatenate([np.empty(0), *own]))
+        if len(p_values) or not self._has_t_ratio:
+            return p_values
+        t = self._t_ratios()
+        if self.tail in ("upper", "lower"):
+            return np.asarray(ndtr(-t if self.tail == "upper" else t))
+        return np.asarray(2 * ndtr(-np.abs(t)))
 
     def test_statistics(self) -> Array:
         if not self.tail:  # as in a null cell with no standard errors; its estimates will not do

@@ -1,6 +1,8 @@
 """One estimator's stored blocks in one cell, as rows of statistics."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from ..statistics import tally
 from ..statistics.definition import Need
 from ..statistics.row_names import Form
 from ..statistics.statistic import Statistic
+from ..statistics.totals import Totals
 from ..store.units import SAMPLE_ROWS, unit_of
 from .draws import OutputDraws, StoredEstimator
 from .rows import Failure, Row, Subject, Tails, subject_of
@@ -25,6 +28,19 @@ class Absence(NamedTuple):
     need: Need
 
 
+def tails_of(totals: Totals) -> list[Tails]:
+    """Return, for each output, how heavy its tails are."""
+    mean, least, greatest = totals.tally[:, [tally.MEAN, tally.LEAST, tally.GREATEST]].T
+    least_at, greatest_at = totals.tally[:, [tally.LEAST_AT, tally.GREATEST_AT]].T
+    with np.errstate(all="ignore"):
+        is_above = greatest - mean > mean - least
+        at_bound = np.nan_to_num(totals.tally[:, tally.AT_BOUND] / totals.count)
+    farthest = np.where(is_above, greatest, least)
+    replication = np.where(is_above, greatest_at, least_at)
+    columns = np.column_stack([totals.kurtosis, farthest, replication, at_bound, totals.skewness])
+    return [Tails(*row) for row in columns.tolist()]
+
+
 class Reader:
     """Makes the rows of one stored estimator, and collects what must be said beside them."""
 
@@ -34,8 +50,17 @@ class Reader:
         self.notes = {f"{self.estimator.label} {remark}." for remark in stored.history.remarks}
         self.subjects: list[Subject] = [
             subject_of(stored.cell, self.estimator, output, stored.backlog.position, tails)
-            for output, tails in zip(self.estimator.outputs, self._tails(), strict=True)
+            for output, tails in zip(self.estimator.outputs, tails_of(stored.totals), strict=True)
         ]
+
+    @cached_property
+    def _subjects_of_errors(self) -> list[Subject]:
+        """The subjects of statistics that need the truth. If it varies, the errors' tails count."""
+        errors = self.stored.totals.of_errors
+        if errors is None:
+            return self.subjects
+        pairs = zip(self.subjects, tails_of(errors), strict=True)
+        return [replace(subject, tails=tails) for subject, tails in pairs]
 
     def rows(self) -> list[dict[str, Row]]:
         """Return, for each output, its rows by the name of their statistic."""
@@ -43,7 +68,7 @@ class Reader:
         if not self.stored.history.replications:
             return rows
         for statistic in map(Statistic.parse, self.stored.plan.statistics):
-            outputs = self._outputs_with(statistic)
+            outputs = [output for output in range(len(rows)) if self.has(statistic, output)]
             make = self._from_draws if statistic.needs_draws else self._from_totals
             for output, row in make(statistic, outputs):
                 rows[output][row.statistic] = row
@@ -78,36 +103,18 @@ class Reader:
         estimates = np.hstack(parts)[:, :SAMPLE_ROWS]
         return np.asarray(estimates - np.nan_to_num(stored.totals.truth)[:, None])
 
-    def _tails(self) -> list[Tails]:
-        """Return, for each output, how heavy its tails are."""
-        totals = self.stored.totals
-        mean, least, greatest = totals.tally[:, [tally.MEAN, tally.LEAST, tally.GREATEST]].T
-        least_at, greatest_at = totals.tally[:, [tally.LEAST_AT, tally.GREATEST_AT]].T
-        with np.errstate(all="ignore"):
-            is_above = greatest - mean > mean - least
-            at_bound = np.nan_to_num(totals.tally[:, tally.AT_BOUND] / totals.count)
-        farthest = np.where(is_above, greatest, least)
-        replication = np.where(is_above, greatest_at, least_at)
-        columns = np.column_stack(
-            [totals.kurtosis, farthest, replication, at_bound, totals.skewness]
-        )
-        return [Tails(*row) for row in columns.tolist()]
-
-    def _outputs_with(self, statistic: Statistic) -> list[int]:
-        """Return the outputs that have what a statistic needs. The others are noted as absent."""
-        outputs = []
-        for position, output in enumerate(self.estimator.outputs):
-            need = self._unmet_need(statistic, position)
-            if need is None:
-                outputs.append(position)
-            elif self.stored.totals.count[position]:  # else its failures explain the absence
-                self.absent.add(
-                    Absence(self.estimator.label, output.parameter, statistic.name, need)
-                )
-        return outputs
+    def has(self, statistic: Statistic, output: int) -> bool:
+        """Return whether an output has what a statistic needs. If not, that is noted."""
+        need = self._unmet_need(statistic, output)
+        # Failures explain an absence, and nobody expects a category to have a bias.
+        if need not in (None, Need.CATEGORY) and self.stored.totals.count[output]:
+            assert need is not None
+            parameter = self.estimator.outputs[output].parameter
+            self.absent.add(Absence(self.estimator.label, parameter, statistic.name, need))
+        return need is None
 
     def _unmet_need(self, statistic: Statistic, output: int) -> Need | None:
-        if statistic.needs_draws:
+        if statistic.needs_draws and output not in self.stored.totals.categories:
             for need in statistic.definition.needs:
                 if OutputDraws(self.stored, output).lacks(need):
                     return need
@@ -118,9 +125,10 @@ class Reader:
         values, errors = estimates.value.tolist(), estimates.mcse.tolist()
         counts, replications = estimates.count.tolist(), self.stored.history.replications
         is_rate, is_of_intervals = statistic.needs(Need.TEST), statistic.needs(Need.INTERVAL)
+        subjects = self._subjects_of_errors if statistic.needs(Need.TRUE_VALUE) else self.subjects
         for output in outputs:
             row = Row(
-                self.subjects[output],
+                subjects[output],
                 statistic.name,
                 values[output],
                 errors[output],

@@ -9,10 +9,17 @@ import numpy as np
 from longmc.errors import InputError
 from longmc.labels import label
 
-from ..plan import Cell, Estimator, Plan
+from ..plan import Estimator, Plan
 from ..store.journals import Store
 from ..store.units import keeps_draws
-from .draws import DrawsBlock, own_draw_names, stored_draws, stored_own_draws
+from .draws import (
+    DrawsBlock,
+    own_draw_names,
+    stored_draws,
+    stored_own_draws,
+    stored_truths,
+    truths_in,
+)
 from .rows import subject_of
 from .stored import StoredRun
 from .summary import Summary
@@ -116,6 +123,7 @@ def _draw_chunks(
     """Yield, for each block of each output, a value or an array for every column of draws.csv."""
     header = _draw_columns(plan, own_columns)
     for cell, backlog in zip(plan.cells, summary.backlogs, strict=True):
+        truths = stored_truths(plan, backlog, store)
         for index in cell.estimators:
             estimator = plan.estimators[index]
             given_by_block = dict(stored_own_draws(plan, backlog, index, store))
@@ -124,22 +132,20 @@ def _draw_chunks(
                 absent = np.full(len(block.replications), np.nan)
                 for position, output in enumerate(estimator.outputs):
                     keys = subject_of(cell, estimator, output).keys
-                    own = _own_draw_values(cell, estimator, position, block)
+                    own = _own_draw_values(estimator, position, block)
+                    own["true"] = truths_in(block, truths, cell, output.parameter)
                     own |= {name: array[position] for name, array in given.items()}
                     values = [_in_one_cell(keys.get(name)) for name in _subject_columns(plan)]
                     values += [own.get(name, absent) for name in own_columns]
                     yield dict(zip(header, values, strict=True))
 
 
-def _own_draw_values(
-    cell: Cell, estimator: Estimator, position: int, block: DrawsBlock
-) -> dict[str, Any]:
+def _own_draw_values(estimator: Estimator, position: int, block: DrawsBlock) -> dict[str, Any]:
     output = estimator.outputs[position]
     swept = [f"{k}={v}" for k, v in estimator.variants[output.variant].written.items()]
     return {
         "method": " ".join([estimator.label, *swept]),
         "replication": block.replications,
         "estimate": block.estimates[position],
-        "true": cell.truth_of(output.parameter),
         "p_value" if estimator.is_test else "se": block.se_or_p_values[position],
     }

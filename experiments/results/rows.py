@@ -7,7 +7,7 @@ from typing import Any
 from ..plan import Cell, Estimator, Output
 from ..statistics.definition import Need
 from ..statistics.quantiles import PowerSample, Quantile
-from ..statistics.row_names import row_name
+from ..statistics.row_names import Form, row_name
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,4 +117,4 @@ def mixes_size_and_power(rows: list[Row]) -> bool:
 
 def _is_rejection_rate(row: Row) -> bool:
     name = row_name(row.statistic)
-    return name is not None and name.statistic.needs(Need.TEST)
+    return name is not None and name.form is Form.ITSELF and name.statistic.needs(Need.TEST)

@@ -7,12 +7,14 @@ import numpy as np
 from ..engine.schedule import Backlog, backlogs_of
 from ..plan import Plan
 from ..statistics.definition import Need
+from ..statistics.row_names import Form
 from ..statistics.statistic import Statistic
 from ..store.journals import Store
+from ..store.units import comparisons_of
 from .best import Choice, best_rows, choose
+from .comparisons import Side, contrast_rows, ratio_rows
 from .draws import StoredEstimator
 from .own_p_values import OwnPValues
-from .ratios import Side, ratio_rows
 from .reader import Absence, Reader
 from .rows import Failure, Row, Subject
 
@@ -68,7 +70,7 @@ def summarise(plan: Plan, store: Store) -> Summary:
 def _add_cell(
     summary: Summary, plan: Plan, backlog: Backlog, store: Store
 ) -> list[StoredEstimator]:
-    """Add the rows of a cell's estimators, best variants and ratios, and return the first."""
+    """Add the rows of a cell's estimators, best variants and comparisons, and return the first."""
     readers: dict[str, Reader] = {}
     rows: dict[str, list[dict[str, Row]]] = {}
     for index in plan.cells[backlog.position].estimators:
@@ -77,7 +79,6 @@ def _add_cell(
         readers[label], rows[label] = reader, reader.rows()
         summary.rows += [row for by_name in rows[label] for row in by_name.values()]
         summary.failures += reader.failures()
-        summary.absent |= reader.absent
         summary.notes |= reader.notes
 
     choices: dict[str, dict[int, Choice]] = {}
@@ -89,14 +90,17 @@ def _add_cell(
             for choice in made:
                 summary.rows += best_rows(label, best, choice, rows[source])
 
-    for ratio in plan.ratios:
+    for comparison in comparisons_of(plan):
         sides = []
-        for label in (ratio["of"], ratio["to"]):
+        for label in (comparison.of, comparison.to):
             source, option = plan.estimator_behind(label)
             if source in readers:
                 sides.append(Side(readers[source], option, choices.get(label, {})))
         if len(sides) == 2:
-            summary.rows += ratio_rows(ratio, *sides)
+            rows_of = ratio_rows if comparison.form is Form.RATIO else contrast_rows
+            summary.rows += rows_of(comparison, *sides)
+    for reader in readers.values():
+        summary.absent |= reader.absent
     return [reader.stored for reader in readers.values()]
 
 
@@ -106,9 +110,10 @@ def absence_notes(plan: Plan, summary: Summary) -> list[str]:
     groups: dict[tuple[str, Need], list[Absence]] = {}
     for absence in _surprising_absences(plan, summary, tests):
         groups.setdefault((absence.label, absence.need), []).append(absence)
+    order = [*plan.statistics, *(name for entry in plan.contrasts for name in entry["statistics"])]
     notes = []
     for (label, need), absences in sorted(groups.items()):
-        statistics = sorted({absence.statistic for absence in absences}, key=plan.statistics.index)
+        statistics = sorted({absence.statistic for absence in absences}, key=order.index)
         note = f"{label} has no {', '.join(statistics)}"
         if label not in tests:
             note += f" for {', '.join(sorted({absence.parameter for absence in absences}))}"

@@ -1,7 +1,7 @@
 """What an entry in the table of statistics consists of."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
 
 import numpy as np
@@ -21,6 +21,7 @@ class Need(StrEnum):
     TEST = "p-value, nor a standard error and a null value"
     TEST_STATISTIC = "test statistic"
     NULL_COUNTERPART = "counterpart in the null cell"
+    CATEGORY = "entry under categories"
 
 
 class Kind(Enum):
@@ -40,6 +41,8 @@ class Kind(Enum):
     """By an exact test on the counts."""
     ADJUSTED_PROPORTION = auto()
     """The same, over all the places where the other run's critical values may have fallen."""
+    RATE_DIFFERENCE = auto()
+    """A paired difference of two proportions: by its size, with a floor under its error."""
     QUANTILE = auto()
     """By an exact test on the shares of draws beyond it."""
 
@@ -59,7 +62,13 @@ class Replications:
     estimate: Array
     se: Array
     """NaN where there is none."""
-    truth: float
+    truth: float | Array
+    p_value: Array | float = np.nan
+    null: float = np.nan
+    tail: str = "both"
+    """Where the t-ratio rejects."""
+    limits: Mapping[float, tuple[Array, Array]] = field(default_factory=dict)
+    """The estimator's own, by confidence level."""
 
     @property
     def error(self) -> Array:
@@ -114,6 +123,11 @@ class Definition:
     """For `best`, if it may be used there: from some errors, what each adds to the statistic.
 
     It only tells how the statistics of two variants are correlated, so its scale does not matter.
+    """
+    outcome: Callable[[Replications, float], Array | tuple[Array, Array]] | None = None
+    """For `contrasts`, if it may be used there: at a level, what each replication adds to its mean.
+
+    A pair is that by the standard error, and that by the estimator's own limits or p-value.
     """
     needs_null_at: bool = False
     """It means nothing unless the study names its null cells."""

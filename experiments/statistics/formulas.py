@@ -5,7 +5,7 @@ R is the number of replications that succeeded. A formula gives NaN where R is t
 
 import numpy as np
 
-from longmc.validation import Array
+from longmc.validation import Array, critical_value
 
 from . import limits, p_values, tally
 from .totals import StatisticValues, Totals
@@ -71,6 +71,11 @@ def flagged(totals: Totals) -> StatisticValues:
     return share(totals.tally[:, tally.FLAGGED], totals.count)
 
 
+def share_of_category(totals: Totals) -> StatisticValues:
+    """Return the share of the replications in which a category is chosen."""
+    return share(np.rint(totals.tally[:, tally.MEAN] * totals.count), totals.count)
+
+
 def rejection(totals: Totals, level: float) -> StatisticValues:
     """Return the share of the tests that reject at the significance level 1 - `level`.
 
@@ -105,7 +110,7 @@ def miss_above(totals: Totals, level: float) -> StatisticValues:
 
 def length(totals: Totals, level: float) -> StatisticValues:
     """Return the mean length of the estimator's own intervals, or else of ± z se."""
-    errors, width = mean_se(totals), 2 * tally.critical_value(level)
+    errors, width = mean_se(totals), 2 * critical_value(level)
     own = totals.limits_at(level)
     lengths = mean_of(own[:, limits.INTERVALS], own[:, limits.LENGTH], own[:, limits.LENGTH_M2])
     given, unbounded = own[:, limits.GIVEN] > 0, own[:, limits.UNBOUNDED] > 0

@@ -15,7 +15,10 @@ COLUMNS = 7
 
 
 def limits_tally(
-    values: Array, limits: Mapping[float, tuple[Array, Array]], truth: float, levels: list[float]
+    values: Array,
+    limits: Mapping[float, tuple[Array, Array]],
+    truth: float | Array,
+    levels: list[float],
 ) -> Array:
     """Return a block's tally, as (outputs, levels, columns). `limits` are by confidence level."""
     out = np.zeros((len(values), len(levels), COLUMNS))

@@ -13,6 +13,7 @@ class Form(Enum):
 
     ITSELF = "{}", "{}"
     RATIO = "{}_ratio", "{} ratio"
+    DIFFERENCE = "{}_difference", "{}, difference"
     MINIMUM = "min_{}", "Minimum {}"
     """The least value over a sweep, for `best`."""
     LOWER = "{}_lower", "{}, lower"
@@ -36,13 +37,16 @@ class RowName:
     @property
     def kind(self) -> Kind:
         """How the check compares it."""
-        return Kind.POSITIVE_MEAN if self.form is Form.RATIO else self.statistic.definition.kind
+        kind = self.statistic.definition.kind
+        if self.form is Form.DIFFERENCE:
+            return Kind.RATE_DIFFERENCE if kind is Kind.PROPORTION else Kind.MEAN
+        return Kind.POSITIVE_MEAN if self.form is Form.RATIO else kind
 
     @property
     def ideal(self) -> float | None:
         """The value that a perfect method would have, such as no bias or the nominal level."""
-        if self.form is Form.RATIO:
-            return 1.0
+        if self.form in (Form.RATIO, Form.DIFFERENCE):
+            return 1.0 if self.form is Form.RATIO else 0.0
         ideal = self.statistic.definition.ideal
         return None if ideal is None else ideal(self.statistic.level)
 

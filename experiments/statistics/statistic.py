@@ -9,7 +9,7 @@ import numpy as np
 
 from longmc.validation import Array, suggestion
 
-from . import formulas, means, tally
+from . import formulas, means, p_values, tally
 from .definition import Definition, FromDraws, FromTotals, Level, MeanOf, Need, Replications
 from .quantiles import Draws, Value
 from .table import TABLE
@@ -84,9 +84,29 @@ class Statistic:
             usable &= np.isfinite(replications.se) & (replications.se >= 0)
         return np.where(usable, values, np.nan)
 
+    def outcomes(self, replications: Replications) -> Array:
+        """Return what a contrast averages, as (variants, 2 outcomes, replications)."""
+        assert self.definition.outcome is not None
+        with np.errstate(all="ignore"):
+            found = self.definition.outcome(replications, self.level)
+        succeeded = np.isfinite(replications.estimate)
+        both = found if isinstance(found, tuple) else (found, found)
+        return np.stack([np.where(succeeded, outcome, np.nan) for outcome in both], axis=1)
+
+    def uses_own_outcome(self, totals: Totals, output: int) -> bool:
+        """Return whether the estimator's own limits or p-values decide it, and not its errors."""
+        if self.needs(Need.TEST):
+            own = totals.own_p_values
+            return own is not None and bool(own[output, 0, p_values.COUNT])
+        return self.needs(Need.INTERVAL) and self.level in totals.own_levels(output)
+
+    def totals_read(self, totals: Totals) -> Totals:
+        """Return the totals that it is made from: where a truth varies, those of the errors."""
+        return totals.of_errors if totals.of_errors and self.needs(Need.TRUE_VALUE) else totals
+
     def from_totals(self, totals: Totals) -> StatisticValues:
         """Return the statistic for every output. It must be one that needs no draws."""
-        formula = self.definition.formula
+        formula, totals = self.definition.formula, self.totals_read(totals)
         with np.errstate(all="ignore"):  # too few replications give NaN
             if isinstance(formula, MeanOf):
                 own = totals.means[self.name]
@@ -109,7 +129,10 @@ class Statistic:
 
     def unmet_need(self, totals: Totals, output: int) -> Need | None:
         """Return the first need of the statistic that the tallies show an output to lack."""
+        totals = self.totals_read(totals)
         counts = totals.tally[output]
+        if (output in totals.categories) != self.needs(Need.CATEGORY):
+            return Need.CATEGORY  # a category has a share, and no other statistic
         has_se = counts[tally.SE_COUNT] > 0
         if self.needs(Need.TRUE_VALUE) and np.isnan(totals.truth[output]):
             return Need.TRUE_VALUE

@@ -4,7 +4,7 @@ import numpy as np
 
 from longmc.validation import Array
 
-from . import formulas, pairs, quantiles
+from . import contrasts, formulas, pairs, quantiles
 from .definition import Definition, FromDraws, FromTotals, Kind, Level, MeanOf, Need
 
 
@@ -15,7 +15,13 @@ def _squared_deviation(errors: Array) -> Array:
 
 
 DEFINITIONS = [
-    Definition(name="mean", formula=FromTotals(formulas.mean), kind=Kind.MEAN, label="Mean"),
+    Definition(
+        name="mean",
+        formula=FromTotals(formulas.mean),
+        kind=Kind.MEAN,
+        label="Mean",
+        outcome=lambda replications, level: replications.estimate,
+    ),
     Definition(
         name="bias",
         formula=FromTotals(formulas.bias),
@@ -23,6 +29,7 @@ DEFINITIONS = [
         label="Bias",
         needs=(Need.TRUE_VALUE,),
         ideal=lambda level: 0.0,
+        outcome=lambda replications, level: replications.error,
     ),
     Definition(
         name="mse",
@@ -31,6 +38,7 @@ DEFINITIONS = [
         label="MSE",
         needs=(Need.TRUE_VALUE,),
         ratio=pairs.mse_ratio,
+        outcome=lambda replications, level: replications.error**2,
         loss=np.square,
     ),
     Definition(
@@ -51,6 +59,7 @@ DEFINITIONS = [
         needs=(Need.TRUE_VALUE,),
         ratio=pairs.ratio_of_means,
         loss=np.abs,
+        outcome=lambda replications, level: np.abs(replications.error),
     ),
     Definition(
         name="variance",
@@ -92,6 +101,15 @@ DEFINITIONS = [
         label="Share flagged",
     ),
     Definition(
+        name="share",
+        formula=FromTotals(formulas.share_of_category),
+        kind=Kind.PROPORTION,
+        label="Share of the replications",
+        heading="Share",
+        needs=(Need.CATEGORY,),
+        outcome=lambda replications, level: replications.estimate,
+    ),
+    Definition(
         name="median", formula=FromDraws(quantiles.median), kind=Kind.QUANTILE, label="Median"
     ),
     Definition(
@@ -111,6 +129,7 @@ DEFINITIONS = [
         needs=(Need.TRUE_VALUE, Need.INTERVAL),
         level=Level.CONFIDENCE,
         ideal=lambda level: level,
+        outcome=contrasts.covered,
     ),
     Definition(
         name="length",
@@ -156,6 +175,7 @@ DEFINITIONS = [
         label="Rejection rate at the {}% level",
         heading="Rej. {}%",
         needs=(Need.TEST,),
+        outcome=contrasts.rejected,
         level=Level.SIGNIFICANCE,
         ideal=lambda level: 1 - level,
     ),

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from longmc.estimators import contract
 from longmc.estimators.contract import Flags
 from longmc.jit import helper, kernel
-from longmc.validation import Array
+from longmc.validation import Array, critical_value
 
 from .means import pool_means
 
@@ -33,11 +33,6 @@ _GROUPS = 3
 
 # A p-value of 2/20 must count as 0.1, however it was rounded.
 P_ROUNDING = 1e-12
-
-
-def critical_value(level: float) -> float:
-    """Return the z of a two-sided normal interval at that confidence level."""
-    return NormalDist().inv_cdf((1 + level) / 2)
 
 
 def empty_tally(outputs: int, levels: int) -> Array:

@@ -34,6 +34,10 @@ class Totals:
     """By the name of a `MeanOf` statistic, with the columns of `means.py`."""
     own_p_values: Array | None = None
     """By level, with the columns of `p_values.py`. The user's code has it, since format 3."""
+    of_errors: "Totals | None" = None
+    """Where a true value varies: the same of the estimates less the truth, whose own truth is 0."""
+    categories: frozenset[int] = frozenset()
+    """The outputs that are 1 where a category is chosen, and otherwise 0."""
 
     @property
     def count(self) -> Array:

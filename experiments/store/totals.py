@@ -1,7 +1,7 @@
 """Reading one estimator's stored tallies in one cell, and merging them."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -83,7 +83,21 @@ def read_totals(
     if own_p_values is not None:
         own_p_values = own_p_values.reshape(rows, levels, -1)
     truth = np.array([cell.truth_of(output.parameter) for output in outputs])
+    indicators = plan.estimators[index].indicators
     totals = Totals(
-        main, own_limits.reshape(rows, levels, -1), truth, plan.levels, own_means, own_p_values
+        main,
+        own_limits.reshape(rows, levels, -1),
+        truth,
+        plan.levels,
+        own_means,
+        own_p_values,
+        categories=frozenset(
+            i for i, output in enumerate(outputs) if output.parameter in indicators
+        ),
     )
+    if plan.varies(cell, index):
+        errors = merged(records("errors"), rows, tally.merge_tallies)
+        zeros = np.where([cell.has_truth(output.parameter) for output in outputs], 0.0, np.nan)
+        errors = tally.empty_tally(rows, levels) if errors is None else errors
+        totals = replace(totals, of_errors=replace(totals, tally=errors, truth=zeros))
     return totals, history

@@ -6,12 +6,14 @@ numbers, so a record is found again only by a study that would compute the same.
 
 import hashlib
 from dataclasses import dataclass
-from math import isnan
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
+from longmc.estimators.contract import TEST
 from longmc.labels import token
 
 from ..plan import Cell, Estimator, Output, Plan, parts_of
+from ..statistics.definition import Need
+from ..statistics.row_names import Form
 from ..statistics.statistic import Statistic
 
 UnitKind = Literal[
@@ -19,7 +21,10 @@ UnitKind = Literal[
     "mean",
     "limits",
     "p_values",
+    "errors",
     "pair",
+    "difference",
+    "truths",
     "draws",
     "own_draws",
     "sample",
@@ -45,9 +50,9 @@ class Unit:
     code: tuple[str, ...] = ()
     """The digests of the user's code that it depends on."""
     chosen_options: tuple[str, str] = ("", "")
-    """For a ratio: the option that each side chooses if it is a `best` label, or else ""."""
+    """For a comparison: the option that each side chooses if it is a `best` label, or else ""."""
     statistic: str = ""
-    """The `MeanOf` statistic whose quantity it tallies, if any."""
+    """The statistic whose quantity or outcome it tallies, if any."""
 
 
 def needs_quantiles(plan: Plan) -> bool:
@@ -57,7 +62,8 @@ def needs_quantiles(plan: Plan) -> bool:
 
 def keeps_draws(plan: Plan) -> bool:
     """Return whether every estimate is stored."""
-    return plan.draws or needs_quantiles(plan)
+    has_p_value_figure = any(figure["kind"] == "p_values" for figure in plan.figures.values())
+    return plan.draws or needs_quantiles(plan) or has_p_value_figure
 
 
 def has_own_draws(plan: Plan, estimator: Estimator) -> bool:
@@ -101,27 +107,47 @@ def _software(plan: Plan, cell: Cell, methods: list[Estimator]) -> list[str]:
     return [plan.sources[name] for name in dict.fromkeys(names)]
 
 
-def pair_unit(plan: Plan, cell: Cell, ratio: dict[str, Any], statistic: str) -> Unit | None:
-    """Return the unit behind a ratio of that statistic; None if a side does not run in the cell."""
+class Comparison(NamedTuple):
+    """An entry under ratios or contrasts."""
+
+    form: Form
+    of: str
+    to: str
+    statistics: list[str]
+    label: str
+
+
+def comparisons_of(plan: Plan) -> list[Comparison]:
+    """Return the study's ratios, and then its contrasts."""
+    ratios = [Comparison(Form.RATIO, **entry) for entry in plan.ratios]
+    return ratios + [Comparison(Form.DIFFERENCE, **entry) for entry in plan.contrasts]
+
+
+def pair_unit(plan: Plan, cell: Cell, comparison: Comparison, name: str) -> Unit | None:
+    """Return the unit that compares that statistic; None if a side does not run in the cell."""
     positions = {plan.estimators[index].label: index for index in cell.estimators}
-    top, top_option = plan.estimator_behind(ratio["of"])
-    bottom, bottom_option = plan.estimator_behind(ratio["to"])
+    top, top_option = plan.estimator_behind(comparison.of)
+    bottom, bottom_option = plan.estimator_behind(comparison.to)
     if top not in positions or bottom not in positions:
         return None
+    is_ratio, statistic = comparison.form is Form.RATIO, Statistic.parse(name)
+    if is_ratio and not statistic.has_own_tally:
+        # The errors serve, but if the truth varies, their spread is not that of the estimates.
+        name = "mean" if cell.varying and not statistic.needs(Need.TRUE_VALUE) else ""
     return unit_of(
         plan,
         cell,
-        "pair",
+        "pair" if is_ratio else "difference",
         positions[top],
         positions[bottom],
         chosen_options=(top_option, bottom_option),
-        statistic=statistic if Statistic.parse(statistic).has_own_tally else "",
+        statistic=name,
     )
 
 
-def pair_units(plan: Plan, cell: Cell, ratio: dict[str, Any]) -> list[Unit]:
-    """Return the distinct units behind all the statistics of a ratio."""
-    units = [pair_unit(plan, cell, ratio, name) for name in ratio["statistics"]]
+def pair_units(plan: Plan, cell: Cell, comparison: Comparison) -> list[Unit]:
+    """Return the distinct units behind all the statistics of a ratio or a contrast."""
+    units = [pair_unit(plan, cell, comparison, name) for name in comparison.statistics]
     return [unit for unit in dict.fromkeys(units) if unit is not None]
 
 
@@ -144,40 +170,48 @@ def units_of(plan: Plan, cell: Cell) -> list[Unit]:
     if plan.version > 2:
         units += [unit_of(plan, cell, "p_values", index) for index in users]
     units += [unit_of(plan, cell, "tally", index) for index in cell.estimators]
+    units += [unit_of(plan, cell, "errors", i) for i in cell.estimators if plan.varies(cell, i)]
     for name in own_tallies(plan):
         units += [unit_of(plan, cell, "mean", index, statistic=name) for index in cell.estimators]
     if keeps_draws(plan):
         units += [unit_of(plan, cell, "draws", index) for index in cell.estimators]
         with_own = [index for index in users if has_own_draws(plan, plan.estimators[index])]
         units += [unit_of(plan, cell, "own_draws", index) for index in with_own]
-    for ratio in plan.ratios:
-        units += pair_units(plan, cell, ratio)
+        if cell.varying:
+            units.append(unit_of(plan, cell, "truths"))
+    for comparison in comparisons_of(plan):
+        units += pair_units(plan, cell, comparison)
     return units
 
 
 def paired_outputs(
-    top: Estimator, bottom: Estimator, cell: Cell, chosen_options: tuple[str, str] = ("", "")
+    top: Estimator, bottom: Estimator, cell: Cell, unit: Unit
 ) -> list[tuple[int, int]]:
-    """Return the positions of the outputs that a ratio compares, as (top, bottom).
+    """Return the positions of the outputs that a unit compares, as (top, bottom).
 
-    Two outputs are paired if they estimate the same parameter, which has a true value, and agree in
-    every option that both estimators sweep and neither chooses.
+    Two outputs are paired if they estimate the same parameter, and agree in every option that both
+    estimators sweep and neither chooses. For a ratio, the parameter must have a true value. In a
+    contrast of rejection rates, a test is paired with an estimator's d.
     """
     shared = [
         name
         for name in top.variants[0].swept
-        if name in bottom.variants[0].swept and name not in chosen_options
+        if name in bottom.variants[0].swept and name not in unit.chosen_options
     ]
+    is_contrast = unit.kind == "difference"
+    is_of_tests = is_contrast and Statistic.parse(unit.statistic).is_of_a_test
 
     def must_match(estimator: Estimator, output: Output) -> tuple[str, ...]:
-        swept = estimator.variants[output.variant].swept
-        return output.parameter, *(token(swept[name]) for name in shared)
+        swept, parameter = estimator.variants[output.variant].swept, output.parameter
+        if is_of_tests and estimator.is_test:
+            parameter = parameter.replace(TEST, "d")
+        return parameter, *(token(swept[name]) for name in shared)
 
     partners: dict[tuple[str, ...], list[int]] = {}
     for position, output in enumerate(bottom.outputs):
         partners.setdefault(must_match(bottom, output), []).append(position)
     pairs = []
     for position, output in enumerate(top.outputs):
-        if not isnan(cell.truth_of(output.parameter)):
+        if is_contrast or cell.has_truth(output.parameter):
             pairs += [(position, other) for other in partners.get(must_match(top, output), [])]
     return pairs

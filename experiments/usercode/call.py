@@ -4,6 +4,7 @@ from typing import Any
 
 from ..plan import Code
 from . import worker_position
+from .choices import unlisted_value
 from .estimators import UserFits, fit_user
 from .function import UserFunction, function_of
 from .loading import files_read_by, loaded, start_run
@@ -21,6 +22,7 @@ __all__ = [
     "function_of",
     "items_of",
     "start_run",
+    "unlisted_value",
     "worker_position",
 ]
 

@@ -127,11 +127,8 @@ class Captures:
                 self._signatures[digest, supplied] = signature_of(function, supplied)
         return self._signatures[digest, supplied]
 
-    def count_series(self, process: UserProcess, cell: Mapping[str, Any]) -> int:
-        """Return the number of series in a path of the user's process, or 0 for a plain one.
-
-        It is learnt from a trial path. A process that misuses its seed gets a note.
-        """
+    def trial_of(self, process: UserProcess, cell: Mapping[str, Any]) -> Trial:
+        """Return what trial paths show of the user's process. If it misuses its seed, note that."""
         function, code = process.function, process.function.code
         objects = [value.digest for value in function.objects.values()]
         setting = digest_of([code.digest, function.options, objects, process.batch, cell["n"]])
@@ -140,7 +137,7 @@ class Captures:
             try_seeds = self._settings_tried[code.digest] <= _SETTINGS_TRIED_FOR_SEEDS
             self._trials[setting] = self._run_trial(process, cell, try_seeds)
             self._note_misuse_of_seed(code.name, self._trials[setting])
-        return self._trials[setting].series
+        return self._trials[setting]
 
     def _run_trial(self, process: UserProcess, cell: Mapping[str, Any], try_seeds: bool) -> Trial:
         name = process.function.code.name

@@ -32,15 +32,20 @@ def fit_user(
     seed: int,
     rows: Sequence[int],
     levels: Sequence[float],
+    holdout: int,
 ) -> UserFits:
     """Call one variant on those rows of the series.
 
     An exception fails only its replication. Raises an InputError for a result that no other series
     would put right.
     """
-    parameters = [output.parameter for output in estimator.outputs if output.variant == variant]
+    outputs = [output.parameter for output in estimator.outputs if output.variant == variant]
+    choice_of = {name: parameter for name, (parameter, _) in estimator.indicators.items()}
+    parameters = list(dict.fromkeys(choice_of.get(name, name) for name in outputs))
     q = series.shape[2] if series.ndim == 3 else 0
-    columns = ResultColumns(parameters, q, len(series), levels, estimator.is_test)
+    columns = ResultColumns(
+        parameters, q, len(series), levels, estimator.is_test, holdout, estimator.categories
+    )
     try:
         with function.caller(seed) as call, quietly():
             fill = _fill_as_batch if estimator.batch else _fill_one_by_one

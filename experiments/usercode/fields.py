@@ -7,8 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from longmc.dgp.contract import Forecast
 from longmc.errors import InputError
 from longmc.estimators import Estimate, JointEstimate
+
+from ..plan import FORECAST
 
 SCALARS = (float, np.float64, bool, int)
 # The attributes that show a result to be a test's, or an interval
@@ -37,7 +40,14 @@ class FieldReader:
             return {self._main_key: result}
         if isinstance(result, Estimate | JointEstimate):
             return self._of_our_estimate(result)
+        if isinstance(result, Forecast):
+            return {FORECAST: result.mean, f"{FORECAST}_se": result.se}
         if isinstance(result, Mapping):
+            if isinstance(result.get(FORECAST), Forecast):
+                return {
+                    **self(result[FORECAST]),
+                    **{k: v for k, v in result.items() if k != FORECAST},
+                }
             self._refuse_other_results(result)
             return result
         if type(result) is not tuple:

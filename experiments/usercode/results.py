@@ -5,7 +5,7 @@ parameter: to d, or else to the first that the study lists.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ import numpy as np
 from longmc.estimators.contract import AT_BOUND, NOT_CONVERGED, SUSPECT, TEST, Fits, numbered
 from longmc.validation import Array, suggestion
 
+from ..plan import FORECAST
+from .choices import coded
 from .fields import SCALARS, FieldReader, UnusableResult
 
 _FLAGS = {"at_bound": AT_BOUND, "converged": NOT_CONVERGED, "flagged": SUSPECT}
@@ -38,12 +40,23 @@ class ResultColumns:
     """
 
     def __init__(
-        self, parameters: Sequence[str], q: int, size: int, levels: Sequence[float], is_test: bool
+        self,
+        parameters: Sequence[str],
+        q: int,
+        size: int,
+        levels: Sequence[float],
+        is_test: bool,
+        holdout: int,
+        categories: Mapping[str, list[Any]],
     ) -> None:
         self._q, self._size, self._levels, self._is_test = q, size, levels, is_test
-        self._parameters = parameters
-        # d1, d2, ... are all returned as d.
-        self._names = list(dict.fromkeys("d" if p in numbered("d", q) else p for p in parameters))
+        self._parameters, self._holdout, self._categories = parameters, holdout, categories
+        # d1, d2, ... are all returned as d, and forecast1, forecast2, ... as forecast.
+        self._elements = {"d": numbered("d", q)}
+        if holdout:
+            self._elements[FORECAST] = numbered(FORECAST, holdout)
+        key_of = {name: key for key, names in self._elements.items() for name in names}
+        self._names = list(dict.fromkeys(key_of.get(name, name) for name in parameters))
         if is_test:
             self._main_key = "statistic"
         else:
@@ -69,6 +82,8 @@ class ResultColumns:
             column = self._columns[key]
             if column is None or value is None:
                 continue
+            if key in self._categories:
+                value = coded(key, value, self._categories[key], is_batch=type(rows) is not int)
             is_plain = type(value) in SCALARS and column.ndim == 1 and type(rows) is int
             checked.append((column, value if is_plain else self._shaped(key, value, column, rows)))
         where = rows if isinstance(rows, int) else np.array(rows)
@@ -86,7 +101,7 @@ class ResultColumns:
                 is_set = by_series == 0 if part == "converged" else np.abs(by_series) > 0
                 flags |= np.where(is_set, _FLAGS[part], 0).astype(np.uint8)
                 continue
-            names = numbered("d", self._q) if parameter == "d" else [parameter]
+            names = self._elements.get(parameter, [parameter])
             # One value may serve all the series of a multivariate process.
             by_name = np.broadcast_to(by_series, (len(names), self._size))[:, None]
             for name, values in zip(names, by_name, strict=True):
@@ -168,6 +183,9 @@ class ResultColumns:
         if meaning is None:
             self.remarks.add(f"returns '{key}', which is not used: {self._advice(str(key))}")
             return None
+        owner = meaning.parameter or ("d" if has_d else self._main_key)
+        if self._holdout and owner == FORECAST and meaning.part not in _FLAGS:
+            return np.full((self._size, self._holdout), np.nan)
         is_of_d = meaning.parameter == "d" or (not meaning.parameter and has_d)
         return np.full((self._size, self._q) if is_of_d and self._q else self._size, np.nan)
 
@@ -197,6 +215,11 @@ class ResultColumns:
         shape = (*one_for_each_row, *column.shape[1:])
         if array.shape == shape:
             return array
+        if self._holdout > 1 and column.ndim == 2:
+            raise TypeError(
+                f"the function's {key} has shape {array.shape}, not {shape}: "
+                f"holdout is {self._holdout}"
+            )
         if array.size == 1 and (key != self._main_key or np.prod(shape) == 1):
             if meaning.part == "value" and one_for_each_row > (1,):
                 self.remarks.add(f"returns one {key} for a whole batch, which every series gets")

@@ -21,7 +21,7 @@ class _Work(NamedTuple):
         return self.plan.estimators[self.position]
 
     def units(self) -> list[Unit]:
-        """Return the estimator's own units, which leaves out those of ratios."""
+        """Return the estimator's own units, which leaves out those of comparisons."""
         return [
             unit for unit in units_of(self.plan, self.cell) if unit.estimators == (self.position,)
         ]
@@ -82,6 +82,8 @@ def _other_software(old: Plan, new: Plan) -> str:
 def _other_design(old: _Work, new: _Work) -> str:
     if old.plan.seed != new.plan.seed:
         return "the seed has changed"
+    if old.cell.holdout != new.cell.holdout:
+        return "the holdout has changed"
     if old.cell.stream != new.cell.stream:
         return "the process has changed"
     if old.cell.code != new.cell.code:

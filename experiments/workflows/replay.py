@@ -76,6 +76,9 @@ class Replay:
                 keys = subject_of(self.work.cell, estimator, estimator.outputs[output]).keys
                 value = fits.values[k, row]
                 shown = value if np.isfinite(value) else fits.reason(k, row)
+                if fits.name in self.work.cell.varying:
+                    truths = np.broadcast_to(block.truth_of(fits.name), block.rows)
+                    shown = f"{shown} (true: {truths[row]})"
                 lines[output] = f"{describe(keys)}: {shown}\n{''.join(trace)}".rstrip()
         return [lines[output] for output in sorted(lines)]
 

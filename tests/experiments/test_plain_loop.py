@@ -38,7 +38,7 @@ def series_drawn_for(study, out):
         | {"parameters": [f"x{i}_" for i in range(n * (q or 1))]}
         for n in sizes
     }
-    kept = {key: study[key] for key in ("seed", "replications", "grid", "dgp")}
+    kept = {key: study[key] for key in ("seed", "replications", "grid", "dgp", "holdout")}
     draws = run(kept | {"estimators": spies, "statistics": ["median"]}, out=out, jobs=1).draws
     axes = list(draws.columns[: draws.columns.get_loc("estimator")])
     by_cell = {}
@@ -97,6 +97,8 @@ def test_a_study_is_refused_or_gives_what_a_plain_loop_does():
 
 
 def test_the_studies_ask_for_every_statistic_in_the_table():
-    names = studies.PLAIN + studies.OF_INTERVALS + studies.OF_TESTS + studies.POWERS
+    names = studies.PLAIN + studies.OF_INTERVALS + studies.OF_TESTS + studies.POWERS + ["share"]
     assert {Statistic.parse(name).definition.name for name in names} == set(TABLE)
     assert set(studies.RATIOS) == {name for name, entry in TABLE.items() if entry.ratio}
+    contrasted = {Statistic.parse(name).definition.name for name in studies.CONTRASTS}
+    assert contrasted == {name for name, entry in TABLE.items() if entry.outcome}

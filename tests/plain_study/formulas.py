@@ -13,9 +13,11 @@ class Output(NamedTuple):
     replications: list
     """A dict for each, with the estimate as d; None for a failure."""
     truth: float | None
+    """Where it varies this is NaN, and each replication has its own as "true"."""
     null: float | None
     tail: str
     is_test: bool
+    is_category: bool = False
 
 
 class Row(NamedTuple):
@@ -30,6 +32,8 @@ def rows(name, output, null):
     """The rows of a statistic; none if the output lacks what that needs."""
     stem, percentage = re.fullmatch(r"(\D+)([\d.]*)", name).groups()
     level = float(percentage or "nan") / 100
+    if output.is_category != (stem == "share"):
+        return {}
     if stem in ("critical", "adjusted_power"):
         return _simulated_test(name, level, output, null)
     values = np.array(_quantities(stem, level, output), float)
@@ -39,7 +43,15 @@ def rows(name, output, null):
     mean, sd = values.mean(), values.std(ddof=1) if R > 1 else math.nan
     if stem in ("median", "median_bias", "quantile"):
         value, mcse = _quantile(values, level if percentage else 0.5), None
-    elif stem in ("coverage", "miss_below", "miss_above", "rejection", "at_bound", "flagged"):
+    elif stem in (
+        "coverage",
+        "miss_below",
+        "miss_above",
+        "rejection",
+        "at_bound",
+        "flagged",
+        "share",
+    ):
         value, mcse = mean, math.sqrt(mean * (1 - mean) / R)
     elif stem in ("variance", "sd"):
         kurtosis = np.mean((values - mean) ** 4) / values.var() ** 2
@@ -56,7 +68,7 @@ def rows(name, output, null):
 def _quantities(stem, level, output):
     """What the statistic summarises, from each replication that has it."""
     fits = [fit for fit in output.replications if fit]
-    if stem in ("mean", "median", "quantile", "variance", "sd"):
+    if stem in ("mean", "median", "quantile", "variance", "sd", "share"):
         return [fit["d"] for fit in fits]
     if stem in ("at_bound", "flagged"):
         return [fit.get(stem, 0) for fit in fits]
@@ -66,18 +78,23 @@ def _quantities(stem, level, output):
         return [upper - lower for lower, upper in _intervals(fits, level)]
     if stem == "rejection":
         return _rejections(fits, level, output)
-    truth = output.truth
-    if truth is None:
+    if output.truth is None:
         return []
+    fits = [_about_its_truth(fit, output) for fit in fits]
     if stem == "coverage":
-        return [lower <= truth <= upper for lower, upper in _intervals(fits, level)]
+        return [lower <= 0 <= upper for lower, upper in _intervals(fits, level)]
     if stem == "miss_below":
-        return [upper < truth for _, upper in _intervals(fits, level)]
+        return [upper < 0 for _, upper in _intervals(fits, level)]
     if stem == "miss_above":
-        return [lower > truth for lower, _ in _intervals(fits, level)]
-    errors = np.array([fit["d"] - truth for fit in fits])
+        return [lower > 0 for lower, _ in _intervals(fits, level)]
+    errors = np.array([fit["d"] for fit in fits])
     losses = {"bias": errors, "median_bias": errors, "mae": abs(errors)}
     return (losses | {"mse": errors**2, "rmse": errors**2})[stem]
+
+
+def _about_its_truth(fit, output):
+    truth = fit.get("true", output.truth)
+    return {k: v - truth if k.startswith(("d", "lower", "upper")) else v for k, v in fit.items()}
 
 
 def _quantile(values, p):
@@ -157,3 +174,25 @@ def ratio(name, top, bottom):
         row = rows(name, side._replace(replications=paired), None).get(name)
         values.append(row.value if row else math.nan)
     return Row(values[0] / values[1] if values[1] > 1e-9 else None, both.count(False))
+
+
+def difference(name, top, bottom):
+    """The mean of the differences, on the series where both sides have the statistic."""
+    if not (rows(name, top, None) and rows(name, bottom, None)):
+        return None
+    pairs = zip(_outcomes(name, top), _outcomes(name, bottom), strict=True)
+    values = np.array([a - b for a, b in pairs if a is not None and b is not None])
+    R, failures = len(values), len(top.replications) - len(values)
+    mcse = values.std(ddof=1) / math.sqrt(R) if R > 1 else math.nan
+    return Row(values.mean() if R else math.nan, failures, mcse)
+
+
+def _outcomes(name, output):
+    """The statistic of each replication alone, by the same kind of interval or test as all have."""
+    keys = {"coverage95": "lower", "coverage90": "lower90", "rejection10": "p_value"}.get(name)
+    has_own = any(fit and keys in fit for fit in output.replications)
+    for fit in output.replications:
+        found = {}
+        if fit and (keys in fit or not has_own):
+            found = rows(name, output._replace(replications=[fit]), None)
+        yield found[name].value if found else None

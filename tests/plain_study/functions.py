@@ -37,8 +37,13 @@ def path(first, n, q=0, fails=False, d=None, a=None, m=None, trend=None, seed=No
     return x
 
 
-def process(n, rng, q=0, fails=False, d=None, a=None, m=None, trend=None, seed=None):
-    return path(rng.random(), n, q, fails, d, a, m, trend, seed)
+def process(n, rng, q=0, fails=False, d=None, a=None, m=None, trend=None, seed=None, varies=False):
+    x = path(rng.random(), n, q, fails, d, a, m, trend, seed)
+    return {"series": x, "mu": mu_of(x)} if varies else x
+
+
+def mu_of(x):
+    return x[5].flat[0] / 2 + x.flat[0]
 
 
 def _number(x, ties, fails, options):
@@ -78,6 +83,16 @@ def estimator(x, form, ties=False, fails="", a=None, m=None, lags=None, d=None, 
         "open limits": lambda: {"d": estimate, "lower": estimate, "upper": np.inf},
         "mu": lambda: {"d": estimate, "se": error, "p_value": p_value, **mu},
         "mu's own": lambda: {"d": estimate, **limits, **mu, "mu_p_value": p_value},
+        "forecast": lambda: {
+            "d": estimate,
+            "forecast": [other, 0.1],
+            "forecast_se": (0.9, 1 + p_value),
+        },
+        "rank": lambda: {"d": estimate, "se": error, "rank": int(abs(other) * 1.3)},
+        "word": lambda: {
+            "d": estimate,
+            "rank": "up" if other > 0 else "down" if other > -1.5 else "?",
+        },
         "mu at times": lambda: {"d": estimate, **(mu if other > 0 else {})},
     }[form]()
 

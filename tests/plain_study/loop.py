@@ -12,7 +12,7 @@ from longmc import estimators
 
 from . import formulas
 
-OUR_KEYS = ("kind", "sweep", "where", "parameters", "batch", "differences", "tail")
+OUR_KEYS = ("kind", "sweep", "where", "parameters", "batch", "differences", "tail", "categories")
 BUILT_INS = {"__builtins__": {}, "sqrt": math.sqrt, "floor": math.floor, "min": min}
 
 
@@ -70,6 +70,8 @@ class Cell:
     series: list
     """None where the process failed."""
     truth: dict
+    varying: dict
+    """By parameter, the true value of each replication."""
 
 
 def cells_of(study, drawn):
@@ -81,13 +83,20 @@ def cells_of(study, drawn):
             continue
         options = {name: option(name, given, values) for name, given in dgp.items()}
         series, kind = drawn(values), options.pop("kind")
+        n, holdout, varying = values["n"], study.get("holdout", 0), {}
+        varies = options.pop("varies", False)
         if callable(kind):  # only the first value is kept, and the rest is drawn again from it
             path = kind.__globals__["path"]
-            series = [x if x is None else path(x.flat[0], values["n"], **options) for x in series]
+            series = [x if x is None else path(x.flat[0], n + holdout, **options) for x in series]
+            for h in range(1, holdout + 1):
+                varying[f"forecast{h}"] = [x if x is None else x[n + h - 1] for x in series]
+            series = [x if x is None else x[:n] for x in series]
+        if varies and "mu" not in study.get("truth", {}):
+            varying["mu"] = [x if x is None else kind.__globals__["mu_of"](x) for x in series]
         d = options["d"]
         truth = {f"d{i + 1}": d_i for i, d_i in enumerate(d)} if type(d) is list else {"d": d}
         truth |= evaluated(study.get("truth", {}), values)
-        cells.append(Cell(values, positions, series, truth))
+        cells.append(Cell(values, positions, series, truth, varying))
     return cells
 
 
@@ -139,6 +148,9 @@ def call(entry, options, x, is_test):
 def part_of(result, parameter, differences):
     """What a result says of one parameter: its estimate, se, p_value, limits and flags."""
     part = {}
+    if parameter.startswith(("forecast", "rank")):
+        return _forecast_or_choice(result, parameter)
+    result = {k: v for k, v in result.items() if not k.startswith(("forecast", "rank"))}
     for key, value in result.items():
         owner, _, own_key = key.partition("_") if key.startswith("mu") else ("d", "", key)
         is_flag = key in ("at_bound", "converged", "flagged")
@@ -153,6 +165,27 @@ def part_of(result, parameter, differences):
     return part if math.isfinite(part.get("d", math.nan)) and part.get("converged", 1) else None
 
 
+def _forecast_or_choice(result, parameter):
+    if not result:
+        return None
+    if parameter.startswith("forecast"):
+        step = int(parameter[-1]) - 1
+        return {"d": result["forecast"][step], "se": result["forecast_se"][step]}
+    _, _, category = parameter.partition("=")
+    return {"d": float(str(result["rank"]) == category if category else result["rank"])}
+
+
+def parameters_of(entry, names_of_d):
+    """Each listed parameter, as the names of its rows."""
+    for name in entry.get("parameters", ["d"]):
+        if name == "rank":
+            listed = entry["categories"]["rank"]
+            yield from ["rank"] if isinstance(listed[0], int) else []
+            yield from (f"rank={value}" for value in listed)
+        else:
+            yield from {"d": names_of_d, "forecast": ["forecast1", "forecast2"]}.get(name, [name])
+
+
 def outputs_of(study, cell, null_cell):
     """The replications of each estimator, variant and parameter in a cell."""
     outputs = {}
@@ -162,8 +195,7 @@ def outputs_of(study, cell, null_cell):
             continue
         is_test, differences = label in study.get("tests", {}), entry.get("differences", 0)
         names_of_d = [name for name in cell.truth if name[0] == "d"]
-        listed = ["test"] if is_test else entry.get("parameters", ["d"])
-        parameters = [p for name in listed for p in (names_of_d if name == "d" else [name])]
+        parameters = ["test"] if is_test else list(parameters_of(entry, names_of_d))
         for swept, _ in points(entry.get("sweep", {}), cell.values):
             scope = cell.values | swept
             options = {
@@ -172,16 +204,24 @@ def outputs_of(study, cell, null_cell):
             options |= {name: value for name, value in swept.items() if name != "k"}
             series = [x if x is None else np.diff(x, differences, axis=0) for x in cell.series]
             results = [call(entry, options, x, is_test) for x in series]
+            if "categories" in entry:
+                listed = entry["categories"]["rank"]
+                results = [result if result.get("rank") in listed else {} for result in results]
             for parameter in parameters:
+                fits = [part_of(result, parameter, differences) for result in results]
+                for fit, truth in zip(fits, cell.varying.get(parameter, ()), strict=False):
+                    if fit:
+                        fit["true"] = truth
                 null = null_cell.truth.get(parameter)
                 if parameter in names_of_d and "null_d" in study:
                     null = evaluated(study["null_d"], cell.values)
                 outputs[label, names(swept), parameter] = formulas.Output(
-                    [part_of(result, parameter, differences) for result in results],
-                    cell.truth.get(parameter),
+                    fits,
+                    math.nan if parameter in cell.varying else cell.truth.get(parameter),
                     null,
                     entry.get("tail", "upper" if is_test else "both"),
                     is_test,
+                    "=" in parameter,
                 )
     return outputs
 
@@ -204,12 +244,15 @@ def summary(study, drawn):
         here, place = outputs[id(cell)], names(cell.values)
         for (label, swept, parameter), output in here.items():
             null = outputs[id(null_cell)].get((label, swept, parameter))
-            for statistic in study["statistics"]:
+            for statistic in [*study["statistics"], "share"]:
                 for name, row in formulas.rows(statistic, output, null).items():
                     rows[place | swept, label, parameter, name] = row
         for ratio in study.get("ratios", []):
             for (swept, parameter, name), row in ratio_rows(ratio, here):
                 rows[place | swept, f"{ratio['of']}/{ratio['to']}", parameter, name] = row
+        for contrast in study.get("contrasts", []):
+            for (swept, parameter, name), row in contrast_rows(contrast, here):
+                rows[place | swept, f"{contrast['of']}-{contrast['to']}", parameter, name] = row
         for label, best in study.get("best", {}).items():
             for (swept, parameter, name), row in best_rows(label, best, here):
                 rows[place | swept, label, parameter, name] = row
@@ -225,6 +268,20 @@ def ratio_rows(ratio, outputs):
             if is_pair and len(dict(swept)) == len(swept) and top.truth is not None:
                 for name in ratio["statistics"]:
                     yield (swept, parameter, f"{name}_ratio"), formulas.ratio(name, top, bottom)
+
+
+def contrast_rows(contrast, outputs):
+    """As for a ratio; and in rejecting, a test meets an estimator's d."""
+    for (of, top_swept, parameter), top in outputs.items():
+        for (to, bottom_swept, other), bottom in outputs.items():
+            swept = top_swept | bottom_swept
+            if (of, to) != (contrast["of"], contrast["to"]) or len(dict(swept)) < len(swept):
+                continue
+            for name in contrast["statistics"]:
+                is_across = name.startswith("rejection") and {parameter, other} == {"d", "test"}
+                row = formulas.difference(name, top, bottom)
+                if row and (parameter == other or is_across):
+                    yield (swept, parameter, f"{name}_difference"), row
 
 
 def best_rows(label, best, outputs):

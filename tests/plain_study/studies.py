@@ -20,6 +20,9 @@ OF_TESTS = ["rejection05", "rejection10", "rejection20", "critical05", "critical
 POWERS = ["adjusted_power05", "adjusted_power20"]
 RATIOS = ["mse", "rmse", "mae", "variance", "sd"]
 
+CONTRASTS = ["mean", "bias", "mse", "mae", "coverage95", "coverage90", "rejection10", "share"]
+CATEGORIES = {"rank": [0, 1, 2], "word": ["up", "down", "never"]}
+
 N_AND_D = [
     {"n": [16], "d": [0.0, 0.3]},
     {"n": [16, 24], "d": [0, -0.2]},
@@ -97,8 +100,10 @@ def own_method(draw, has_w, **entry):
 
 
 @st.composite
-def estimators(draw, has_w):
-    sort = draw(one_of(["own", "own", "with mu", "batch", "built in"]))
+def estimators(draw, has_w, holdout):
+    sort = draw(
+        one_of(["own", "own", "with mu", "batch", "built in", "choice", *["forecast"] * holdout])
+    )
     if sort == "built in":
         bandwidth = one_of([{}, {"m": "n^0.65"}, {"sweep": {"m": [5, "n / 2 - 2"]}}])
         others = some_of(where=CONDITIONS, tail=TAILS, differences=[1])
@@ -109,6 +114,16 @@ def estimators(draw, has_w):
     if sort == "with mu":
         entry["form"] = draw(one_of(FORMS_WITH_MU))
         entry["parameters"] = draw(one_of([["d", "mu"], ["mu", "d"], ["mu"], ["d"]]))
+    if sort == "choice":
+        form = draw(one_of(list(CATEGORIES)))
+        entry |= {
+            "form": form,
+            "parameters": ["d", "rank"],
+            "categories": {"rank": CATEGORIES[form]},
+        }
+    if sort == "forecast":
+        entry |= {"form": "forecast", "parameters": draw(one_of([["forecast"], ["forecast", "d"]]))}
+        return {k: v for k, v in draw(own_method(has_w, **entry)).items() if k != "differences"}
     return draw(own_method(has_w, **entry))
 
 
@@ -121,15 +136,15 @@ def hypothesis_tests(draw, has_w, q):
 
 
 @st.composite
-def processes(draw, has_w, q):
+def processes(draw, has_w, q, holdout):
     d = ["d", "d / 2"] if q else draw(one_of(["d", "d / 2 + 0.1"]))
-    if draw(st.booleans()):
+    if not holdout and draw(st.booleans()):
         return {"kind": "multivariate_fi" if q else "arfima", "d": d}
     entry = {"kind": functions.process, "q": q, "d": d}
     return (
         entry
         | draw(options(["a", "trend", "seed"], has_w))
-        | draw(some_of(m=BANDWIDTHS, fails=[True]))
+        | draw(some_of(m=BANDWIDTHS, fails=[True], varies=[True]))
     )
 
 
@@ -137,12 +152,14 @@ def processes(draw, has_w, q):
 def studies(draw):
     grid = draw(one_of(N_AND_D)) | draw(one_of(C_AXES))
     has_w, q = "c, w" in grid, draw(one_of([0, 0, 2]))
+    holdout = 0 if q else draw(one_of([0, 0, 2]))
     study = {
+        "holdout": holdout,
         "seed": draw(st.integers(0, 1000)),
         "replications": draw(one_of([30, 30, 30, 41, 41, 41, 12, 7, 2, 1, 510])),
         "grid": grid,
-        "dgp": draw(processes(has_w, q)),
-        "estimators": draw(st.dictionaries(one_of("ABC"), estimators(has_w), min_size=1)),
+        "dgp": draw(processes(has_w, q, holdout)),
+        "estimators": draw(st.dictionaries(one_of("ABC"), estimators(has_w, holdout), min_size=1)),
         "tests": draw(st.dictionaries(one_of("ST"), hypothesis_tests(has_w, q))),
     }
     study |= draw(
@@ -159,6 +176,10 @@ def studies(draw):
     labels = list(study["estimators"])
     if len(labels) > 1 and draw(st.booleans()):
         study["ratios"] = [{"of": labels[0], "to": labels[1], "statistics": RATIOS}]
+    methods = [*labels, *study["tests"]]
+    if len(methods) > 1 and draw(st.booleans()):
+        of, to, *_ = draw(st.permutations(methods))
+        study["contrasts"] = [{"of": of, "to": to, "statistics": CONTRASTS}]
     if "m" in study["estimators"][labels[0]].get("sweep", ()) and draw(st.booleans()):
         study["best"] = {labels[0]: {"over": "m", "by": draw(one_of(["rmse", "mae", "sd"]))}}
         study["statistics"] = list(dict.fromkeys([*study["statistics"], "rmse", "mae", "sd"]))

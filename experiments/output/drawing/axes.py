@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from longmc.figure_style import panels, wrapped
 from longmc.labels import describe
@@ -88,3 +90,15 @@ def ideal_of(statistic: str) -> float | None:
     if statistic.endswith("bias"):
         return 0.0
     return 1.0 if statistic.endswith("_ratio") else None
+
+
+def tick_in_plain_numbers(axis: Axis) -> None:
+    """Label a logarithmic axis as 1, 2, 5, 10. Its default labels are mathematical text."""
+    low, high = axis.get_view_interval()
+    multiples = (1, 2, 5) if high < 300 * low else (1,)
+    ticks = [multiple * 10.0**power for power in range(-9, 10) for multiple in multiples]
+    ticks = [tick for tick in ticks if low <= tick <= high]
+    axis.set_major_formatter(ScalarFormatter())
+    axis.set_minor_formatter(NullFormatter())
+    if len(ticks) > 1:
+        axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])

@@ -72,5 +72,5 @@ def _draw_histograms(axes: Axes, methods: list["pd.DataFrame"], handles: dict[st
         density = counts / len(sample) / np.diff(edges)
         handles[method] = axes.stairs(density, edges, color=style["color"], ls=style["linestyle"])
     truth = methods[0]["true"].iloc[0]
-    if np.isfinite(truth):
+    if np.isfinite(truth) and (methods[0]["true"] == truth).all():  # it may vary by replication
         axes.axvline(truth, color="#555555", linestyle=":", linewidth=1)

@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from longmc.figure_style import add_legend, line_style
 from longmc.labels import label
@@ -15,7 +13,7 @@ from ...plan import Plan
 from ...results.rows import Row
 from ..names import axis_name
 from ..views import View, distinguishing, facets_of, grouped, is_number, written
-from .axes import Panel, ideal_of, panel_grid, set_y_ranges
+from .axes import Panel, ideal_of, panel_grid, set_y_ranges, tick_in_plain_numbers
 
 _BAND = 1.96
 _WIDTH_OF_A_CATEGORY = 0.6
@@ -43,7 +41,7 @@ def line_figure(name: str, view: View, title: str, plan: Plan, rows: list[Row]) 
         set_y_ranges(view, [panel.axes for panel in grid if panel.statistic == statistic])
     if view["log_y"]:
         for panel in grid:
-            _tick_in_plain_numbers(panel.axes.yaxis)
+            tick_in_plain_numbers(panel.axes.yaxis)
     add_legend(figure, {text: handles[text] for text in styles if text})
     return figure
 
@@ -109,19 +107,7 @@ def _label_axes(panel: Panel, view: View, categories: dict[str, int]) -> None:
         return
     if view["log_x"]:
         axes.set_xscale("log")
-        _tick_in_plain_numbers(axes.xaxis)
+        tick_in_plain_numbers(axes.xaxis)
     values = sorted({row.keys[x] for row in panel.rows if x in row.keys})
     if len(values) <= 4:
         axes.set_xticks(values, [f"{value:g}" for value in values])
-
-
-def _tick_in_plain_numbers(axis: Axis) -> None:
-    """Label a logarithmic axis as 1, 2, 5, 10. Its default labels are mathematical text."""
-    low, high = axis.get_view_interval()
-    multiples = (1, 2, 5) if high < 300 * low else (1,)
-    ticks = [multiple * 10.0**power for power in range(-9, 10) for multiple in multiples]
-    ticks = [tick for tick in ticks if low <= tick <= high]
-    axis.set_major_formatter(ScalarFormatter())
-    axis.set_minor_formatter(NullFormatter())
-    if len(ticks) > 1:
-        axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])

@@ -12,7 +12,7 @@ import distributed
 import pytest
 
 from longmc.experiments import run
-from support import cli, saved, start, stored_bytes, study, summary_bytes, wait_for
+from support import ROOT, cli, saved, start, stored_bytes, study, summary_bytes, wait_for
 
 pytestmark = pytest.mark.slow
 
@@ -70,6 +70,14 @@ def test_workers_get_the_users_code_and_one_may_die(tmp_path, cluster):
     errors = process.communicate(timeout=200)[1]
     assert process.returncode == 0, errors
     assert summary_bytes(out) == summary_bytes(local.path)
+
+
+def test_forecasts_choices_and_contrasts(tmp_path, cluster):
+    config = ROOT / "tests/release/format3-additions.yaml"
+    local = run(config, out=tmp_path / "local", jobs=1)
+    remote = run(config, out=tmp_path / "remote", scheduler=cluster.address)
+    for name in ("summary.csv", "draws.csv"):
+        assert (remote.path / name).read_bytes() == (local.path / name).read_bytes()
 
 
 def test_the_active_client_is_used(cluster):

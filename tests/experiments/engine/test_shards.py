@@ -4,7 +4,7 @@ import pytest
 from longmc.experiments import load, run
 from longmc.experiments.config.planner import make_plan
 from longmc.experiments.engine.shards import block_cost, shard_owners
-from support import cli, journals, saved, study, summary_bytes
+from support import ROOT, cli, journals, saved, study, summary_bytes
 
 STUDY = study(replications=3200, grid={"n": [32, 128], "d": [0.0, 0.3]})
 
@@ -85,3 +85,14 @@ def test_5000_cells_are_packed_into_the_tasks_asked_for(tmp_path):
 @pytest.mark.parametrize("which", ["3/3", "1", "-1/2", "a/b"])
 def test_a_bad_shard(tmp_path, which):
     assert "expected I/K" in cli("run", saved(tmp_path, STUDY), "--shard", which, status=2).stderr
+
+
+def test_forecasts_choices_and_contrasts_are_split_and_resumed_with_the_same_bytes(tmp_path):
+    config, whole, split = ROOT / "tests/release/format3-additions.yaml", tmp_path / "a", tmp_path / "b"
+    cli("run", config, "--out", whole, "--reps", 300, "--jobs", 1)
+    cli("run", config, "--out", split, "--jobs", 1)
+    for index in range(2):
+        cli("run", config, "--out", split, "--reps", 300, "--shard", f"{index}/2", "--jobs", 1)
+    cli("merge", split)
+    for name in ("summary.csv", "draws.csv"):
+        assert (split / name).read_bytes() == (whole / name).read_bytes()

@@ -11,6 +11,7 @@ from support import Z, notes_of, study
 
 STUDIES = 200
 STATISTICS = [name + (entry.level.value if entry.level else "") for name, entry in TABLE.items()]
+STATISTICS.remove("share")  # it needs a choice, and is tested with those
 RATIOS = [name for name, entry in TABLE.items() if entry.ratio]
 SHAPES = {
     "normal": lambda z, others: z,
