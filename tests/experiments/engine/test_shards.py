@@ -88,7 +88,11 @@ def test_a_bad_shard(tmp_path, which):
 
 
 def test_forecasts_choices_and_contrasts_are_split_and_resumed_with_the_same_bytes(tmp_path):
-    config, whole, split = ROOT / "tests/release/format3-additions.yaml", tmp_path / "a", tmp_path / "b"
+    config, whole, split = (
+        ROOT / "tests/release/format3-additions.yaml",
+        tmp_path / "a",
+        tmp_path / "b",
+    )
     cli("run", config, "--out", whole, "--reps", 300, "--jobs", 1)
     cli("run", config, "--out", split, "--jobs", 1)
     for index in range(2):
