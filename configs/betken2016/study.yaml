@@ -18,7 +18,7 @@ dgp: {kind: fgn, H: d + 0.5}
 tests:
   sn_wilcoxon: {kind: self_normalized.py:self_normalized_cusum, batch: true}
 
-inferred: >-
+left_open: >-
   The values are taken to come from 10,000 series of fractional Gaussian noise, with n = 1,000.
 
 statistics: [quantile90, quantile95, quantile99]

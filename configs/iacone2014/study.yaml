@@ -19,7 +19,7 @@ dgp: {kind: arfima, d: d}
 tests:
   sup_wald: {kind: sup_wald.py:sup_wald, batch: true, sweep: {b: [0.05, 0.1, 0.2]}}
 
-inferred: The values are taken to come from 10,000 series of ARFIMA(0, d, 0), with n = 1,000.
+left_open: The values are taken to come from 10,000 series of ARFIMA(0, d, 0), with n = 1,000.
 
 statistics: [quantile90, quantile95, quantile99]
 

@@ -23,7 +23,7 @@ tests:
     sweep: {taper: [bartlett, trapezoid], b: 0.2..1.0 step 0.2}
   default: {<<: *test, estimate_memory: false}
 
-inferred: >-
+left_open: >-
   The process is fractional Gaussian noise, with 1,000 replications. Where the trapezoid makes the
   variance negative, its absolute value is used.
 

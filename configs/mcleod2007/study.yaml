@@ -18,7 +18,7 @@ dgp: {kind: fgn, H: H}
 estimators:
   mle: {kind: gaussian_ml, model: fgn, bounds: [-0.49, 0.49]}
 
-inferred: >-
+left_open: >-
   Table 14 is taken to print the size of the bias, which is negative by the text's definition.
 
 statistics: [bias, variance]

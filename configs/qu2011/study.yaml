@@ -15,7 +15,7 @@ dgp: noise
 tests:
   qu: {kind: qu_test, m: 4000, sweep: {epsilon: [0.02, 0.05]}}
 
-inferred: >-
+left_open: >-
   The values are taken to come from 10,000 replications. White noise, with n = 8,192 and m = 4,000,
   stands for the limit.
 

@@ -19,18 +19,18 @@ class Caveats:
     overrides: tuple[str, ...] = ()
     second_hand: str = ""
     """Where the numbers come from, if not from the paper."""
-    fills_a_gap: bool = False
-    """There is no printed design to go back to: what is inferred is what the source leaves open."""
+    left_open: str = ""
+    """What the source does not state, and what was inferred in its place."""
 
     def sentences(self) -> list[str]:
         """Return what belongs beside every verdict."""
         sentences = []
-        if self.inferred_change and self.fills_a_gap:
+        if self.left_open:
             sentences.append(
                 "The source leaves part of the design open. That part is inferred from the "
-                f"numbers, and is not confirmed. {self.inferred_change}"
+                f"numbers, and is not confirmed. {self.left_open}"
             )
-        elif self.inferred_change:
+        if self.inferred_change:
             sentences.append(
                 "The design is changed from the printed one; the change is inferred from the "
                 f"numbers, and is not confirmed. {self.inferred_change}"
@@ -64,7 +64,7 @@ def caveats_of(plan: Plan) -> Caveats:
         changed,
         tuple(plan.overrides),
         second_hand,
-        fills_a_gap=not printed,
+        (plan.config.get("left_open") or "").strip(),
     )
 
 

@@ -201,6 +201,7 @@ class Study(Section):
     data: dict[str, Dataset] = {}
     as_printed: dict[str, Any] = {}
     inferred: Names = []
+    left_open: Text = ""
     second_hand: Text = ""
 
 

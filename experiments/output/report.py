@@ -49,12 +49,10 @@ def verdict_of(plan: Plan, check: Judgement | None, claims: list[Claim]) -> str:
     words = ["Reproduced"]
     # A check against an earlier run has no caveats, whatever the study says.
     caveats = caveats_of(plan) if check is not None and check.caveats else Caveats()
+    if caveats.left_open:
+        words.append("with a partly inferred design")
     if caveats.inferred_change:
-        words.append(
-            "with a partly inferred design"
-            if caveats.fills_a_gap
-            else "with an inferred change of design"
-        )
+        words.append("with an inferred change of design")
     elif caveats.changed_keys:
         words.append("with a change of design")
     elif caveats.overrides:

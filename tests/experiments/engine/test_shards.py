@@ -97,6 +97,6 @@ def test_forecasts_choices_and_contrasts_are_split_and_resumed_with_the_same_byt
     cli("run", config, "--out", split, "--jobs", 1)
     for index in range(2):
         cli("run", config, "--out", split, "--reps", 300, "--shard", f"{index}/2", "--jobs", 1)
-    cli("merge", split)
+    cli("merge", split, "--out", tmp_path / "merged")
     for name in ("summary.csv", "draws.csv"):
-        assert (split / name).read_bytes() == (whole / name).read_bytes()
+        assert (tmp_path / "merged" / name).read_bytes() == (whole / name).read_bytes()
