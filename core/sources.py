@@ -39,7 +39,7 @@ def _modules_in(folder: str, prefix: str, *, with_subfolders: bool) -> Iterator[
         for entry in entries:
             stem, _, suffix = entry.name.rpartition(".")
             # An editor's lock file, such as .#batch.py, is no module.
-            if suffix == "py" and stem.isidentifier() and entry.is_file():
+            if suffix in ("py", "R", "m") and stem.isidentifier() and entry.is_file():
                 yield prefix + entry.name, entry.path
             elif with_subfolders and entry.name != "__pycache__" and entry.is_dir():
                 yield from _modules_in(entry.path, f"{prefix}{entry.name}/", with_subfolders=True)

@@ -65,18 +65,37 @@ def parts_of(spec: Spec) -> Iterator[Spec]:
 
 
 @dataclass(frozen=True)
+class Foreign:
+    """What is known of a function in R or Octave."""
+
+    language: str
+    sources: dict[str, str]
+    """The text of its file, and of the code beside it, by path."""
+    versions: dict[str, str]
+    """Those of the interpreter, and of the packages that it loads."""
+    parameters: list[str]
+    """Its arguments, as it declares them."""
+    text_parameters: list[str]
+    """Those whose default is text."""
+    order: list[str] | None = None
+    """In Octave, the options that one entry of the study passes, in their order."""
+
+
+@dataclass(frozen=True)
 class Code:
     """A function of the user's, named or pickled; or the pickled value of an option."""
 
     name: str
     digest: str
     module: str = ""
+    """For R or Octave, the path of the file."""
     attribute: str = ""
     modules: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The `path`, `source` and `package` flag of each module of the user's that it needs."""
     pickle: str = ""
     files: list[str] = field(default_factory=list)
     """The paths of the files that the study says it reads."""
+    foreign: Foreign | None = None
 
     @property
     def is_live(self) -> bool:
@@ -326,7 +345,7 @@ class Plan:
         return _fields(self) | {
             "cells": [_fields(cell) for cell in self.cells],
             "estimators": estimators,
-            "code": {digest: _fields(code) for digest, code in self.code.items()},
+            "code": {digest: _code_to_json(code) for digest, code in self.code.items()},
         }
 
     @classmethod
@@ -340,9 +359,17 @@ class Plan:
         parts: dict[str, Any] = {
             "cells": [Cell(**cell) for cell in data["cells"]],
             "estimators": estimators,
-            "code": {digest: Code(**code) for digest, code in data["code"].items()},
+            "code": {digest: _code_from_json(code) for digest, code in data["code"].items()},
         }
         return cls(**(data | parts))
+
+
+def _code_to_json(code: Code) -> dict[str, Any]:
+    return _fields(code) | {"foreign": code.foreign and _fields(code.foreign)}
+
+
+def _code_from_json(data: dict[str, Any]) -> Code:
+    return Code(**data | {"foreign": data.get("foreign") and Foreign(**data["foreign"])})
 
 
 def _fields(instance: Any) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import io
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -40,6 +41,31 @@ def assert_mean(draws, expected):
     draws = np.asarray(draws, dtype=float)
     z = (draws.mean(axis=0) - expected) / (draws.std(axis=0, ddof=1) / np.sqrt(len(draws)))
     assert np.abs(z).max() < Z, z
+
+
+needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+needs_octave = pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
+
+
+def require_r_packages(*names):
+    loading = "; ".join(f"library({name})" for name in names)
+    command = ["Rscript", "-e", loading]
+    if not shutil.which("Rscript") or subprocess.run(command, capture_output=True).returncode:
+        pytest.skip(f"R is not installed, with {' and '.join(names)}")
+
+
+def foreign_study(folder):
+    """A process in R and an estimator in Octave, both random, and each with a helper."""
+    files = {
+        "draw.R": 'source("scale.R"); draw <- function(n, d) scale * rnorm(n)',
+        "scale.R": "scale <- 2",
+        "fit.m": "function d = fit(x)\n d = x(1) + jitter();",
+        "jitter.m": "function e = jitter()\n e = randn();",
+    }
+    for name, text in files.items():
+        (folder / name).write_text(text)
+    config = study(dgp={"kind": "draw.R:draw", "d": "d"}, estimators={"own": "fit.m"})
+    return saved(folder, config | {"replications": 520, "statistics": ["mse"]})
 
 
 def study(**changes):

@@ -8,6 +8,7 @@ text. Blocks marked sh need a cluster or minutes, and are left to other tests.
 import doctest
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -21,11 +22,11 @@ from longmc.experiments.config.document import parse_document
 from longmc.experiments.config.schema import Study
 from longmc.experiments.engine.catalog import INNOVATIONS, PROCESSES
 from longmc.options import builtin_signature
-from support import ROOT, study
+from support import ROOT, require_r_packages, study
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(
-    r"(?:`([\w/.-]+)`:\n\n)?^```(yaml|python|pycon|console|csv)\n(.*?)^```", re.S | re.M
+    r"(?:`([\w/.-]+)`:\n\n)?^```(yaml|python|pycon|console|csv|r|octave)\n(.*?)^```", re.S | re.M
 )
 WITH_EXAMPLES = [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))]
 
@@ -43,6 +44,10 @@ def run_console(text):
 @pytest.mark.slow
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_examples(page, tmp_path, monkeypatch):
+    if page.name == "r-and-octave.md":
+        require_r_packages("fracdiff")
+        if not shutil.which("octave-cli"):
+            pytest.skip("Octave is not installed")
     monkeypatch.chdir(tmp_path)
     base = study()
     for name, language, text in BLOCK.findall(page.read_text("utf-8")):
@@ -60,7 +65,7 @@ def test_examples(page, tmp_path, monkeypatch):
         elif language == "pycon":
             transcript = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
             assert doctest.DocTestRunner().run(transcript).failed == 0
-        else:
+        elif language == "console":
             run_console(text)
 
 

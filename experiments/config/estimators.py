@@ -105,7 +105,7 @@ def resolve_estimator(
     return Estimator(
         label=label,
         kind=given["kind"] if digest is None else kinds.code[digest].name,
-        code=digest,
+        code=entry.digest,
         batch=batch,
         variants=[each.variant for each in resolved],
         outputs=outputs,
@@ -139,7 +139,26 @@ def _entry(
         )
     if "files" in our_keys:
         kinds.captures.declare_files(digest, as_given(given.get("files", [])))
+    written = _options_as_written(given, our_keys, signature)
+    digest = kinds.captures.for_options(digest, written, is_process=False, batch=False)
+    signature = kinds.captures.signature(digest, ("rng",))
     return _Entry(label, given, is_test, digest, signature, our_keys)
+
+
+def _options_as_written(
+    given: dict[str, Any], our_keys: list[str], signature: Signature
+) -> list[str]:
+    """Return the names of an entry's options in their order, with the swept ones where sweep is."""
+    sweep = given["sweep"] if isinstance(given.get("sweep"), dict) else {}
+    fixed = [value for name, value in given.items() if name not in our_keys]
+    not_options = {*our_keys, *names_mentioned([*fixed, *sweep.values()])}
+    names = []
+    for key in given:
+        if key == "sweep":
+            names += [n for n in axis_names(sweep) if signature.accepts(n) or n not in not_options]
+        elif key not in our_keys:
+            names.append(key)
+    return list(dict.fromkeys(names))
 
 
 def _check_option_names(entry: _Entry) -> None:

@@ -14,7 +14,7 @@ from longmc.validation import OptionError, flag, suggestion
 from ..engine.catalog import INNOVATIONS, PROCESSES, build_process
 from ..engine.workers import run_isolated
 from ..plan import Spec
-from ..usercode.capture import Captures
+from ..usercode.capture import Captures, names_code
 from .document import Document
 from .grid import located
 from .notes import Notes
@@ -77,7 +77,7 @@ class Kinds:
         """Capture the code that a kind names, and return its digest; None for a built-in kind."""
         if isinstance(kind, str) and kind in built_in:
             return None
-        if not callable(kind) and not (isinstance(kind, str) and ":" in kind):
+        if not callable(kind) and not (isinstance(kind, str) and names_code(kind)):
             hint = f"{suggestion(kind, built_in)}; or your own, as file.py:name"
             raise OptionError("kind", f"unknown kind {kind!r}: {hint}")
         try:
@@ -158,6 +158,8 @@ class Kinds:
             signature = self.captures.signature(digest, ("rng", "size") if batch else ("rng",))
             if self.is_ours("files", given, signature, f"The process {self.code[digest].name}"):
                 self.captures.declare_files(digest, as_given(given.pop("files", [])))
+            digest = self.captures.for_options(digest, list(given), is_process=True, batch=batch)
+            signature = self.captures.signature(digest, ("rng", "size") if batch else ("rng",))
             for name in given:
                 if name != "d":  # d states the truth, whether the function takes it or not
                     signature.check_name(name, ())

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from longmc.errors import RunError
+from longmc.errors import RunError, WorkerLost
 
 from ..plan import Plan
 from ..statistics.tally import tally
@@ -55,8 +55,12 @@ class Job:
         start_run(self.run)
         reuse_memory()
         modules = len(sys.modules)
-        with one_thread():
-            yield
+        try:
+            with one_thread():
+                yield
+        except WorkerLost as lost:  # its R or Octave
+            lost.job = self
+            raise
         if len(sys.modules) != modules:  # a module that was imported late may have been edited
             refuse_edited_sources()
 

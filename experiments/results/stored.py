@@ -82,10 +82,13 @@ class StoredRun:
         """All that is known of how the results came about. A fact that varies lists its values."""
         varying = {k: " and ".join(v) for k, v in differences(self.environments).items()}
         first = self.environments[0]
+        versions = dict(first["versions"])
+        for code in self.plan.code.values():  # a worker with other versions of these refuses
+            versions |= code.foreign.versions if code.foreign else {}
         return {
             **self.origin,
             **{name: varying.get(name, value) for name, value in first.items()},
-            "versions": {name: varying.get(name, v) for name, v in first["versions"].items()},
+            "versions": {name: varying.get(name, v) for name, v in versions.items()},
             "environments": self.environments,
             "seed": self.plan.seed,
             "config": self.plan.config,

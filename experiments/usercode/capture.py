@@ -2,7 +2,8 @@
 
 import secrets
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -17,6 +18,9 @@ from longmc.progress import say
 from longmc.validation import OptionError
 
 from ..plan import Code, digest_of
+from .foreign import arguments
+from .foreign.capture import freeze_foreign
+from .foreign.languages import file_and_function, language_of
 from .freezing import freeze_named, freeze_object
 from .generators import held_generators
 from .loading import LIVE, loaded, start_run
@@ -26,6 +30,11 @@ Isolate = Callable[[Callable[[], Any]], Any]
 """Runs a job in a process of its own. Raises WorkerLost if that crashes."""
 
 _SETTINGS_TRIED_FOR_SEEDS = 3
+
+
+def names_code(kind: str) -> bool:
+    """Return whether a kind has the form of the user's own: file.py:name, or an Octave file."""
+    return ":" in kind or language_of(kind) is not None
 
 
 class Captures:
@@ -84,8 +93,31 @@ class Captures:
         return code
 
     def _named(self, kind: str) -> Code:
-        file, _, _ = kind.rpartition(":")
-        return freeze_named(kind, self._folder_for(kind, file))
+        (file, name), language = file_and_function(kind), language_of(kind)
+        folder = self._folder_for(kind, file)
+        if language is None:
+            return freeze_named(kind, folder)
+        if name and not (folder / Path(file).expanduser()).exists():
+            with suppress(ValueError):  # package.m:name may be a Python module
+                return freeze_named(kind, folder)
+        code, notes = freeze_foreign(kind, language, folder)
+        self._notes += notes
+        return code
+
+    def for_options(
+        self, digest: str, written: Sequence[str], is_process: bool, batch: bool
+    ) -> str:
+        """Return the digest of some code for an entry whose options are written in that order.
+
+        Only Octave minds the order. Raises a ValueError if an option would go to a wrong argument.
+        """
+        if self.code[digest].foreign is None:
+            return digest
+        code, note = arguments.bound(self.code[digest], written, is_process, is_process and batch)
+        self.code[code.digest] = code
+        if note:
+            self._notes.append(note)
+        return code.digest
 
     def _object(self, function: Callable[..., Any]) -> Code:
         name = str(getattr(function, "__name__", type(function).__name__))
@@ -108,6 +140,8 @@ class Captures:
             return code
 
     def _note_generators(self, code: Code) -> None:
+        if code.foreign is not None:
+            return
         with loaded(code) as value:
             if held_generators([value]):
                 self._notes.append(
@@ -122,6 +156,9 @@ class Captures:
 
     def signature(self, digest: str, supplied: tuple[str, ...]) -> Signature:
         """Return the options of a captured function, less those that longmc supplies."""
+        foreign = self.code[digest].foreign
+        if foreign is not None:
+            return arguments.signature_of(foreign, supplied)
         if (digest, supplied) not in self._signatures:
             with loaded(self.code[digest]) as function:
                 self._signatures[digest, supplied] = signature_of(function, supplied)
@@ -136,7 +173,7 @@ class Captures:
             self._settings_tried[code.digest] += 1
             try_seeds = self._settings_tried[code.digest] <= _SETTINGS_TRIED_FOR_SEEDS
             self._trials[setting] = self._run_trial(process, cell, try_seeds)
-            self._note_misuse_of_seed(code.name, self._trials[setting])
+            self._note_misuse_of_seed(code, self._trials[setting])
         return self._trials[setting]
 
     def _run_trial(self, process: UserProcess, cell: Mapping[str, Any], try_seeds: bool) -> Trial:
@@ -152,22 +189,29 @@ class Captures:
             raise
         return trial
 
-    def _note_misuse_of_seed(self, name: str, trial: Trial) -> None:
+    def _note_misuse_of_seed(self, code: Code, trial: Trial) -> None:
+        name = code.name
+        source = f"{code.foreign.language}'s generators" if code.foreign else "its argument rng"
         if trial.ignores_seed:
             self._notes.append(
                 f"The process {name} gives the same path in every replication, whatever the seed. "
-                "If it is meant to be random, it must draw from its argument rng, and not seed a "
+                f"If it is meant to be random, it must draw from {source}, and not seed a "
                 "generator of its own."
             )
         elif trial.irreproducible:
             self._notes.append(
                 f"The process {name} gives different paths for the same seed, so its results "
-                "cannot be reproduced. It must draw from its argument rng, and keep no state."
+                f"cannot be reproduced. It must draw from {source}, and keep no state."
             )
         elif trial.keeps_random_values:
+            fixed = (
+                "Read them from a file, or pass them as an option."
+                if code.foreign
+                else "Draw them with a fixed seed, from a generator that serves nothing else: "
+                "np.random.default_rng(1).standard_normal(n)."
+            )
             self._notes.append(
                 f"The process {name} keeps random values from its import or from an earlier call, "
                 "such as a fixed regressor. Every worker and every estimator would draw its own, "
-                "so the results may be wrong. Draw them with a fixed seed, from a generator that "
-                "serves nothing else: np.random.default_rng(1).standard_normal(n)."
+                f"so the results may be wrong. {fixed}"
             )

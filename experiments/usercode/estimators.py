@@ -9,9 +9,9 @@ from longmc.validation import Array
 
 from ..plan import Estimator
 from .fields import UnusableResult
-from .function import UserFunction
+from .function import Caller, UserFunction
 from .results import ResultColumns
-from .seeding import Errors, SeededCaller, with_user_frames
+from .seeding import Errors, with_user_frames
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def fit_user(
         parameters, q, len(series), levels, estimator.is_test, holdout, estimator.categories
     )
     try:
-        with function.caller(seed) as call, quietly():
+        with function.caller(seed, estimator.batch) as call, quietly():
             fill = _fill_as_batch if estimator.batch else _fill_one_by_one
             errors = fill(columns, call, series, list(rows))
         fits = columns.fits()
@@ -57,7 +57,7 @@ def fit_user(
 
 
 def _fill_one_by_one(
-    columns: ResultColumns, call: SeededCaller, series: Array, rows: list[int]
+    columns: ResultColumns, call: Caller, series: Array, rows: list[int]
 ) -> Errors:
     errors: Errors = {}
     for row in rows:
@@ -70,9 +70,7 @@ def _fill_one_by_one(
     return errors
 
 
-def _fill_as_batch(
-    columns: ResultColumns, call: SeededCaller, series: Array, rows: list[int]
-) -> Errors:
+def _fill_as_batch(columns: ResultColumns, call: Caller, series: Array, rows: list[int]) -> Errors:
     """Call on all rows at once. If that raises, call on each alone, so that only bad ones fail."""
 
     def error_on(some: list[int]) -> BaseException | None:

@@ -12,6 +12,7 @@ from longmc.errors import InputError
 from longmc.estimators import Estimate, JointEstimate
 
 from ..plan import FORECAST
+from .foreign.wire import NamedNumbers
 
 SCALARS = (float, np.float64, bool, int)
 # The attributes that show a result to be a test's, or an interval
@@ -38,6 +39,8 @@ class FieldReader:
     def __call__(self, result: Any) -> Mapping[Any, Any]:
         if type(result) in SCALARS or isinstance(result, np.ndarray | np.generic):
             return {self._main_key: result}
+        if isinstance(result, NamedNumbers):
+            return self(self._of_named_numbers(result))
         if isinstance(result, Estimate | JointEstimate):
             return self._of_our_estimate(result)
         if isinstance(result, Forecast):
@@ -68,6 +71,13 @@ class FieldReader:
         return fields | {
             k: getattr(fit, k) for k in ("d", "se", "at_bound", "converged", "flagged")
         }
+
+    def _of_named_numbers(self, vector: NamedNumbers) -> Any:
+        """Return an R vector by its names, if any is a key of ours; or else as bare numbers."""
+        is_unique = len(set(vector.names)) == len(vector.names)
+        if is_unique and any(map(self._is_known, vector.names)):
+            return dict(zip(vector.names, vector.values.ravel(), strict=True))
+        return vector.values
 
     def _of_labelled(self, result: Any) -> dict[Any, Any]:
         """Return a Series or a DataFrame by its labels, which may be named like its attributes."""

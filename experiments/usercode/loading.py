@@ -26,6 +26,7 @@ from longmc.validation import suggestion
 
 from ..plan import Code
 from .files import FilesRead, watching
+from .foreign.interpreter import Interpreter
 from .modules import is_own
 from .seeding import seed_globals
 
@@ -47,6 +48,8 @@ class Imported:
     modules: dict[str, ModuleType] = field(default_factory=dict)
     paths: list[str] = field(default_factory=list)
     files: FilesRead = field(default_factory=FilesRead)
+    interpreter: Interpreter | None = None
+    """The R or Octave that runs it."""
 
 
 _imported: dict[str, Imported] = {}
@@ -59,6 +62,9 @@ def start_run(token: str) -> None:
     with _LOCK:
         if token != _run:
             _run = token
+            for imported in _imported.values():
+                if imported.interpreter is not None:
+                    imported.interpreter.close()
             _imported.clear()
             importlib.invalidate_caches()
 
@@ -118,6 +124,16 @@ def loaded(code: Code) -> Iterator[Callable[..., Any]]:
         finally:
             np.random.set_state(numpy_state)  # noqa: NPY002
             random.setstate(python_state)
+
+
+@contextmanager
+def exclusive_use_of(code: Code) -> Iterator[None]:
+    """Keep other threads from the interpreter of R or Octave code; then review its files."""
+    with _LOCK:
+        try:
+            yield
+        finally:
+            imported_by(code).files.review()
 
 
 def _stamp_of_modules() -> tuple[int, str]:
@@ -184,6 +200,10 @@ def _function_or_message(code: Code) -> Any:
 
 def _function(code: Code) -> Any:
     """Return the function itself, importing or unpickling it."""
+    if code.foreign is not None:
+        raise InputError(
+            f"{code.name}: only an estimator, a test or a process can be in {code.foreign.language}"
+        )
     if code.pickle:
         return _Unpickler(io.BytesIO(base64.b64decode(code.pickle))).load()
     if code.is_live:

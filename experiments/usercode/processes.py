@@ -103,7 +103,7 @@ class UserProcess(Process):
         request = _REQUEST.get(_Request())
         paths = np.full((size, *shape), np.nan)
         truths = np.full((len(self._truths), size), np.nan)
-        with self.function.caller(seed, optional="d") as call:
+        with self.function.caller(seed, self.batch, optional="d") as call:
             if self.batch:
                 try:
                     paths[:], truths[:] = self._checked(call(0, n, size=size), paths.shape, size)
@@ -174,7 +174,7 @@ class UserProcess(Process):
     ) -> list[tuple[Array, tuple[str, ...]]]:
         """Return the same paths, each with the names of its true values."""
         found = []
-        with self.function.caller(seed, optional="d") as call:
+        with self.function.caller(seed, self.batch, optional="d") as call:
             try:
                 for row in rows:
                     drawn = call(row, n, size=2) if self.batch else call(row, n)

@@ -20,6 +20,7 @@ from ..store.journals import Store
 from ..store.record import Record
 from ..store.units import Unit, units_of
 from .files import UNREADABLE, UNSTEADY, digest_of_file
+from .foreign.languages import ForeignError
 from .loading import files_read_by
 from .seeding import Errors
 
@@ -156,7 +157,7 @@ def _change_in(
     rows = [int(row) for row, *_ in stored.values.reshape(_CHECKED_ROWS, -1)]
     values, errors = recompute(unit, stored, rows, False)
     agrees, read_now = _agree(values, stored.values), files_read_by(code)
-    if not agrees and any(isinstance(error, OSError) for error in errors.values()):
+    if not agrees and any(isinstance(error, OSError | ForeignError) for error in errors.values()):
         _refuse_lost_file(name, files, read_now)
     path = _changed_file(files, read_now)
     if path is not None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from . import worker_position
+from .foreign.languages import ForeignError
 from .generators import held_generators, numpy_global, python_global, reseed
 
 Errors = dict[int, BaseException]
@@ -144,6 +145,8 @@ def takes_rng(function: Callable[..., Any]) -> bool:
 
 def with_user_frames(error: BaseException) -> BaseException:
     """Return the error with only the user's frames, less their arrays, which could fill memory."""
+    if isinstance(error, ForeignError):  # its notes say where it was raised
+        return error.with_traceback(None)
     traceback.clear_frames(error.__traceback__)
     frames = error.__traceback__
     while frames is not None and frames.tb_frame.f_globals.get("__package__") == __package__:

@@ -8,6 +8,7 @@ import warnings
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the rivals get one core too; set before NumPy loads
 
 import applied
+import foreign
 import likelihood
 import numpy
 import rivals
@@ -23,6 +24,7 @@ BENCHMARKS = {
         *(shortcuts.spectral, shortcuts.own_code, shortcuts.library_call, shortcuts.first_papers),
         *(applied.reading, applied.many_series, applied.robust_methods),
         *(likelihood.likelihood, likelihood.likelihood_length, likelihood.classical_methods),
+        foreign.r_function,
     )
 }
 

@@ -19,7 +19,7 @@ from longmc.experiments.engine import backends
 from longmc.experiments.engine.block import Block
 from longmc.experiments.engine.runner import ExecutionOptions
 from longmc.experiments.workflows import papers
-from support import ROOT, cli, data_file
+from support import ROOT, cli, data_file, require_r_packages
 
 pytestmark = pytest.mark.slow
 
@@ -168,6 +168,8 @@ def test_feng_and_berans_claims_fail_with_the_wrong_filter(tmp_path):
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("configs/examples/*.yaml")), ids=lambda p: p.stem)
 def test_the_examples_run(path, tmp_path):
+    if path.stem == "r-packages":
+        require_r_packages("fracdiff", "pracma")
     cli("run", path, "--out", tmp_path, "--reps", 20, "--jobs", 1)
     summary = pd.read_csv(tmp_path / "summary.csv")
     assert summary["failures"].sum() == 0

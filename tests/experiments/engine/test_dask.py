@@ -12,7 +12,19 @@ import distributed
 import pytest
 
 from longmc.experiments import run
-from support import ROOT, cli, saved, start, stored_bytes, study, summary_bytes, wait_for
+from support import (
+    ROOT,
+    cli,
+    foreign_study,
+    needs_octave,
+    needs_r,
+    saved,
+    start,
+    stored_bytes,
+    study,
+    summary_bytes,
+    wait_for,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -78,6 +90,14 @@ def test_forecasts_choices_and_contrasts(tmp_path, cluster):
     remote = run(config, out=tmp_path / "remote", scheduler=cluster.address)
     for name in ("summary.csv", "draws.csv"):
         assert (remote.path / name).read_bytes() == (local.path / name).read_bytes()
+
+
+@needs_r
+@needs_octave
+def test_r_and_octave(tmp_path, cluster):
+    path = foreign_study(tmp_path)
+    remote = run(path, out=tmp_path / "remote", scheduler=cluster.address)
+    assert summary_bytes(remote.path) == summary_bytes(run(path, jobs=1).path)
 
 
 def test_the_active_client_is_used(cluster):

@@ -7,7 +7,18 @@ import subprocess
 import pytest
 
 from longmc.experiments import load, run
-from support import cli, journals, saved, stored_bytes, study, summary_bytes, wait_for
+from support import (
+    cli,
+    foreign_study,
+    journals,
+    needs_octave,
+    needs_r,
+    saved,
+    stored_bytes,
+    study,
+    summary_bytes,
+    wait_for,
+)
 
 # Asked for by name, so that the tests never submit to a shared cluster by accident.
 needs_slurm = pytest.mark.skipif(
@@ -58,6 +69,19 @@ def test_an_array_with_a_wall_time_and_a_resubmission(tmp_path):
     assert (out / "report.html").exists()
     assert len(journals(out)) == 3
     assert "Nothing is missing" in cli("submit", path, "--out", out).stderr
+
+
+@needs_slurm
+@needs_r
+@needs_octave
+def test_r_and_octave_run_as_they_were_submitted(tmp_path):
+    path = foreign_study(tmp_path)
+    local = run(path, jobs=1)
+    _, jobs = submit(path, tmp_path / "out", "--tasks", 2)
+    for name in ("scale.R", "jitter.m"):
+        (tmp_path / name).unlink()
+    finish(jobs)
+    assert summary_bytes(tmp_path / "out") == summary_bytes(local.path)
 
 
 def test_the_script_keeps_labels_and_paths_as_text(tmp_path):

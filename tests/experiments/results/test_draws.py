@@ -1,7 +1,6 @@
 """draws.csv."""
 
 import re
-import shutil
 import subprocess
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 import pytest
 
 from longmc import run
-from support import ROOT, notes_of, saved, study, value
+from support import ROOT, needs_r, notes_of, saved, study, value
 
 # It refuses what rsimsum refuses, and gives NaN where that does: for a row without its `se`.
 SIMSUM = """
@@ -24,7 +23,7 @@ simsum <- function(data, estvarname, se = NULL, true, methodvar) {
 """
 
 
-@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+@needs_r
 def test_the_rsimsum_recipe_passes_only_what_rsimsum_can_use(tmp_path):
     joint = {"kind": "multivariate_local_whittle", "where": "n > 32"}
     config = study(

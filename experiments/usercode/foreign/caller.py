@@ -1,0 +1,97 @@
+"""Calling a function in R or Octave, in an interpreter that lasts as long as the run."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from longmc.errors import InputError, RunError
+
+from ...plan import Code
+from .. import worker_position
+from ..loading import imported_by
+from . import wire
+from .capture import versions_of
+from .interpreter import Interpreter, Reply
+from .languages import LANGUAGES, OCTAVE
+
+_SEED_WORDS = 4
+
+
+class ForeignCaller:
+    """Calls the function with seeded generators. The seed of a call is `seed` plus its row.
+
+    Raises an InputError for an option that cannot cross, a RunError if this machine cannot run the
+    code as it was captured, and InterpreterEnded if the interpreter crashes.
+    """
+
+    def __init__(self, code: Code, options: Mapping[str, Any], seed: int, is_batch: bool) -> None:
+        assert code.foreign is not None
+        self._language, self._seed = LANGUAGES[code.foreign.language], seed
+        self._is_batch, self._imported = is_batch, imported_by(code)
+        self._options = {name: self._encoded(code, name, value) for name, value in options.items()}
+        self._names: dict[tuple[str, ...], Any] = {}
+        for path in code.files:
+            self._imported.files.note_read(path)
+        kept = self._imported.interpreter
+        self._interpreter = kept if kept is not None and kept.close.alive else self._start(code)
+
+    def __call__(self, row: int, first: Any, **more: Any) -> Any:
+        """Return the function's result for a row. `first` is the series, or n."""
+        names = ("", *more, *self._options)
+        if names not in self._names:
+            self._names[names] = wire.as_list([wire.encoded(name) for name in names])
+        values = [*map(wire.encoded, (first, *more.values())), *self._options.values()]
+        arguments = wire.as_list([self._names[names], wire.as_list(values)])
+        words = np.random.SeedSequence(self._seed + row).generate_state(_SEED_WORDS)
+        is_batch_of_one = self._is_batch and (more["size"] if more else len(first)) == 1
+        # If the interpreter ends, the position stays, and so says where.
+        worker_position.enter_call(row)
+        reply = self._interpreter.call(words.astype(float), arguments, is_batch_of_one)
+        worker_position.leave_call()
+        self._note_files(reply)
+        if reply.error is None:
+            return reply.value
+        error = self._language.error(reply.error)
+        for call in reply.calls:
+            error.add_note(f"  in {call}")
+        raise error
+
+    def _encoded(self, code: Code, name: str, value: Any) -> Any:
+        try:
+            return wire.encoded(value, lists_are_rows=self._language is OCTAVE)
+        except TypeError as error:
+            raise InputError(
+                f"the option {name} of {code.name} cannot go to {self._language.name}: {error}"
+            ) from None
+
+    def _start(self, code: Code) -> Interpreter:
+        assert code.foreign is not None
+        file, sources = Path(code.module), code.foreign.sources
+        try:
+            interpreter = Interpreter(self._language, file, sources)
+        except InputError as error:
+            raise RunError(f"a worker cannot run {code.name}: {error}") from None
+        reply = interpreter.load(code.attribute)
+        self._note_files(reply)
+        if reply.error is not None:
+            raise RunError(f"a worker cannot load {code.name}: {' '.join(reply.error.split())}")
+        here, planned = (
+            versions_of(self._language, reply.value, file, sources),
+            code.foreign.versions,
+        )
+        for name in planned | here:
+            if here.get(name) != planned.get(name):
+                raise RunError(
+                    f"{code.name} was planned with {name} {planned.get(name, 'not loaded')}, and a "
+                    f"worker has {here.get(name, 'none')}; install the same versions everywhere, "
+                    "and run the study file again"
+                )
+        self._imported.interpreter = interpreter
+        return interpreter
+
+    def _note_files(self, reply: Reply) -> None:
+        for path in reply.files:
+            if not Path(path).is_dir():
+                self._imported.files.note_read(path)
