@@ -77,6 +77,10 @@ class Matcher:
             written = published.cells.get(heading)
             if name.lower() != "times" or name in self._columns or not written:
                 continue
+            if published.as_written.get(heading, "").endswith("%"):
+                raise InputError(
+                    f"{published.where}: times takes no %; for a percentage, write 100"
+                )
             try:
                 factor = factor_of(written, ours.subject.keys)
             except ValueError as error:

@@ -111,6 +111,13 @@ class CellBuilder:
             if n * q > limits.N:
                 raise ValueError(f"n x the number of series is above the limit of {limits.N:,}")
         holdout = self._holdout(scope, q)
+        for part in parts_of(spec) if holdout else ():
+            if "code" in part:
+                self._notes.append(
+                    f"With holdout, the process {part['kind']} is called with n + holdout. A break "
+                    "or a trend that it places by that length is not placed by the n that the "
+                    "methods see; for that, give it an option such as seen: n."
+                )
         resolved = [self._estimator(label, scope, Series(q, holdout)) for label in self._entries]
         positions = [position for position in resolved if position is not None]
         estimators = [self._estimators[position] for position in positions]

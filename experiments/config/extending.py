@@ -9,7 +9,14 @@ from longmc.validation import suggestion
 from .bundled import STUDY, bundled_studies
 from .dependencies import texts_in
 from .document import Document, read_document
-from .inherited_views import COMPARISONS, Offer, adapt_views, comparisons_of
+from .inherited_views import (
+    COMPARISONS,
+    Offer,
+    adapt_views,
+    as_list,
+    comparisons_of,
+    usual_statistic,
+)
 
 _OF_KINDS = ("estimators", "tests")
 _LABELLED = (*_OF_KINDS, "tables", "figures", "best")
@@ -83,15 +90,27 @@ def _merge(
 
 
 def _keep_comparisons(merged: Document, child: Document, section: str) -> None:
-    """Add the base's ratios or contrasts after the child's own, but for those of the same label."""
-    own = comparisons_of(child.data, section)
-    if own:
-        labels = {label for label, _ in own}
-        kept = [
-            entry for label, entry in comparisons_of(merged.data, section) if label not in labels
-        ]
-        given = child.data[section]
-        child.data[section] = [*(given if isinstance(given, list) else [given]), *kept]
+    """Add the base's ratios or contrasts after the child's own.
+
+    One with the label of an entry of the child's gives that its statistics, if both compare alike.
+    """
+    own = dict(comparisons_of(child.data, section))
+    if not own:
+        return
+    kept = []
+    for label, entry in comparisons_of(merged.data, section):
+        if label not in own:
+            kept.append(entry)
+        elif all(entry.get(side) == own[label].get(side) for side in ("of", "to")):
+            usual = usual_statistic(entry, merged.data)
+            both = [
+                *as_list(entry.get("statistics", usual)),
+                *as_list(own[label].get("statistics", usual)),
+            ]
+            own[label]["statistics"] = list(dict.fromkeys(map(str, both)))
+        else:
+            merged.notes.append(f"The base's {label} is replaced by yours, of the same label.")
+    child.data[section] = [*as_list(child.data[section]), *kept]
 
 
 def _drop_what_lost_its_estimator(merged: Document, before: Offer, own: Offer) -> None:

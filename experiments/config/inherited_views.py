@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, Self
 
 from .document import Document
+from .grid import axis_names
 
 COMPARISONS = {"ratios": ("/", "_ratio"), "contrasts": ("-", "_difference")}
 """For each key that compares two estimators: what joins their labels, and ends its statistics."""
 
 
-def _as_list(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     return [] if value is None else value if isinstance(value, list) else [value]
 
 
@@ -22,9 +23,16 @@ def comparisons_of(study: dict[str, Any], section: str) -> list[tuple[str, dict[
     joint, _ = COMPARISONS[section]
     return [
         (str(entry.get("label") or f"{entry.get('of')}{joint}{entry.get('to')}"), entry)
-        for entry in _as_list(study.get(section))
+        for entry in as_list(study.get(section))
         if isinstance(entry, dict)
     ]
+
+
+def usual_statistic(comparison: dict[str, Any], study: dict[str, Any]) -> str:
+    """Return what a ratio or a contrast compares if it lists no statistic."""
+    tests = study.get("tests") or ()
+    has_test = any(str(comparison.get(side)) in tests for side in ("of", "to"))
+    return "rejection05" if has_test else "mse"
 
 
 class Offer(NamedTuple):
@@ -35,6 +43,8 @@ class Offer(NamedTuple):
     """Those that it lists."""
     compared: dict[str, str]
     """The statistics of its ratios and contrasts, each with the statistic that it compares."""
+    columns: set[str]
+    """The axes of its grid, and the options that it sweeps."""
 
     @classmethod
     def of(cls, study: dict[str, Any]) -> Self:
@@ -46,10 +56,23 @@ class Offer(NamedTuple):
         for section, (_, ending) in COMPARISONS.items():
             for label, entry in comparisons_of(study, section):
                 labels.append(label)
-                names = _as_list(entry.get("statistics", "mse"))
+                names = as_list(entry.get("statistics", usual_statistic(entry, study)))
                 compared |= {f"{name}{ending}": str(name) for name in names}
-        statistics = [str(name) for name in _as_list(study.get("statistics"))]
-        return cls(list(dict.fromkeys(labels)), statistics, compared)
+        statistics = [str(name) for name in as_list(study.get("statistics"))]
+        return cls(list(dict.fromkeys(labels)), statistics, compared, _columns_of(study))
+
+
+def _columns_of(study: dict[str, Any]) -> set[str]:
+    sweeps = [study.get("grid"), *_sweeps([study.get("estimators"), study.get("tests")])]
+    return {name for sweep in sweeps if isinstance(sweep, dict) for name in axis_names(sweep)}
+
+
+def _sweeps(part: Any) -> Iterator[Any]:
+    """Yield every sweep in a part of a study, those under a switch too."""
+    if isinstance(part, dict):
+        yield part.get("sweep")
+    for item in part.values() if isinstance(part, dict) else part if isinstance(part, list) else ():
+        yield from _sweeps(item)
 
 
 def adapt_views(document: Document, before: Offer, kept_as_written: dict[str, Any]) -> None:
@@ -65,6 +88,10 @@ def adapt_views(document: Document, before: Offer, kept_as_written: dict[str, An
         lost |= set(before.statistics) - set(now.statistics)
     for section, name, view in list(_views(document.data)):
         own = (kept_as_written.get(section) or {}).get(name) or {}
+        if not _survives_without(view, before.columns - now.columns, own):
+            del document.data[section][name]
+            document.notes.append(f"{section}.{name} is left out: the study has nothing for it.")
+            continue
         for holder, own_holder, key in (
             (view.get("where"), own.get("where"), "estimator"),
             (view.get("where"), own.get("where"), "statistic"),
@@ -72,7 +99,7 @@ def adapt_views(document: Document, before: Offer, kept_as_written: dict[str, An
         ):
             if not isinstance(holder, dict) or not holder.get(key) or key in (own_holder or ()):
                 continue
-            listed = _as_list(holder[key])
+            listed = as_list(holder[key])
             names = [each for each in listed if str(each) not in lost]
             if key == "estimator":
                 names += [label for label in new_labels if label not in names]
@@ -87,6 +114,16 @@ def adapt_views(document: Document, before: Offer, kept_as_written: dict[str, An
                 break
             if names != listed:
                 holder[key] = names
+
+
+def _survives_without(view: dict[str, Any], lost: set[str], own: dict[str, Any]) -> bool:
+    """Take columns that are gone out of a view's layout, and return whether it can do without."""
+    for key in ("rows", "columns", "panels", "facet"):
+        if key not in own and lost & set(map(str, as_list(view.get(key)))):
+            view[key] = [name for name in as_list(view[key]) if str(name) not in lost]
+    if isinstance(view.get("where"), dict) and "where" not in own:
+        view["where"] = {name: kept for name, kept in view["where"].items() if name not in lost}
+    return not any(str(view.get(key)) in lost and key not in own for key in ("x", "y"))
 
 
 def _views(study: dict[str, Any]) -> Iterator[tuple[str, str, dict[str, Any]]]:

@@ -164,8 +164,14 @@ def _check_times(times: Any, plan: Plan, statistics: list[str]) -> None:
         require("times", "statistic", name, statistics)
     for written in times.values() if isinstance(times, dict) else [times]:
         for cell in plan.cells if written is not None else ():
+            # A swept option may serve too. A row that lacks it is refused when the table is made.
+            swept = {
+                name: value
+                for index in cell.estimators
+                for name, value in plan.estimators[index].variants[-1].swept.items()
+            }
             try:
-                factor_of(written, cell.values)
+                factor_of(written, swept | cell.values)
             except ValueError as error:
                 raise OptionError("times", str(error)) from None
 

@@ -83,7 +83,7 @@ def _result_table(
 def _written_factor(row: Row, times: Any) -> Any:
     """Return a row's factor as the table gives it, or None. A chosen m, say, is no statistic."""
     if isinstance(times, dict):
-        return times.get(row.statistic)
+        return times.get(row.statistic, times.get(row.statistic.removesuffix("_difference")))
     return None if row.statistic == row.subject.over else times
 
 
@@ -101,8 +101,8 @@ def _factors(rows: list[Row], times: Any) -> str:
     """Return a sentence on what the values are multiplied by, or "" if they are not."""
     if not isinstance(times, dict):
         return "" if times is None else f"Values are multiplied by {times}"
-    shown = {row.statistic for row in rows}
-    parts = [f"{name} by {written}" for name, written in times.items() if name in shown]
+    factors = {row.statistic: _written_factor(row, times) for row in rows}
+    parts = [f"{name} by {written}" for name, written in factors.items() if written is not None]
     return f"Values are multiplied: {', '.join(parts)}" if parts else ""
 
 

@@ -127,13 +127,17 @@ class StoredRun:
 
 def _failure_notes(failures: list[Failure]) -> list[str]:
     """Return a sentence on each of the first few failures, with any early stops first."""
-    notes = []
-    for failure in sorted(failures, key=lambda failure: not failure.stopped)[:_FAILURES_LISTED]:
+    notes, distinct = [], dict[tuple[Any, ...], Failure]()
+    for failure in failures:  # one error fails all the parameters of a variant alike
+        subject = [str(value) for name, value in failure.keys.items() if name != "parameter"]
+        distinct.setdefault((*subject, failure.count, failure.first, failure.reason), failure)
+    listed = sorted(distinct.values(), key=lambda failure: not failure.stopped)[:_FAILURES_LISTED]
+    for failure in listed:
         how_many = "Stopped early: all" if failure.stopped else f"{failure.count:,} of"
         notes.append(
             f"{how_many} {failure.replications:,} replications failed for "
             f"{describe(failure.keys)}. The first: {failure.reason}"
         )
-    if len(failures) > _FAILURES_LISTED:
-        notes.append(f"failures.csv lists {len(failures) - _FAILURES_LISTED:,} more.")
+    if len(failures) > len(listed):
+        notes.append(f"failures.csv lists {len(failures) - len(listed):,} more.")
     return notes

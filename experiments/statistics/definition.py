@@ -18,7 +18,7 @@ class Need(StrEnum):
     TRUE_VALUE = "true value"
     STANDARD_ERROR = "standard error"
     INTERVAL = "standard error, nor limits at that level"
-    TEST = "p-value, nor a standard error and a null value"
+    TEST = "p-value, nor a standard error and a null value, which null_d or null_at gives"
     TEST_STATISTIC = "test statistic"
     NULL_COUNTERPART = "counterpart in the null cell"
     CATEGORY = "entry under categories"

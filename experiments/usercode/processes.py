@@ -9,6 +9,7 @@ import numpy as np
 
 from longmc.dgp import Process
 from longmc.dgp.contract import Sampler
+from longmc.errors import InputError
 from longmc.estimators.contract import numbered
 from longmc.validation import Array, real, reals
 
@@ -57,6 +58,10 @@ class Trial:
     """A path depends on what was drawn on import, or in an earlier call."""
     truths: tuple[str, ...] = ()
     """The names of the true values that it returns beside a path."""
+
+
+class _MalformedTruths(ValueError):
+    """A process returned a true value that is no number."""
 
 
 class Simulation:
@@ -181,6 +186,8 @@ class UserProcess(Process):
                     path, truths = _split(drawn, 2 if self.batch else None)
                     path = np.array(path[0] if self.batch else path, float, ndmin=1)
                     found.append((path, tuple(truths)))
+            except _MalformedTruths as error:  # every replication's would be
+                raise InputError(f"{self.function.code.name}: {error}") from None
             except (Exception, SystemExit):
                 return []
         return found
@@ -207,7 +214,7 @@ def _split(drawn: Any, size: int | None) -> tuple[Any, dict[str, Array]]:
         own_axes = values.ndim - bool(size)
         if values.dtype.kind not in "biuf" or own_axes > 1 or (size and len(values) != size):
             each = " for each path" if size else ""
-            raise ValueError(f"the true value {name} must be a number or a vector{each}")
+            raise _MalformedTruths(f"the true value {name} must be a number or a vector{each}")
         names = numbered(str(name), values.shape[-1] if own_axes else 0)
         truths.update(zip(names, values.T if own_axes else [values], strict=True))
     return drawn["series"], truths

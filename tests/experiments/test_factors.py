@@ -86,7 +86,11 @@ def test_a_scaled_number_is_judged_as_the_plain_one_is(results, tmp_path):
 
 @pytest.mark.parametrize(
     ("row", "message"),
-    [(("coverage95", "93%", "100"), "scaled already"), (("mse", "1", "T"), "line 2")],
+    [
+        (("coverage95", "93%", "100"), "scaled already"),
+        (("mse", "1", "T"), "line 2"),
+        (("mse", "1", "100%"), "takes no %"),
+    ],
 )
 def test_a_factor_that_cannot_be_meant_is_refused(results, tmp_path, row, message):
     with pytest.raises(InputError, match=message):
@@ -102,3 +106,11 @@ def test_an_axis_called_times_is_still_an_axis(tmp_path):
     assert longmc.check(
         longmc.run(config, jobs=1), published(tmp_path, [("mean", "0.30", "3")])
     ).passed
+
+
+def test_a_factor_may_be_a_swept_option_and_scales_a_contrast_too():
+    swept = {"sweep": {"m": [8, 16]}}
+    estimators = {"lw": {"kind": "local_whittle", **swept}, "gph": {"kind": "gph", **swept}}
+    changes = {"contrasts": {"of": "lw", "to": "gph"}, "tables": {"t": {"times": {"mse": "m"}}}}
+    results = longmc.run(CONFIG | changes | {"estimators": estimators}, jobs=1)
+    assert f"{16 * value(results.summary, 'mse_difference', n=64, m=16):.4f}" in repr(results)

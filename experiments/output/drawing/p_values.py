@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from longmc.figure_style import add_legend, line_style, panels, wrapped
 from longmc.labels import describe
@@ -53,9 +54,10 @@ def p_value_figure(name: str, view: View, title: str, run: StoredRun) -> Figure:
             of_sizes.append(axes)
     if of_sizes:
         set_y_ranges(view, of_sizes)
-    add_legend(figure, handles)
-    if lacking:
-        figure.supxlabel(f"Not shown where they have no p-values: {', '.join(lacking)}", fontsize=8)
+    unseen = {
+        f"{method}: not shown where it has no p-values": Line2D([], [], ls="") for method in lacking
+    }
+    add_legend(figure, handles | unseen)
     return figure
 
 

@@ -130,3 +130,26 @@ def test_an_example_runs_by_name(tmp_path, monkeypatch):
     assert "test-sizes: " in cli("run", "test-sizes", "--dry-run").stdout
     results, _ = notes_of("hurvich_chen2000", replications=3)
     assert results.complete
+
+
+def extended(tmp_path, base, **changes):
+    saved(tmp_path, study(**base), "base.yaml")
+    return notes_of(saved(tmp_path, {"extends": "base.yaml", **changes}))
+
+
+def test_a_comparison_of_the_same_pair_keeps_the_bases_statistics(tmp_path):
+    pair = {"of": "lw", "to": "gph"}
+    changes = {"contrasts": pair | {"statistics": "bias"}, "ratios": pair | {"statistics": "mae"}}
+    results, _ = extended(tmp_path, {"contrasts": pair, "ratios": pair}, **changes)
+    wanted = {"mse_difference", "bias_difference", "mse_ratio", "mae_ratio"}
+    assert wanted <= set(results.summary["statistic"])
+
+
+def test_a_swept_option_goes_with_its_estimator(tmp_path):
+    base = {
+        "estimators": {"lw": {"kind": "local_whittle", "sweep": {"m": [8, 16]}}, "gph": "gph"},
+        "tables": {"t": {"rows": ["estimator", "m"]}},
+        "figures": {"f": {"statistic": "bias", "x": "m"}},
+    }
+    results, notes = extended(tmp_path, base, estimators={"lw": None})
+    assert "gph" in repr(results) and "figures.f is left out" in notes

@@ -18,7 +18,7 @@ def test_its_curves_pass_through_the_rejection_rates():
     figure = results.figures()["p"]
     size, power = figure.axes
     assert (size.get_ylabel(), power.get_xlabel()) == ("Rejection rate less the level", "True size")
-    assert "no p-values: dfa" in figure.get_supxlabel()
+    assert figure.legends[0].get_texts()[-1].get_text().startswith("dfa: not shown")
     for position, label in enumerate(["lw", "vs"]):
         levels, excess = size.lines[position].get_data()
         for level, name in ((0.05, "rejection05"), (0.2, "rejection20")):

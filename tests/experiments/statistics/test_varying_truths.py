@@ -106,7 +106,6 @@ def test_a_batch_returns_its_d_and_a_vector():
         ),
         (lambda x, u: {"series": x, "tau": u} if u < 0.9 else x, "no finite true value of tau"),
         (lambda x, u: {"x": x}, "its path must be series"),
-        (lambda x, u: {"series": x, "tau": "late"}, "must be a number"),
     ],
 )
 def test_a_bad_true_value_fails_its_replication(returned, reason):
@@ -158,3 +157,14 @@ def test_what_is_refused(changes, message):
 def test_a_holdout_that_nothing_forecasts_is_noted():
     _, notes = notes_of(study(**ONE_CELL, holdout="n // 40"))
     assert "holdout gives the true value of forecast" in notes
+
+
+def test_the_longer_path_of_a_users_process_is_named():
+    process = {"kind": lambda n, rng: rng.standard_normal(n), "d": 0}
+    assert "called with n + holdout" in notes_of(study(**ONE_CELL | {"dgp": process}, holdout=2))[1]
+
+
+def test_a_true_value_that_is_text_is_refused_before_any_work():
+    process = {"kind": lambda n, rng: {"series": rng.standard_normal(n), "model": "ar"}, "d": 0}
+    with pytest.raises(InputError, match="model must be a number"):
+        notes_of(study(**ONE_CELL | {"dgp": process}))
