@@ -206,7 +206,7 @@ def _split(drawn: Any, size: int | None) -> tuple[Any, dict[str, Array]]:
         )
     truths: dict[str, Array] = {}
     for name, value in drawn.items():
-        if name == "series":
+        if name == "series" or value is None or np.size(value) == 0:
             continue
         values = np.asarray(value)
         if size and values.ndim == 0:  # one value for the whole batch

@@ -228,7 +228,8 @@ class ResultColumns:
             if key == "d":
                 self.remarks.add(f"returns one d for {self._q} series, and is judged against each")
             return array[..., None]
-        raise TypeError(f"the function's {key} has shape {array.shape}, not {shape}")
+        hint = "; to return more than one thing, name each" if key == self._main_key else ""
+        raise TypeError(f"the function's {key} has shape {array.shape}, not {shape}{hint}")
 
     def _at_levels(self, p_values: Any) -> Array:
         """Return p-values of low precision as floats. One that rounds to a level becomes it."""

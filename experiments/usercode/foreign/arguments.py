@@ -31,7 +31,7 @@ def octave_declaration(source: str) -> Declaration:
     code = re.sub(r"[%#].*|\.\.\..*\n", " ", code)
     found = _DECLARATION.search(code)
     if found is None:
-        raise ValueError("it is a script, and must be a function file")
+        raise ValueError("the file is a script, and must be a function file")
     inputs = re.sub(r"=\s*(\[[^\]]*\]|'[^']*'|\"[^\"]*\"|[^,]*)", "", found["inputs"] or "")
     return Declaration(re.findall(r"\w+|~", inputs), re.findall(r"\w+", found["outputs"] or ""))
 

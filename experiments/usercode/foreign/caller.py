@@ -1,5 +1,6 @@
 """Calling a function in R or Octave, in an interpreter that lasts as long as the run."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from . import wire
 from .capture import versions_of
 from .interpreter import Interpreter, Reply
 from .languages import LANGUAGES, OCTAVE
+from .sources import reads_files
 
 _SEED_WORDS = 4
 
@@ -32,7 +34,7 @@ class ForeignCaller:
         self._is_batch, self._imported = is_batch, imported_by(code)
         self._options = {name: self._encoded(code, name, value) for name, value in options.items()}
         self._names: dict[tuple[str, ...], Any] = {}
-        for path in code.files:
+        for path in (*code.files, *self._files_among(options, code)):
             self._imported.files.note_read(path)
         kept = self._imported.interpreter
         self._interpreter = kept if kept is not None and kept.close.alive else self._start(code)
@@ -65,6 +67,16 @@ class ForeignCaller:
             raise InputError(
                 f"the option {name} of {code.name} cannot go to {self._language.name}: {error}"
             ) from None
+
+    def _files_among(self, options: Mapping[str, Any], code: Code) -> list[str]:
+        """Return the files that the options name, for Octave code that reads files."""
+        assert code.foreign is not None
+        file = Path(code.module)
+        texts = [value for value in options.values() if isinstance(value, str | os.PathLike)]
+        if self._language is not OCTAVE or not texts or not reads_files(file, code.foreign.sources):
+            return []
+        paths = [os.path.normpath(file.parent / text) for text in texts]
+        return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113 (any text is safe)
 
     def _start(self, code: Code) -> Interpreter:
         assert code.foreign is not None

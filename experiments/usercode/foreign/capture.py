@@ -22,6 +22,7 @@ def freeze_foreign(kind: str, language: Language, folder: Path) -> tuple[Code, l
     file = Path(os.path.normpath((folder / Path(written).expanduser()).absolute()))
     name = _function_name(file, name, language)
     sources = sources_of(file, language)
+    declared = octave_declaration(sources[str(file)]) if language is OCTAVE else None
     reply = _trial_load(kind, language, file, sources, name)
     # Loading may have found code that reading did not, as through a path that is put together.
     for path in map(Path, reply.files):
@@ -30,8 +31,8 @@ def freeze_foreign(kind: str, language: Language, folder: Path) -> tuple[Code, l
 
     described, notes, data_files = reply.value, [], []
     parameters, missing = described["parameters"], described["missing"]
-    if language is OCTAVE:
-        parameters, outputs = octave_declaration(sources[str(file)])
+    if declared is not None:
+        parameters, outputs = declared
         notes = _notes_on_outputs(kind, outputs)
         data_files = octave_data_files(file, sources)
         needed = [name for name, is_needed in octave_packages(file, sources).items() if is_needed]

@@ -56,7 +56,7 @@ OCTAVE = Language(
     (".m",),
     "octave-cli",
     "LONGMC_OCTAVE",
-    ("--quiet", "--no-history", "--path", str(SERVERS), "--eval", "longmc_server"),
+    ("-q", "-H", "-p", str(SERVERS), str(SERVERS / "start_longmc_server.m")),  # quiet, no history
     OctaveError,
 )
 LANGUAGES = {language.name: language for language in (R, OCTAVE)}

@@ -12,6 +12,22 @@ from .languages import OCTAVE, Language
 _LARGEST_FILE = 50_000_000
 # Whatever stands between two quotes. That finds too much, and so is safe from Octave's x'.
 _QUOTED = re.compile(r"""['"]([^'"\n\0]{1,200})(?=['"])""")
+_READING = re.compile(r"\b(load|fopen|importdata|readtable|readmatrix|csv2cell|\w+read)\b")
+_NOT_READING = re.compile(r"""\bpkg\W+load|\bfopen\s*\([^;\n]*,\s*['"][wa]t?['"]\s*\)""")
+_DATA_SUFFIXES = (
+    "",
+    ".txt",
+    ".csv",
+    ".tsv",
+    ".dat",
+    ".asc",
+    ".prn",
+    ".mat",
+    ".bin",
+    ".xls",
+    ".xlsx",
+)
+_DEPTH_OF_DATA = 2
 _PACKAGE_LOAD = re.compile(r"^[ \t]*pkg(?:[ \t]+load[ \t]+|\([ \t]*.load.[ \t]*,)([^;%#\n]+)")
 
 
@@ -50,14 +66,42 @@ def octave_files_used(file: Path, sources: Mapping[str, str]) -> list[str]:
     return used
 
 
+def reads_files(file: Path, sources: Mapping[str, str]) -> bool:
+    """Return whether an Octave function, or one that it mentions, has a call that reads a file."""
+    code = (
+        re.sub(r"(?m)^\s*[%#].*", "", sources[path]) for path in octave_files_used(file, sources)
+    )
+    return any(_READING.search(_NOT_READING.sub("", text)) for text in code)
+
+
 def octave_data_files(file: Path, sources: Mapping[str, str]) -> list[str]:
-    """Return the other files that the function names in quotes. Octave cannot say what it opens."""
+    """Return the other files that an Octave function may read. Octave cannot say what it opens.
+
+    Those are the ones that it names in quotes; and if it reads at all, all the data beside it.
+    """
     named = [
         each
         for path in octave_files_used(file, sources)
         for each in _named_paths(Path(path), sources[path], file.parent, absolute_too=True)
     ]
+    if reads_files(file, sources):
+        named += [path.with_name(f"{path.name}.mat") for path in named if path.name]
+        named += _data_in(file.parent, _DEPTH_OF_DATA)
     return sorted({str(path) for path in named if path.is_file()} - sources.keys())
+
+
+def _data_in(folder: Path, depth: int) -> Iterator[Path]:
+    """Yield the files of a folder and of those below it that may be data, but for longmc's runs."""
+    if (folder / "run.json").exists() or not os.access(folder, os.R_OK):
+        return
+    for path in folder.iterdir():
+        if path.name.startswith("."):
+            continue
+        if not path.is_dir():
+            if path.suffix.lower() in _DATA_SUFFIXES:
+                yield path
+        elif depth:
+            yield from _data_in(path, depth - 1)
 
 
 def octave_packages(file: Path, sources: Mapping[str, str]) -> dict[str, bool]:

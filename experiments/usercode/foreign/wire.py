@@ -36,6 +36,9 @@ class NamedNumbers:
     names: list[str]
     values: Array
 
+    def __repr__(self) -> str:
+        return f"a vector with the names {', '.join(self.names[:5])}"
+
     def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
         return np.array(self.values, dtype=dtype)
 

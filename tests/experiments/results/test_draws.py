@@ -23,6 +23,7 @@ simsum <- function(data, estvarname, se = NULL, true, methodvar) {
 """
 
 
+@pytest.mark.slow
 @needs_r
 def test_the_rsimsum_recipe_passes_only_what_rsimsum_can_use(tmp_path):
     joint = {"kind": "multivariate_local_whittle", "where": "n > 32"}

@@ -230,7 +230,7 @@ def refusal(language, code, entry, message):
         refusal("R", "require(absent2)\nfit <- function(x) 1", {}, "package absent2"),
         refusal("R", "f <- function() absent3::g()\nfit <- function(x) f()", {}, "package absent3"),
         refusal("R", "quit(status = 3)", {}, "R quit with status 3"),
-        refusal("Octave", "d = 1;", {}, "cannot load fit.m"),
+        refusal("Octave", "d = 1;", {}, "is a script"),
         refusal("Octave", "function d = fit(x)\n d = (1;", {}, "parse error"),
         refusal("Octave", "function d = fit(x)\n pkg load absent4\n d = 1;", {}, "package absent4"),
     ],
@@ -251,10 +251,31 @@ def test_a_package_that_is_optional_or_unused_need_not_be_there():
 
 @pytest.mark.parametrize(("language", "variable"), [("R", "RSCRIPT"), ("Octave", "OCTAVE")])
 def test_a_missing_interpreter_is_named(language, variable, monkeypatch):
-    config = study(estimators={"own": written(language, "", "")})
+    config = study(estimators={"own": written(language, "", "function d = fit(x)")})
     monkeypatch.setenv("PATH", "")
     with pytest.raises(InputError, match=f"needs {language}, .* LONGMC_{variable}"):
         longmc.run(config)
     monkeypatch.setenv(f"LONGMC_{variable}", "nowhere")
     with pytest.raises(InputError, match="is nowhere, which is not a program"):
         longmc.run(config)
+
+
+@pytest.mark.parametrize("language", [R, OCTAVE])
+def test_a_call_is_not_changed_by_the_one_before(language, tmp_path):
+    (tmp_path / "lib").mkdir()
+    kind = written(
+        language,
+        """fit <- function(x) {
+          setwd("lib"); was <- RNGkind()[1]; RNGkind("Wichmann-Hill")
+          was == "Mersenne-Twister" }""",
+        "function d = fit(x)\n d = isfolder('lib'); cd lib;",
+    )
+    assert list(draws_of({"own": kind})[0]["estimate"]) == [1] * 20
+
+
+@needs_r
+def test_fracdiffs_simulation_serves_as_it_is():
+    require_r_packages("fracdiff")
+    kind = written("R", "fit <- function(n, d) fracdiff::fracdiff.sim(n, d = d)", "")
+    draws, _ = draws_of({"gph": "gph"}, dgp={"kind": kind, "d": 0.3})
+    assert set(draws["true"]) == {0.3} and np.isfinite(draws["estimate"]).all()

@@ -53,6 +53,13 @@ R_PART, OCTAVE_PART = "part <- function() 1 # old", "function d = part()\n d = 1
             "Octave data",
             {"fit.m": "function d = fit(x)\n d = load('a.txt');", "a.txt": "% old\n1"},
         ),
+        case(
+            "Octave data, by a name that it puts together",
+            {
+                "fit.m": "function d = fit(x)\n d = load(['data' filesep sprintf('cv%d.txt', 1)]);",
+                "data/cv1.txt": "% old\n1",
+            },
+        ),
     ],
 )
 def test_an_edit_recomputes_even_if_no_number_shows_it(files, entry, tmp_path):

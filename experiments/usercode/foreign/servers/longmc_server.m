@@ -6,6 +6,7 @@ function longmc_server()
   requests = getenv("LONGMC_REQUESTS");
   replies = getenv("LONGMC_REPLIES");
   name = "";
+  folder = pwd();
   last_path = "";
   while true
     % A pipe is opened for each message, since the user's code may close all files.
@@ -23,6 +24,7 @@ function longmc_server()
         name = request.load;
         value = load_function(request.file, name);
       else
+        if !strcmp(pwd(), folder), cd(folder); end  % an earlier call may have left it
         seed_generators(request{1});
         result = feval(name, request{2}{2}{:});
         value = encode(result, 0);
@@ -74,7 +76,7 @@ end
 function calls = users_calls(stack)
   calls = {};
   for frame = flipud(stack(:))'
-    if !strncmp(frame.name, "longmc_server", 13) && numel(calls) < 20
+    if isempty(strfind(frame.name, "longmc_server")) && numel(calls) < 20
       calls{end + 1} = sprintf("%s, line %d", frame.name, frame.line);
     end
   end

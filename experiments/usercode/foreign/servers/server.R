@@ -94,6 +94,7 @@ local(envir = new.env(parent = baseenv()), {
 
   encode_result <- function(x) {
     if (inherits(x, "htest")) x <- list(statistic = x$statistic, p_value = x$p.value)
+    if (is.matrix(x) && any(colnames(x) %in% c("d", "statistic"))) x <- as.data.frame(x)
     if (is.null(names(x))) return(encode(x))
     names(x)[names(x) == "p.value"] <- "p_value"
     if (is.numeric(x)) return(c(NAMED_NUMBERS, encode_texts(names(x)), encode_numbers(x)))
@@ -163,12 +164,16 @@ local(envir = new.env(parent = baseenv()), {
 
   served <- NULL
   served_name <- NULL
+  generators <- NULL
+  folder <- NULL
 
   load_function <- function(file, name) {
     set.seed(0)
     source(file, encoding = if (l10n_info()$`UTF-8`) "UTF-8" else getOption("encoding"))
     served <<- get0(name, globalenv(), mode = "function", inherits = FALSE)
     served_name <<- name
+    generators <<- RNGkind()
+    folder <<- getwd()
     if (is.null(served)) {
       own <- Filter(function(other) is.function(get(other, globalenv())), ls(globalenv()))
       stop("it defines no function '", name, "'", if (length(own)) "; it has ", toString(own))
@@ -198,6 +203,9 @@ local(envir = new.env(parent = baseenv()), {
     variables <- c("x", sprintf("option%d", seq_along(arguments[-1])))
     frame <- list2env(structure(arguments, names = variables), parent = globalenv())
     symbols <- structure(lapply(variables, as.name), names = names(arguments))
+    # No call may depend on what an earlier one changed.
+    if (!identical(RNGkind(), generators)) suppressWarnings(do.call(RNGkind, as.list(generators)))
+    setwd(folder)
     set.seed(seed[1] %/% 2)
     result <- eval(as.call(c(as.name(served_name), symbols)), frame)
     encode_result(result)
