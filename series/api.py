@@ -1,8 +1,10 @@
-"""`longmc.estimate`: the estimates of `longmc estimate`, on data that are in memory."""
+"""`longmc.estimate`: the estimates of `longmc estimate`, on a file or on data in memory."""
 
+import os
 import sys
 import warnings
 from collections.abc import Hashable, Sequence
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -11,18 +13,19 @@ from numpy.typing import ArrayLike
 
 from longmc.errors import InputError
 from longmc.estimators import EstimationWarning
-from longmc.validation import OptionError, choice, integer
+from longmc.validation import OptionError, choice, flag, integer
 
 from .estimating import estimate_rows
+from .preparing import checked_preparation
 from .reading.formats.frames import table_from_frame
 from .reading.options import ReadOptions
-from .reading.series import series_in_table
+from .reading.series import read_series, series_in_table
 from .request import Request, method_calls
 from .rows import Row, flattened
 
 
 def estimate(
-    data: "ArrayLike | pd.Series[Any] | pd.DataFrame",
+    data: "ArrayLike | pd.Series[Any] | pd.DataFrame | str | os.PathLike[str]",
     method: str | Sequence[str] = "local_whittle",
     m: float | str | Sequence[float | str] | None = None,
     by: str | None = None,
@@ -35,17 +38,27 @@ def estimate(
     na: float | str | Sequence[float | str] | None = None,
     gaps: Literal["refuse", "drop"] = "refuse",
     time: str | None = None,
+    wide: bool = False,
+    sheet: str | None = None,
+    rows: tuple[int, int | None] | None = None,
+    every: int = 1,
+    decimal: Literal[".", ","] | None = None,
+    log: bool = False,
+    deseason: int | Literal["year"] | None = None,
+    diff: int = 0,
+    detrend: int = 0,
+    volatility: Literal["abs", "square", "log_square"] | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Estimate the memory of every series in a table, by several methods and bandwidths.
 
-    This is the command ``longmc estimate`` for data in memory. Dates, in the index or in any
-    columns, are checked for repeats, order and gaps, and are not taken for series.
+    This is the command ``longmc estimate``, for a file or for data in memory. Dates, in the index
+    or in any columns, are checked for repeats, order and gaps, and are not taken for series.
 
     Parameters
     ----------
-    data : array_like, Series or DataFrame
-        One series, or one in each column. Missing values at either end are trimmed.
+    data : array_like, Series, DataFrame or path
+        One series, or one in each column; or a file. Missing values at either end are trimmed.
     method : str or sequence of str, default "local_whittle"
         The names of functions in `longmc.estimators`.
     m : int, str or a sequence of them, optional
@@ -66,6 +79,27 @@ def estimate(
         What to do about gaps inside a series. "drop" closes them up, with a warning.
     time : str, optional
         The column of time, if it is not found by itself; or "none" for no check of time.
+    wide : bool, default False
+        Read a table of years by months, or by quarters, as one series.
+    sheet : str, optional
+        In a file: the sheet, the variable, or the member of a zip archive.
+    rows : (int, int or None), optional
+        In a file: the first and the last line to read, counting from 1.
+    every : int, default 1
+        In a file: read only one line in so many, from the first of `rows`.
+    decimal : {".", ","}, optional
+        In a file: the decimal mark, where it is in doubt.
+    log : bool, default False
+        Take logarithms first.
+    deseason : "year" or int, optional
+        Then remove the mean of each calendar day, week, month or quarter; or of each place in a
+        cycle of so many values.
+    diff : int, default 0
+        Then difference so many times.
+    detrend : int, default 0
+        Then remove a polynomial trend of this degree.
+    volatility : {"abs", "square", "log_square"}, optional
+        Last, take this of each value, for the memory of volatility.
     **options
         Further options, each for the methods and tests that have it.
 
@@ -73,8 +107,9 @@ def estimate(
     -------
     DataFrame
         A row for each method, bandwidth, series and window, with the fields of ``--json``:
-        column, method, n, m, d, se, H, lower, upper, warnings and more. A test adds columns such
-        as qu_test_statistic and qu_test_p_value.
+        column, method, n, m, d, se, H, lower, upper, warnings and more. The column read says what
+        was read, and what was left out. A test adds columns such as
+        qu_test_statistic and qu_test_p_value.
 
     Raises
     ------
@@ -99,7 +134,13 @@ def estimate(
     2      a  100  0.27
     3      b  100  0.46
     """
+    preparation = checked_preparation(log, deseason, diff, detrend, volatility)
+    is_file = isinstance(data, str | os.PathLike)
+    if not is_file and (sheet, rows, every, decimal) != (None, None, 1, None):
+        raise InputError("sheet, rows, every and decimal are for a file; slice the data yourself")
     try:
+        if decimal is not None:
+            choice("decimal", decimal, (".", ","))
         reading = ReadOptions(
             columns=[str(name) for name in _as_list(column)],
             every=True,
@@ -107,6 +148,11 @@ def estimate(
             time=time,
             missing=[str(code) for code in _as_list(na)],
             drop_gaps=choice("gaps", gaps, ("refuse", "drop")) == "drop",
+            wide=flag("wide", wide),
+            rows=_line_range(rows),
+            stride=integer("every", every, 1),
+            mark=decimal,
+            sheet=sheet,
         )
         request = Request(
             window=None if window is None else integer("window", window, 1),
@@ -118,15 +164,28 @@ def estimate(
                 bandwidths=_as_list(m),
             ),
             level=level,
+            differences=preparation.differences_to_add,
             show_progress=sys.stderr.isatty() or "ipykernel" in sys.modules,
         )
     except OptionError as error:
         raise InputError(str(error)) from None
-    table = table_from_frame(_as_frame(data), "the data", first_row=0)
-    rows = estimate_rows(series_in_table(table, reading), request)
-    for message in _warning_messages(rows):
+    if isinstance(data, str | os.PathLike):
+        found = read_series(Path(data), reading)
+    else:
+        found = series_in_table(table_from_frame(_as_frame(data), "the data", first_row=0), reading)
+    estimates = estimate_rows([preparation.apply(series) for series in found], request)
+    for message in _warning_messages(estimates):
         warnings.warn(message, EstimationWarning, stacklevel=2)
-    return pd.DataFrame([flattened(row.as_record()) for row in rows])
+    return pd.DataFrame([flattened(row.as_record()) for row in estimates])
+
+
+def _line_range(rows: Any) -> tuple[int, int] | None:
+    if rows is None:
+        return None
+    if not isinstance(rows, tuple | list) or len(rows) != 2:
+        raise OptionError("rows", "rows must be the first and the last line, as in (5, None)")
+    first = integer("rows", rows[0], 1)
+    return first, sys.maxsize if rows[1] is None else integer("rows", rows[1], first)
 
 
 def _warning_messages(rows: list[Row]) -> list[str]:

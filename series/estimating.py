@@ -1,14 +1,22 @@
 """Running every requested method and test on a user's series."""
 
+from dataclasses import replace
 from typing import Any
 
+from longmc.caller import argument
+from longmc.estimators.contract import FitWarning, WarningKind
 from longmc.progress import progress_bar
 
 from .joint import fit_together
 from .reading.extracting import Series
+from .reading.time.seasons import years_spanned
 from .request import Request
 from .rows import Record, Row, samples_of
 from .univariate import fit_separately
+
+# A cycle is the year's if it comes about so many times a year.
+_HARMONICS = (1, 2, 3, 4)
+_NEAR = 0.1
 
 
 def estimate_rows(found: list[Series], request: Request) -> list[Row]:
@@ -25,11 +33,28 @@ def estimate_rows(found: list[Series], request: Request) -> list[Row]:
                 rows += fit_together(call, found, request, advance)
             else:
                 rows += fit_separately(call, samples, request, advance)
+    for row in rows:
+        if row.fit_warnings:
+            row.fit_warnings = [_with_advice(each, row.sample.series) for each in row.fit_warnings]
     estimates = [row for row in rows if not row.call.is_test]
     tests = [row for row in rows if row.call.is_test]
     if tests:
         _attach_tests(estimates, tests)
     return estimates
+
+
+def _with_advice(warning: FitWarning, series: Series) -> FitWarning:
+    """Return a warning of a cycle with the option that removes it: by the calendar, if it can."""
+    if warning.kind is not WarningKind.CYCLE:
+        return warning
+    years = years_spanned(series.axis, series.rows)
+    per_year = (
+        (series.time_index[-1] - series.time_index[0] + 1) / years / warning.period if years else 0
+    )
+    is_yearly = years >= 1.99 and any(abs(per_year / k - 1) < _NEAR for k in _HARMONICS)
+    option = argument("deseason", "year" if is_yearly else round(warning.period))
+    advised = FitWarning.of_cycle(warning.period, f"as {option} does for seasonal means")
+    return replace(warning, text=advised.text)
 
 
 def _attach_tests(estimates: list[Row], tests: list[Row]) -> None:

@@ -58,6 +58,7 @@ def _cut(series: Series, kept: Rows) -> Series:
         series,
         values=series.values[kept],
         time_index=series.time_index[kept],
+        rows=series.rows[kept],
         typed_notices=notices,
         time_label=lambda position: series.time_label(int(kept[position])),
     )

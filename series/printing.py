@@ -6,6 +6,8 @@ from collections.abc import Hashable, Iterator
 from longmc.estimators.contract import METHODS
 from longmc.plain_text import aligned
 
+from .reading.account import joint_sentence
+from .reading.extracting import Series
 from .rows import Record, Row
 
 _MOST_WARNING_LINES = 20
@@ -125,6 +127,12 @@ def _test_lines(record: Record) -> list[str]:
             f"at {_SIGNIFICANCE:.0%} it {verdict}"
         )
     return lines
+
+
+def reading_line(found: list[Series]) -> str:
+    """Return the line that says what was read."""
+    titles, accounts = [series.title for series in found], [series.account for series in found]
+    return f"read: {joint_sentence(titles, accounts)}"
 
 
 def warning_lines(rows: list[Row]) -> list[str]:

@@ -87,6 +87,7 @@ class Row:
             **self.tests,
             "warnings": [warning.text for warning in self.warnings],
             "notes": list(self.notes),
+            "read": self.sample.series.how_it_was_read,
         }
 
 

@@ -17,7 +17,6 @@ from support import ROOT, cli, study
 SCANNED_FOLDERS = ["core", "dgp", "estimators", "series", "experiments"]
 USED_ONLY_BY_THE_COMMAND = [
     "series/plots.py",  # --plot
-    "series/preparing.py",  # --log, --deseason, --diff and --detrend
     "series/printing.py",  # the terminal
     "experiments/cli/",
     "experiments/workflows/locating.py",  # the default folder
@@ -172,13 +171,14 @@ def test_the_advice_on_a_unit_root_differences_the_series(function):
     assert "np.diff(x)" in only_warning(function, X.cumsum())
 
 
-@pytest.mark.parametrize("function", [local_whittle, longmc.estimate])
 @pytest.mark.parametrize("x", [SEASONAL, SEASONAL.tolist(), pd.Series(SEASONAL, MONTHS)])
-def test_the_advice_on_a_cycle_removes_the_seasonal_means(function, x):
-    code = only_warning(function, x).rpartition(": ")[2]
+def test_the_advice_on_a_cycle_removes_the_seasonal_means(x):
+    code = only_warning(local_whittle, x).rpartition(": ")[2]
     by_year = SEASONAL.reshape(-1, 12)
     expected = (by_year - by_year.mean(axis=0)).ravel()
     assert np.asarray(eval(code, {"x": x, "np": np, "pd": pd})) == pytest.approx(expected)
+    period = re.search(r"deseason=(\S+)", only_warning(longmc.estimate, x))[1]
+    assert d_of(x, deseason=ast.literal_eval(period)) == d_of_each(expected)
 
 
 def test_the_advice_on_a_trend_suits_both_callers():

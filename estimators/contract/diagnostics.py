@@ -1,6 +1,7 @@
 """Diagnostics of an estimate on a user's series: the reasons not to take it at face value."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -57,14 +58,17 @@ def diagnose(
     is_doubtful = (flags != 0) | (positions != INSIDE) | (peaks != NO_PEAK)
     for row in sorted({*np.flatnonzero(is_doubtful).tolist(), *own}):
         findings = [*own.get(row, ()), *_check_flags(method, batch, row, int(flags[row]))]
+        cycle = None
         # A cycle, or a bound of the search, already explains an estimate that is out of range.
         if peaks[row] != NO_PEAK:
-            findings.append((WarningKind.CYCLE, _describe_cycle(batch, row, int(peaks[row]))))
+            cycle = _cycle_warning(batch, row, int(peaks[row]))
         elif positions[row] == NEAR_LOWER_END:
             findings += _check_lower_end(method, batch, row)
         elif not flags[row] & AT_BOUND:
             findings += _check_range(method, batch, row, float(d[row]), int(positions[row]))
         found += [FitWarning(kind, text, series=first + row) for kind, text in findings]
+        if cycle is not None:
+            found.append(replace(cycle, series=first + row))
     return found
 
 
@@ -124,7 +128,7 @@ def _above_range(method: Method, d: float) -> _Finding:
     return WarningKind.ABOVE_RANGE, f"{text}, or {alternative}"
 
 
-def _describe_cycle(batch: Batch, row: int, peak: int) -> str:
+def _cycle_warning(batch: Batch, row: int, peak: int) -> FitWarning:
     """Return the warning of a cycle near the Fourier frequency j = `peak`, with its period."""
     transform = batch.transform[row]
     # The transform is symmetric, which gives the last frequency a neighbour above it.
@@ -137,16 +141,12 @@ def _describe_cycle(batch: Batch, row: int, peak: int) -> str:
     has_whole_cycles = abs(offset) < 0.1 and batch.n % peak == 0
     whole_period = batch.n // peak if has_whole_cycles else round(period)
     is_nearly_whole = abs(period - whole_period) < max(0.02 * period, 0.05)
-    shown = str(whole_period) if is_nearly_whole else f"{period:.1f}"
     how = worded(
         command=f"as --deseason {whole_period} does for seasonal means",
         python="as this does for the seasonal means of one series x without gaps: "
         f'x - pd.Series(x).groupby(np.arange(len(x)) % {whole_period}).transform("mean")',
     )
-    return (
-        f"the series has a cycle with a period of about {shown}, which distorts the estimate; "
-        f"remove it first, {how}"
-    )
+    return FitWarning.of_cycle(whole_period if is_nearly_whole else float(period), how)
 
 
 def _differences_show_higher_d(batch: Batch, row: int, high: float) -> bool:

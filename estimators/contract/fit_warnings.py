@@ -41,6 +41,17 @@ class FitWarning:
     """Where many series were fitted one by one, which of them it is about, counting from 0."""
     column: int | None = None
     """In a joint fit, the column that it is about, counting from 0; None if it is about all."""
+    period: float = 0
+    """That of a cycle, in values."""
+
+    @classmethod
+    def of_cycle(cls, period: float, how_to_remove: str) -> "FitWarning":
+        shown = period if isinstance(period, int) else f"{period:.1f}"
+        text = (
+            f"the series has a cycle with a period of about {shown}, which distorts the estimate; "
+            f"remove it first, {how_to_remove}"
+        )
+        return cls(WarningKind.CYCLE, text, period=period)
 
     @property
     def message(self) -> str:
@@ -85,7 +96,7 @@ def collecting_warnings() -> Iterator[list[FitWarning]]:
 
 
 def report_warnings(found: list[FitWarning], series_count: int | None = None) -> None:
-    """Raise an EstimationWarning for the first warning of each kind, unless they are collected.
+    """Raise an EstimationWarning for the first of each kind and column, unless they are collected.
 
     Give `series_count` for a call with `axis=`, and each message says how many series it is about.
     """
@@ -95,9 +106,9 @@ def report_warnings(found: list[FitWarning], series_count: int | None = None) ->
         return
     if is_quiet():
         return
-    by_kind: dict[WarningKind, list[FitWarning]] = {}
+    by_kind: dict[tuple[WarningKind, int | None], list[FitWarning]] = {}
     for warning in found:
-        by_kind.setdefault(warning.kind, []).append(warning)
+        by_kind.setdefault((warning.kind, warning.column), []).append(warning)
     for alike in by_kind.values():
         first = alike[0]
         which = ""

@@ -23,7 +23,7 @@ _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))")
 
 
 def estimate(
-    file: Annotated[Path, Argument(help="Text, xlsx, dta, npy or Parquet; - for stdin.")],
+    file: Annotated[Path, Argument(help="Text, Excel, R, MATLAB, JSON and more; - for stdin.")],
     column: Annotated[Repeatable, Option(help="A name, or a position from 1. Repeatable.")] = None,
     every: Annotated[bool, Option("--all", help="Every column that is a series.")] = False,
     by: Annotated[
@@ -35,17 +35,23 @@ def estimate(
     ] = None,
     gaps: Annotated[str, Option(metavar="refuse|drop", help="drop closes up the gaps.")] = "refuse",
     rows: Annotated[str | None, Option(metavar="A:B", help="Only these lines of the file.")] = None,
+    stride: Annotated[
+        int, Option("--every", min=1, metavar="K", help="Of those lines, every Kth.")
+    ] = 1,
     time: Annotated[
         str | None, Option(metavar="COLUMN", help="The column of time, or none.")
     ] = None,
     decimal: Annotated[str | None, Option(help="The decimal mark, where it is in doubt.")] = None,
-    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
+    sheet: Annotated[str | None, Option(help="A sheet, a variable, or a member of a zip.")] = None,
     log: Annotated[bool, Option("--log", help="Take logarithms first.")] = False,
     deseason: Annotated[
-        int | None, Option(min=2, metavar="PERIOD", help="Then remove seasonal means.")
+        str | None, Option(metavar="year|PERIOD", help="Then remove seasonal means.")
     ] = None,
     diff: Annotated[int, Option(min=0, max=5, help="Then difference this many times.")] = 0,
     detrend: Annotated[int, Option(min=0, max=10, help="Then remove a trend of this degree.")] = 0,
+    volatility: Annotated[
+        str | None, Option(metavar="abs|square|log_square", help="Last, take this of each return.")
+    ] = None,
     method: Annotated[Repeatable, Option(help="Repeatable.  [default: local_whittle]")] = None,
     test: Annotated[
         Repeatable, Option(metavar="KIND", help="A test beside it, such as qu_test.")
@@ -72,7 +78,7 @@ def estimate(
     # Imported only now, so that `longmc --help` need not wait for pandas and numba.
     from longmc.series import printing, saving
     from longmc.series.estimating import estimate_rows
-    from longmc.series.preparing import Preparation
+    from longmc.series.preparing import checked_preparation
     from longmc.series.reading.options import ReadOptions
     from longmc.series.reading.series import read_series
     from longmc.series.request import Request, method_calls, with_default_method
@@ -80,6 +86,8 @@ def estimate(
     mark = _decimal_mark(decimal)
     if gaps not in ("refuse", "drop"):
         raise InputError(f"--gaps must be refuse or drop, and not {gaps}")
+    period = int(deseason) if deseason is not None and deseason.isdecimal() else deseason
+    preparation = checked_preparation(log, period, diff, detrend, volatility)
     _check_output_files(file, plot=plot, out=out)
     calls = method_calls(
         methods=with_default_method(listed(method), joint),
@@ -92,7 +100,7 @@ def estimate(
         level=level,
         window=window,
         step=step,
-        differences=diff,
+        differences=preparation.differences_to_add,
         joint=joint,
         show_progress=True,
     )
@@ -105,14 +113,14 @@ def estimate(
         drop_gaps=gaps == "drop",
         wide=wide,
         rows=_line_range(rows),
+        stride=stride,
         mark=mark,
         sheet=sheet,
     )
-    preparation = Preparation(
-        log=log, seasonal_period=deseason or 0, differences=diff, trend_degree=detrend
-    )
 
-    found = [preparation.apply(series) for series in read_series(file, reading)]
+    as_read = read_series(file, reading)
+    say(printing.reading_line(as_read))
+    found = [preparation.apply(series) for series in as_read]
     if plot is not None:
         from longmc.figure_style import render
         from longmc.series import plots

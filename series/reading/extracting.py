@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +11,15 @@ from longmc.caller import argument, worded
 from longmc.errors import InputError
 from longmc.validation import Array
 
+from .account import Account, as_runs
+from .advice import put_on_a_grid
 from .missing_codes import suspected_code
 from .notices import Notice, NoticeKind
 from .numbers import number_with_either_mark
 from .options import ReadOptions
 from .table import Column, Rows, Table, take_rows
 from .time.axis import TimeAxis
+from .time.seasons import step_in_words
 from .time.spacing import Spacing, spacing_of
 
 _FEWEST_VALUES_WITH_TOTAL = 20
@@ -24,6 +27,11 @@ _TOTAL_STANDS_OUT = 3
 """A total is more than so many times as large as any other value."""
 _TOTAL_TOLERANCE = 1e-4
 """The relative error that rounding in the file may give a total."""
+# A run of equal values is remarked on if it has so many, is such a share of the series, and is so
+# many times as long as the usual run.
+_SHORTEST_STANDSTILL = 20
+_SHARE_OF_A_STANDSTILL = 0.05
+_STANDSTILL_STANDS_OUT = 20
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,10 @@ class Series:
     """For each value, its number of steps in time from the first row of its table or group."""
     typed_notices: list[Notice]
     """What the user should know of how it was read."""
+    account: Account
+    axis: TimeAxis | None
+    rows: Rows
+    """The row of the axis that each value has."""
     group: str | None = None
     """In a long table, the label of its rows."""
     time_label: Callable[[int], str | int] = int
@@ -45,6 +57,11 @@ class Series:
     def notices(self) -> list[str]:
         """Return the texts of the notices."""
         return [notice.text for notice in self.typed_notices]
+
+    @cached_property
+    def how_it_was_read(self) -> str:
+        """Return its account in full, as one line."""
+        return self.account.sentence(f"'{self.title}'")
 
     @property
     def title(self) -> str:
@@ -64,7 +81,10 @@ class RowGroup:
         options: ReadOptions,
         label: str | None,
         notices: list[str],
+        left_out: tuple[str, ...],
+        runs_outside: list[tuple[int, int]],
     ) -> None:
+        self._left_out, self._runs_outside = left_out, runs_outside
         self._table = table
         self._rows = rows
         self._axis = axis
@@ -78,7 +98,7 @@ class RowGroup:
         codes = [number_with_either_mark(code) for code in options.missing]
         self._missing_codes = [code for code in codes if code is not None]
 
-    def series(self, column: Column) -> Series:
+    def series(self, column: Column, name: str) -> Series:
         """Return the series that a column of numbers has in these rows.
 
         Raises InputError if it is empty, or has text, a gap or an undeclared code for missing.
@@ -99,15 +119,57 @@ class RowGroup:
             where = self._table.row_name(rows[-1])
             text = f"left out the last value, on {where}, as it is the sum of the others"
             notices.append(Notice(text, NoticeKind.TOTAL_LEFT_OUT))
-            values, time_index = values[:-1], time_index[:-1]
+            values, time_index, rows = values[:-1], time_index[:-1], rows[:-1]
+        notices += self._check_for_standstill(values, rows)
         return Series(
-            column.name,
+            name,
             values,
             time_index,
             notices,
+            self._account(rows),
+            self._axis,
+            rows,
             group=self._label,
             time_label=partial(self._time_label, rows),
         )
+
+    def _account(self, rows: Rows) -> Account:
+        """Return the account of a series that has its values from those of this group's rows."""
+        table, axis = self._table, self._axis
+        dropped = np.empty(0, np.intp)
+        if len(rows) < len(self._rows):
+            is_used = np.isin(table.line_numbers[self._rows], table.line_numbers[rows])
+            dropped = table.line_numbers[self._rows[~is_used]]
+        span = ""
+        if axis is not None:
+            step = step_in_words(axis, rows)
+            span = f" from {axis.label(rows[0])} to {axis.label(rows[-1])}, step {step}"
+        return Account(
+            source=table.source,
+            time="" if axis is None else axis.name,
+            span=span,
+            n=len(rows),
+            left_out=self._left_out,
+            unit=table.unit,
+            unused_rows=as_runs(self._runs_outside, dropped),
+        )
+
+    def _check_for_standstill(self, values: Array, rows: Rows) -> list[Notice]:
+        """Return a notice of a long run of equal values, in a series that otherwise moves."""
+        moves = values[1:] != values[:-1]
+        shortest = max(_SHORTEST_STANDSTILL, _SHARE_OF_A_STANDSTILL * len(values))
+        if len(values) - np.count_nonzero(moves) < shortest or not moves.any():
+            return []
+        edges = np.flatnonzero(np.concatenate([[True], moves, [True]]))
+        lengths = np.diff(edges)
+        start, length = edges[lengths.argmax()], int(lengths.max())
+        if length < max(shortest, _STANDSTILL_STANDS_OUT * np.median(lengths)):
+            return []
+        text = (
+            f"{length:,} values in a row are {values[start]:g}, from "
+            f"{self._table.row_name(rows[start])}; if they fill a gap, they distort the estimate"
+        )
+        return [Notice(text, NoticeKind.STANDSTILL)]
 
     def _time_label(self, rows: Rows, position: int) -> str | int:
         """Return the date at a position; without dates, a frame's row, or the position from 1."""
@@ -178,12 +240,12 @@ class RowGroup:
             return []
         if not self._options.drop_gaps:
             before, after = self._rows[jumps[0] - 1], self._rows[jumps[0]]
-            fault = f"has a gap ({len(jumps)} in all)"
+            fault = f"has a gap ({len(jumps)} in all); {_advice_on_gaps()}"
             if spacing.is_uneven:
-                fault = "is not evenly spaced"
+                fault = f"is not evenly spaced; {put_on_a_grid()}"
             raise InputError(
                 f"{self._table.location(after)}: {axis.name} jumps from {axis.label(before)} to "
-                f"{axis.label(after)}, so the series {fault}; {_advice_on_gaps()}"
+                f"{axis.label(after)}, so the series {fault}"
             )
         if spacing.is_uneven:
             text = f"took {len(jumps)} uneven steps of {axis.name} for even ones"
@@ -207,7 +269,7 @@ class RowGroup:
         number = f"{code.value:.10g}"
         # The argument must equal the code exactly, which may take more than ten digits.
         exact = number if float(number) == code.value else repr(code.value)
-        declaration = worded(command=f"--na {number}", python=f"na={exact}")
+        declaration = argument("na") + worded(command=" ", python="=") + exact
         message = (
             f"{number} in column '{column.name}' looks like a code for missing, and occurs "
             f"{is_code.sum()} times; declare it with {declaration}, "

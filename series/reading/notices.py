@@ -15,6 +15,7 @@ class NoticeKind(Enum):
     GAPS_CLOSED = auto()
     UNEVEN_STEPS = auto()
     SUSPECTED_CODE = auto()
+    STANDSTILL = auto()
     TOTAL_LEFT_OUT = auto()
     CUT_TO_SHARED_ROWS = auto()
 

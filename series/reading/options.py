@@ -26,6 +26,8 @@ class ReadOptions:
     """Whether to read a table of years by months, or of bare numbers, as one series."""
     rows: tuple[int, int] | None = None
     """The first and the last line to read, counting from 1."""
+    stride: int = 1
+    """Read only one line in so many, from the first that `rows` names."""
     mark: DecimalMark | None = None
     sheet: str | None = None
-    """The title of a workbook's sheet."""
+    """The title of a workbook's sheet, or the name of a variable or of an archive's member."""

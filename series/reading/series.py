@@ -1,5 +1,6 @@
 """Reading a user's series from a file or a table. This is the reader's entry point."""
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,13 +10,18 @@ from numpy.typing import NDArray
 from longmc.caller import argument, worded
 from longmc.errors import InputError
 
+from .account import runs_outside
 from .columns import find_series_columns, named_series_column
 from .extracting import RowGroup, Series
 from .formats.files import read_table
+from .layout.rare import refuse_rare_layout
 from .layout.wide import as_long_table
 from .options import ReadOptions
 from .table import Column, Rows, Table
+from .time.axis import TimeAxis, sample_of
+from .time.calendar import Times
 from .time.find_time import FoundTime, find_time
+from .time.numeric import is_mostly_monotonic
 from .time.order import rows_in_time_order
 from .time.parts import yearly_mean_rows
 
@@ -29,7 +35,13 @@ def read_series(path: Path, reading: ReadOptions | None = None) -> list[Series]:
     Raises InputError wherever the file leaves something open that the options do not settle.
     """
     reading = reading or ReadOptions()
-    return series_in_table(read_table(path, reading), reading)
+    table = read_table(path, reading)
+    try:
+        return series_in_table(table, reading)
+    except InputError as error:
+        if table.defect is None:
+            raise
+        raise InputError(table.defect) from error
 
 
 def series_in_table(table: Table, options: ReadOptions) -> list[Series]:
@@ -47,6 +59,8 @@ def series_in_table(table: Table, options: ReadOptions) -> list[Series]:
         if is_mean.any():
             return series_in_table(_without_yearly_means(table, is_mean), options)
 
+    if axis is not None:
+        refuse_rare_layout(table, axis)
     if options.wide:
         if options.columns:
             raise InputError(
@@ -55,7 +69,13 @@ def series_in_table(table: Table, options: ReadOptions) -> list[Series]:
                     python="a wide table is read as one series, so no column can be chosen",
                 )
             )
-        table, axis = as_long_table(table, axis)
+        # Years that are not to be checked are still no values.
+        years = axis or find_time(table).axis
+        if axis is None and years is not None and years.is_calendar:
+            refuse_rare_layout(table, years)
+            table, _ = as_long_table(table, years)
+        else:
+            table, axis = as_long_table(table, axis)
         columns = table.columns[-1:]
         if by is not None:
             by = table.column_named(by.name)
@@ -66,16 +86,38 @@ def series_in_table(table: Table, options: ReadOptions) -> list[Series]:
     has_dates = axis is not None and axis.is_calendar
     if by is None and not has_dates:
         notices += _notice_of_panel(table)
+    used = {*columns, by, *(axis.columns if axis is not None else ())}
+    unused = [f"the column '{column.name}'" for column in table.columns if column not in used]
+    left_out, outside = (*unused, *table.left_out), runs_outside(table)
+    names = _distinct_names(table, columns)
     found: list[Series] = []
     for label, rows in _rows_by_group(table, by):
         order_notices: list[str] = []
         if axis is not None:
             rows, order_notices = rows_in_time_order(table, axis, rows)
         group = RowGroup(
-            table, rows, axis=axis, options=options, label=label, notices=notices + order_notices
+            table,
+            rows,
+            axis=axis,
+            options=options,
+            label=label,
+            notices=notices + order_notices,
+            left_out=left_out,
+            runs_outside=outside,
         )
-        found += [group.series(column) for column in columns]
+        found += [group.series(column, name) for column, name in zip(columns, names, strict=True)]
     return found
+
+
+def _distinct_names(table: Table, columns: list[Column]) -> list[str]:
+    """Return the columns' names, with the position of any that another shares."""
+    counts = Counter(column.name for column in set(columns))
+    return [
+        f"{column.name} (column {table.columns.index(column) + 1})"
+        if counts[column.name] > 1
+        else column.name
+        for column in columns
+    ]
 
 
 def _choose_time(table: Table, options: ReadOptions, by: Column | None) -> FoundTime:
@@ -93,6 +135,9 @@ def _choose_time(table: Table, options: ReadOptions, by: Column | None) -> Found
         return FoundTime(axis=None, columns=not_series, notices=[])
     named = [table.column_named(name) for name in options.time.split(",")]
     axis = find_time(replace(table, columns=named)).axis
+    numbers = named[0].numbers if len(named) == 1 else None
+    if axis is None and numbers is not None and is_mostly_monotonic(sample_of(numbers)):
+        axis = TimeAxis(Times(numbers, ""), tuple(named), is_calendar=False)
     if axis is None:
         raise InputError(
             f"{argument('time')}: '{options.time}' of {table.source} cannot be read as time"
@@ -145,6 +190,13 @@ def _rows_by_group(table: Table, by: Column | None) -> list[tuple[str | None, Ro
     if by is None:
         return [(None, np.arange(table.row_count))]
     codes, labels = by.factorize()
+    counts = Counter(labels)  # those that differ only in their blanks look alike
+    labels = [
+        f"{label} (from {table.row_name(int(np.argmax(codes == code)))})"
+        if counts[label] > 1
+        else label
+        for code, label in enumerate(labels)
+    ]
     order = np.argsort(codes, kind="stable")
     group_ends = np.cumsum(np.bincount(codes))
     return list(zip(labels, np.split(order, group_ends[:-1]), strict=True))

@@ -101,6 +101,15 @@ class Table:
     """What those numbers count: a text's lines, a frame's rows, or a transposed text's columns."""
     why_numbered: str | None = None
     """If there are headings but the columns are numbered all the same, the notice of why."""
+    extent: tuple[int, int] | None = None
+    """The numbers of the first and the last row that the source has, if those are known."""
+    left_out: tuple[str, ...] = ()
+    """What else the file holds, such as "the sheet Notes"."""
+    defect: str | None = None
+    """What is wrong with the file, and is the likely cause if no series can be read from it."""
+
+    def leaving_out(self, parts: list[str]) -> "Table":
+        return replace(self, left_out=(*self.left_out, *parts))
 
     @property
     def row_count(self) -> int:

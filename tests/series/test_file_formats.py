@@ -191,4 +191,5 @@ def test_a_year_column_is_never_the_series(tmp_path):
 def test_standard_input(tmp_path):
     (tmp_path / "x.csv").write_text(table(), encoding="utf-8")
     piped = command("estimate", "-", "--json", input=table(), encoding="utf-8")
-    assert piped.stdout == cli("estimate", tmp_path / "x.csv", "--json").stdout
+    of_file = cli("estimate", tmp_path / "x.csv", "--json").stdout
+    assert piped.stdout == of_file.replace(str(tmp_path / "x.csv"), "standard input")

@@ -59,7 +59,7 @@ def test_a_gap_is_found(tmp_path, form):
 def test_uneven_ages_are_refused(tmp_path, name):
     ages = np.cumsum(np.random.default_rng(2).exponential(30, len(X))).round(2)
     text = f"{name},d18O\n" + rows(lambda t, x, i: f"{t},{x}", ages)
-    with pytest.raises(InputError, match=r"is not evenly spaced.*--gaps drop"):
+    with pytest.raises(InputError, match=r"is not evenly spaced; average it"):
         read(tmp_path, text, "d18O")
     assert "uneven steps" in read(tmp_path, text, drop_gaps=True).notices[0]
 
@@ -67,6 +67,6 @@ def test_uneven_ages_are_refused(tmp_path, name):
 def test_years_above_months_are_refused_with_lines_to_choose(tmp_path):
     text = "when,x\n" + "".join(f"{year},5.5\n" for year in range(2000, 2020))
     text += rows(lambda t, x, i: f"{t:%Y %b},{x}")
-    with pytest.raises(InputError, match="such as 22:261 for 2000 Jan to 2019 Dec"):
+    with pytest.raises(InputError, match="22:261 for 2000 Jan to 2019 Dec"):
         read(tmp_path, text)
     assert read(tmp_path, text, rows=(22, 261)).values.tolist() == X.tolist()

@@ -62,7 +62,7 @@ def test_a_constant_window_has_no_estimate_and_a_constant_series_is_refused():
     with warnings.catch_warnings(action="ignore"):
         found = longmc.estimate(x, window=100, step=100)
     assert found["d"].isna().tolist() == [False, True, False]
-    assert found["warnings"][1] == ["the window is constant, so it has no estimate"]
+    assert found["warnings"][1][-1] == "the window is constant, so it has no estimate"
     with pytest.raises(InputError, match=r"^b, local_whittle: the series is constant"):
         longmc.estimate({"a": NOISE[0], "b": np.full(400, 0.5)}, column=["a", "b"])
 

@@ -81,7 +81,14 @@ def _read_numpy(data: bytes, source: str) -> "pd.DataFrame":
         raise InputError(
             f"{source} holds {array.dtype} of shape {array.shape}, not columns of numbers"
         )
-    array = array.reshape(len(array), -1)
+    return frame_of_array(array)
+
+
+def frame_of_array(array: Any) -> "pd.DataFrame":
+    """Return a vector or a matrix with numbered columns."""
+    import pandas as pd
+
+    array = array[:, None] if array.ndim == 1 else array
     rows, columns = array.shape
     if rows < 10 and columns > 4 * rows:  # a few long rows, which are the series
         array = array.T

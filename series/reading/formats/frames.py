@@ -25,7 +25,9 @@ def table_from_frame(frame: pd.DataFrame, source: str, first_row: int = 1) -> Ta
     else:
         columns = [_column(name, frame.iloc[:, position]) for position, name in enumerate(names)]
     row_numbers = np.arange(first_row, first_row + len(frame))
-    return Table(source, _index_columns(frame.index) + columns, row_numbers, unit="row")
+    extent = first_row, first_row + len(frame) - 1
+    columns = _index_columns(frame.index) + columns
+    return Table(source, columns, row_numbers, unit="row", extent=extent)
 
 
 def _column_name(label: Any) -> str:

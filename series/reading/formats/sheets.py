@@ -1,4 +1,4 @@
-"""Reading a file as sheets of text cells: any xlsx workbook, or a small file of any format."""
+"""Reading a file as sheets of text cells: any workbook, or a small file of any format."""
 
 import io
 import math
@@ -15,19 +15,18 @@ from ..layout.delimited import BLANKS, SplitLine, TextLine, split_line, split_li
 from ..layout.find_delimiter import declared_delimiter
 from ..layout.layout import HASH_COMMENT
 from ..numbers import is_number, tidy
+from . import archives
 from .binary import read_binary_frame, reading_with_library
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MAX_BYTES = 500_000_000
 _LINES_SEARCHED_FOR_HEADER = 2000
 _DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 
-# The first bytes of each format. An xlsx workbook is a zip archive.
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_GZIP = b"\x1f\x8b"
-_ZIP = b"PK\x03\x04"
+# The end of a formula in an xlsx sheet, with no result after it
+_BARE_FORMULA = re.compile(rb"</f>\s*(<v\s*/>|<v></v>)?\s*</c>")
 
 _COMMENT = re.compile(r"\s*" + HASH_COMMENT)
 _END_OF_SUMMARY_HEADER = ",value,mcse,replications,failures"
@@ -45,6 +44,8 @@ class Sheet:
     delimiter: str | None = None
     """None unless the file is a text."""
     title: str = ""
+    uncalculated: str = ""
+    """The first cell, such as B2, whose formula has no stored result."""
 
 
 def read_sheets(path: Path, is_header: Callable[[list[str]], bool]) -> list[Sheet]:
@@ -53,11 +54,13 @@ def read_sheets(path: Path, is_header: Callable[[list[str]], bool]) -> list[Shee
     A file that is no workbook is one sheet. A text is split at whichever delimiter makes a header
     of one of its lines. Raises InputError if the file cannot be read.
     """
-    data = read_bytes(path, MAX_BYTES)
+    data = read_bytes(path, archives.MAX_BYTES)
     source = source_name(path)
     sheets = read_workbook(data, source, as_shown=True)
     if sheets is not None:
         return sheets
+    if data.startswith((archives.ZIP, b"\x1f\x8b")):
+        raise InputError(f"{source} is compressed; unpack it first")
     frame = read_binary_frame(data, source)
     if frame is not None:
         return [_sheet_from_frame(frame, source)]
@@ -113,17 +116,18 @@ def _split_table(lines: list[TextLine], delimiter: str, source: str) -> list[Spl
 
 
 def read_workbook(data: bytes, source: str, as_shown: bool = False) -> list[Sheet] | None:
-    """Return the sheets of an xlsx workbook, or None if the file is no workbook.
+    """Return the sheets of an xlsx or xls workbook, or None if the file is no workbook.
 
-    With `as_shown`, a number has the trailing zeros of its cell's format.
-    Raises InputError for an old Excel file, a compressed file or a damaged workbook.
+    With `as_shown`, a number in xlsx has the trailing zeros of its cell's format.
+    Raises InputError if it is damaged or too large.
     """
     if data.startswith(_OLD_EXCEL):
-        raise InputError(f"{source} is an old-style Excel file; save it as .xlsx or CSV")
-    if data.startswith(_GZIP) or (data.startswith(_ZIP) and source.lower().endswith(".zip")):
-        raise InputError(f"{source} is compressed; unpack it first")
-    if not data.startswith(_ZIP):
+        return _read_xls(data, source)
+    members = archives.zip_members(data, source) if data.startswith(archives.ZIP) else {}
+    if "[Content_Types].xml" not in members:
         return None
+    if sum(members.values()) > archives.MAX_BYTES:
+        raise archives.too_large_error(source)
     try:
         import openpyxl
     except ImportError:
@@ -132,13 +136,55 @@ def read_workbook(data: bytes, source: str, as_shown: bool = False) -> list[Shee
     sheets = []
     with reading_with_library(source):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        formulas = None
+        if any(_BARE_FORMULA.search(archives.zip_member(data, name, source)) for name in members):
+            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs record a wrong size
             lines = []
             for number, row in enumerate(sheet.rows, start=1):
                 cells = [_as_shown(cell) if as_shown else _as_text(cell.value) for cell in row]
                 lines.append(SplitLine(number, cells))
-            sheets.append(Sheet(f"{source}, sheet {sheet.title}", lines, title=sheet.title))
+            uncalculated = _first_uncalculated(formulas[sheet.title], sheet) if formulas else ""
+            name = f"{source}, sheet {sheet.title}"
+            sheets.append(Sheet(name, lines, title=sheet.title, uncalculated=uncalculated))
+    return sheets
+
+
+def _first_uncalculated(formulas: Any, values: Any) -> str:
+    """Return the first cell that has a formula and no result, given a sheet read in both ways."""
+    formulas.reset_dimensions()
+    for rows in zip(formulas.rows, values.rows, strict=True):
+        for formula, result in zip(*rows, strict=True):
+            if formula.data_type == "f" and result.value is None and result.data_type == "n":
+                return str(formula.coordinate)
+    return ""
+
+
+def _read_xls(data: bytes, source: str) -> list[Sheet]:
+    try:
+        import xlrd
+    except ImportError:
+        raise InputError(f"{source} is an .xls file, which needs xlrd: pip install xlrd") from None
+
+    def value_of(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment if cell.value >= 1 else moment.time()
+        if cell.ctype == xlrd.XL_CELL_ERROR:  # its value is a code, which is no datum
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        is_whole = cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer()
+        return int(cell.value) if is_whole else cell.value
+
+    sheets = []
+    with reading_with_library(source):
+        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+        for sheet in book.sheets():
+            rows = ([_as_text(value_of(cell)) for cell in row] for row in sheet.get_rows())
+            lines = [SplitLine(number, cells) for number, cells in enumerate(rows, start=1)]
+            sheets.append(Sheet(f"{source}, sheet {sheet.name}", lines, title=sheet.name))
     return sheets
 
 

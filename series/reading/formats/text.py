@@ -36,9 +36,13 @@ def read_text(text: Lines, options: ReadOptions) -> Table:
         raise InputError(f"{option}{text.source} has only {text.count} lines")
     missing_words = [code for code in options.missing if not is_number(code)]
 
+    if options.stride > 1:
+        text = _with_every_kth_line(text, first, options.stride)
+
     transpose = transposed(text, first, last)
     if transpose is None:
-        return _read_lines(text, first, last, mark=options.mark, missing_words=missing_words)
+        table = _read_lines(text, first, last, mark=options.mark, missing_words=missing_words)
+        return replace(table, extent=(1, text.count))
     table = _read_lines(
         transpose.text, 1, transpose.text.count, mark=options.mark, missing_words=missing_words
     )
@@ -48,6 +52,15 @@ def read_text(text: Lines, options: ReadOptions) -> Table:
         notices=transpose.notices + table.notices,
         unit="column",
     )
+
+
+def _with_every_kth_line(text: Lines, first: int, stride: int) -> Lines:
+    """Return the text with comments for the lines between, so that no line changes its number."""
+    lines = text.read().splitlines()
+    for position in range(first - 1, len(lines)):
+        if (position - first + 1) % stride:
+            lines[position] = b"#"
+    return text.rewritten(b"\n".join(lines))
 
 
 def _read_lines(

@@ -223,7 +223,7 @@ class Body:
         if len(ignored) > _MOST_LINES_OF_NOTES:
             notice += worded(
                 command="; --rows A:B chooses other lines",
-                python="; skiprows and nrows of pandas.read_csv choose other lines",
+                python="; rows=(A, B) chooses other lines",
             )
         self._layout.notices.append(notice)
 

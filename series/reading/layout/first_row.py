@@ -6,7 +6,7 @@ from itertools import pairwise
 from longmc.caller import worded
 from longmc.errors import InputError
 
-from ..advice import choose_lines
+from ..advice import choose_lines, reshape_it
 from ..numbers import is_missing, is_number
 from .delimited import BLANKS, SplitLine, count_filled
 from .layout import Layout, has_digit, is_number_or_date
@@ -16,6 +16,7 @@ _ROWS_OF_A_TABLE = 5
 _ROWS_OF_A_WIDE_TABLE = 3
 """With several cells in a row, so many are enough to show that the table has begun."""
 _ROWS_SAMPLED = 50
+_LONGEST_TURN = 6
 _EARLIEST_YEAR, _LATEST_YEAR = 1000, 2100
 
 
@@ -40,7 +41,7 @@ def find_first_row(layout: Layout, rows: list[SplitLine], source: str) -> int:
     if is_lone_zero and _holds_fractions(below, position=0):
         advice = worded(
             command=f"skip it with --rows {below[0].number}:",
-            python="read the file with pandas.read_csv",
+            python=f"skip it with rows=({below[0].number}, None)",
         )
         layout.notices.append(
             f"took the 0 on line {first.number} for a value; if it is the name that pandas gives a "
@@ -86,9 +87,31 @@ def _no_table_error(rows: list[SplitLine], source: str) -> InputError:
     if len(widths) > 1:
         return InputError(
             f"{source} has rows of {min(widths)} to {max(widths)} numbers in turn, which are not "
-            "one table; keep the rows of one kind"
+            f"one table; {_advice_on_rows_in_turn(rows)}"
         )
     return InputError(f"{source} has no rows of numbers")
+
+
+def _advice_on_rows_in_turn(rows: list[SplitLine]) -> str:
+    """Return how to keep the rows of each kind, if the kinds come strictly in turn."""
+    widths = {row.number: len(row.cells) for row in rows if all(map(is_number, row.cells))}
+    first = min(widths)
+    for period in range(2, _LONGEST_TURN + 1):
+        starts = range(first, first + period)
+        if all(
+            width == widths.get(first + (line - first) % period) for line, width in widths.items()
+        ):
+            ways = [
+                worded(
+                    command=f"--rows {line}: --every {period}",
+                    python=f"rows=({line}, None), every={period}",
+                )
+                + f" for those of {widths[line]}"
+                for line in starts
+                if line in widths
+            ]
+            return f"keep the rows of one kind, with {', or '.join(ways)}"
+    return reshape_it()
 
 
 def _full_row_under_header(layout: Layout, rows: list[SplitLine]) -> int | None:
@@ -110,7 +133,8 @@ def _is_full_row(layout: Layout, cells: list[str]) -> bool:
     """Return whether a row has the table's width, all its numbers, and any time it needs."""
     if len(cells) != layout.width:
         return False
-    if not all(is_number(cells[position]) for position in layout.numeric_positions):
+    positions = [position for position in layout.numeric_positions if position < layout.width]
+    if not all(is_number(cells[position]) for position in positions):
         return False
     return has_digit(cells[0]) or not layout.starts_with_time
 

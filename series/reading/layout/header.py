@@ -5,6 +5,7 @@ Where that is uncertain the columns are numbered instead: a wrong name would giv
 
 import re
 
+from ..numbers import is_number
 from ..time.names import TIME_NAME
 from .delimited import BLANKS, ONE_COLUMN, SplitLine, count_filled, split_line
 from .layout import COMMENT, MOST_LINES_SEARCHED, Layout
@@ -169,6 +170,9 @@ def _take_header_from_comments(layout: Layout, comments: dict[int, str]) -> None
         return split_line(_COMMENT_SIGNS.sub("", comments.get(number, "")), layout.delimiter, "")
 
     number = layout.first_line - 1
+    while number in comments and all(map(is_number, cells_of(number))):  # a row that is struck out
+        comments = {other: text for other, text in comments.items() if other != number}
+        number -= 1
     names, line_above = cells_of(number), cells_of(number - 1)
     header_lines = 1
     if len(line_above) == len(names) > 2 and _are_units(names) and not _are_units(line_above):

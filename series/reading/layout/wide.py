@@ -45,7 +45,9 @@ def as_long_table(table: Table, years: TimeAxis | None) -> tuple[Table, TimeAxis
     numeric = _numeric_columns(table)
     if years is None and len(numeric) > 1 and not any(column.has_name for column in numeric):
         notice = "with no years to go by, the numbers were read line by line, from left to right"
-        return _long_table(table, [_row_by_row(numeric)], len(numeric), [notice]), None
+        texts = [f"the column '{c.name}'" for c in table.columns if c.numbers is None]
+        long = _long_table(table, [_row_by_row(numeric)], len(numeric), [notice])
+        return long.leaving_out(texts), None
     if years is None or not years.is_calendar or years.times.unit != "":
         raise _not_wide_error(table, lacking="no column of years")
 
@@ -62,6 +64,8 @@ def as_long_table(table: Table, years: TimeAxis | None) -> tuple[Table, TimeAxis
         column.take(old_rows, table.row_count) for column in table.columns if column.numbers is None
     ]
     long = _long_table(table, [*time_columns, *labels, _row_by_row(seasons)], per_year, notices)
+    used = {*years.columns, *seasons}
+    long = long.leaving_out([f"the column '{c.name}'" for c in numeric if c not in used])
     return long, TimeAxis(Times(months_of(year, season, per_year), "month"), time_columns)
 
 

@@ -173,6 +173,8 @@ def _days_in_each_field_order(cells: "pd.Series[Any]") -> list[Array]:
         if month_name_position not in (_NO_MONTH_NAME, order.index("m")):
             continue
         year = by_letter["y"] if has_century else full_years(by_letter["y"])
+        if np.nanmedian(year) > 1000 and not np.any(abs(year - 1000) < 100):
+            year = np.where(year < 1000, np.nan, year)  # a slip, such as 195o, is not the year 195
         days = days_of(year, by_letter["m"], by_letter.get("d", 1))[date_codes] + times_of_day
         readings.append(np.append(days, np.nan)[stamp_codes])  # an empty cell has the code -1
     return readings

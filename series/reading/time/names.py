@@ -10,6 +10,9 @@ TIME_NAME = re.compile(
 )
 """A column of time, or of row numbers."""
 
+MAYBE_TIME_NAME = re.compile(r"t|obs|index|period|time", flags=re.I)
+"""Those of the above that a measurement has too: a temperature, an observation, a price index."""
+
 # Year, YY, année, water_year, or the US Geological Survey's year_nu
 YEAR_NAME = re.compile(r"years?|yr|yyyy|yy|jahr|ann[eé]e|a[nñ]n?o|.*_(year|nu)", flags=re.I)
 

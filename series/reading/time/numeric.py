@@ -100,7 +100,7 @@ class _Candidate:
         self.low = sample.min()
         self.high = sample.max()
         self.is_whole = is_whole(sample)
-        self.is_mostly_monotonic = _is_mostly_monotonic(sample)
+        self.is_mostly_monotonic = is_mostly_monotonic(sample)
         self.is_named_year = bool(YEAR_NAME.fullmatch(column.name))
         self.is_named_time = self.is_named_year or bool(TIME_NAME.fullmatch(column.name))
         in_range_of_years = bool(self.low >= _EARLIEST_YEAR and self.high <= _LATEST_YEAR)
@@ -185,7 +185,7 @@ def _years_filled_down(years: Array) -> Array:
     return years[last_given_row]
 
 
-def _is_mostly_monotonic(x: Array) -> bool:
+def is_mostly_monotonic(x: Array) -> bool:
     """Return whether nine in ten of the moves go one way, as they do in a stacked panel too."""
     signs = np.sign(np.diff(x))
     moves = np.count_nonzero(signs)

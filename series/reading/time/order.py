@@ -1,6 +1,9 @@
 """Putting a series' rows in order of time, and refusing times that are unreadable or repeated."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from longmc.caller import argument, worded
 from longmc.errors import InputError
@@ -10,6 +13,8 @@ from ..table import Column, Rows, Table, take_rows
 from .axis import TimeAxis
 
 _FEWEST_ROWS_PER_GROUP = 4
+_MOST_BLOCKS = 8
+_HOUR = 1 / 24
 
 
 def rows_in_time_order(table: Table, axis: TimeAxis, rows: Rows) -> tuple[Rows, list[str]]:
@@ -34,49 +39,90 @@ def rows_in_time_order(table: Table, axis: TimeAxis, rows: Rows) -> tuple[Rows, 
     rows_per_year = _rows_per_year(axis, counts)
     if group_column is None and rows_per_year is not None:
         return rows, [f"each year has {rows_per_year} rows, which were taken to be in order"]
-    raise _repeated_time_error(table, axis, rows[order[repeats[0]]], group_column)
+    raise _repeated_time_error(
+        table, axis, rows[order[repeats[0]]], group_column, _are_evenly_spaced(axis, counts)
+    )
 
 
 def _unreadable_time_error(table: Table, axis: TimeAxis, rows: Rows, bad_row: int) -> InputError:
-    leave_out = worded(
-        command=f"choose the lines with --rows A:B{_example_lines(table, axis, rows)}",
-        python="leave out the rows that are no part of the series",
-    )
-    return InputError(
+    problem = (
         f"{table.location(bad_row)}: '{axis.label(bad_row)}' under {axis.name} is not a time like "
-        f"the others; mend it, {leave_out}, or give {argument('time', 'none')}"
+        "the others"
     )
+    if _fill_their_places(axis.times.counts[rows]):
+        return InputError(f"{problem}; mend it, or give {argument('time', 'none')}")
+    blocks = _blocks(table, axis, rows)
+    if blocks:
+        return InputError(f"{problem}; choose the rows of one kind: {'; '.join(blocks)}")
+    return InputError(f"{problem}; mend it, or remove the rows that are no part of the series")
 
 
-def _example_lines(table: Table, axis: TimeAxis, rows: Rows) -> str:
-    """Return ", such as 22:261 for ...", naming the longest run of lines with readable times.
+def _fill_their_places(counts: Array) -> bool:
+    """Return whether the other times leave just the room for the rows whose time is unreadable."""
+    known = np.flatnonzero(np.isfinite(counts))
+    if len(known) < 3 or known[-1] - known[0] + 1 < len(counts):
+        return False
+    steps = np.diff(counts[known]) / np.diff(known)
+    return bool(steps.min() > 0 and steps.max() < 1.01 * steps.min())
 
-    It is empty if there is no such run, or if the table's rows are not lines of a file.
-    """
-    is_read = np.isfinite(axis.times.counts[rows])
-    edges = np.flatnonzero(np.diff(is_read, prepend=False, append=False))
-    if not len(edges) or table.unit != "line":
-        return ""
-    starts, stops = edges[::2], edges[1::2]
-    longest = (stops - starts).argmax()
-    first, last = rows[starts[longest]], rows[stops[longest] - 1]
-    lines = f"{table.line_numbers[first]}:{table.line_numbers[last]}"
-    return f", such as {lines} for {axis.label(first)} to {axis.label(last)}"
+
+def _blocks(table: Table, axis: TimeAxis, rows: Rows) -> list[str]:
+    """Return how to choose each long run of times that are written alike, if those are few."""
+    kinds: Any = np.isfinite(axis.times.counts[rows])
+    cells = axis.columns[0].non_numbers
+    if axis.columns[0].numbers is None and cells is not None:
+        shapes = cells.astype(str).str.replace(r"[^\W\d]+", "a", regex=True)
+        kinds = pd.factorize(shapes.str.replace(r"\d+", "0", regex=True))[0][rows] * 2 + kinds
+    runs = np.split(rows, np.flatnonzero(np.diff(kinds)) + 1)
+    long_runs = [run for run in runs if len(run) >= _FEWEST_ROWS_PER_GROUP]
+    if table.unit == "column" or not len(long_runs) <= len(runs) <= _MOST_BLOCKS:
+        return []
+    ways = []
+    for run in long_runs:
+        first, last = table.line_numbers[run[[0, -1]]]
+        way = worded(command=f"--rows {first}:{last}", python=f"{table.unit}s {first} to {last}")
+        ways.append(f"{way} for {axis.label(run[0])} to {axis.label(run[-1])}")
+    return ways
 
 
 def _repeated_time_error(
-    table: Table, axis: TimeAxis, row: int, group_column: Column | None
+    table: Table, axis: TimeAxis, row: int, group_column: Column | None, are_evenly_spaced: bool
 ) -> InputError:
     problem = f"{table.location(row)}: {axis.label(row)} comes again under {axis.name}"
     if group_column is not None:
         name = group_column.name
         by = worded(command=f"--by {_quoted_for_shell(name)}", python=argument("by", name))
         return InputError(f"{problem}, so the table holds several series; separate them with {by}")
+    if are_evenly_spaced:
+        return InputError(
+            f"{problem}, as after a slip or a change of clocks; if the rows are evenly spaced "
+            f"all the same, give {argument('time', 'none')}"
+        )
     by = worded(command="--by COLUMN or --rows A:B", python="the argument by")
     return InputError(
         f"{problem}. If the table holds several series, separate them with {by}; "
-        f"if the rows are evenly spaced all the same, give {argument('time', 'none')}"
+        "or else remove the rows that repeat"
     )
+
+
+def _are_evenly_spaced(axis: TimeAxis, counts: Array) -> bool:
+    """Return whether the other times show that the rows which repeat one are in their places."""
+    repeats = np.append(False, np.diff(counts) == 0)
+    is_slip = any(
+        _fill_their_places(np.where(wrong, np.nan, counts))
+        for wrong in (repeats, np.roll(repeats, -1))
+    )
+    return (is_slip and repeats.mean() < 0.1) or _is_summer_time(axis, counts)
+
+
+def _is_summer_time(axis: TimeAxis, counts: Array) -> bool:
+    """Return whether all that breaks the order is a clock that goes back an hour, once a year."""
+    steps = np.diff(counts)
+    usual, back = np.median(steps), np.flatnonzero(steps <= 0)
+    if axis.times.unit != "day" or not 0 < usual < 1.01 * _HOUR:
+        return False
+    goes_back_an_hour = np.allclose(steps[back], usual - _HOUR, atol=1e-6)
+    return bool(goes_back_an_hour and np.all(np.diff(counts[back]) > 300))
 
 
 def _quoted_for_shell(name: str) -> str:

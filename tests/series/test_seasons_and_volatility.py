@@ -1,0 +1,114 @@
+"""Seasons by the calendar, and the memory of volatility, against pandas and NumPy."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import longmc
+from longmc.dgp import ARFIMA
+from longmc.errors import InputError
+from longmc.estimators import EstimationWarning, local_whittle
+from support import cli
+
+
+def seasonal(times):
+    days = (times - times[0]) / pd.Timedelta(days=1)
+    cycle = 10 * np.cos(2 * np.pi * days / 365.2425)
+    return pd.Series(ARFIMA(0.15).simulate(len(times), rng=1) + cycle, times, name="x").round(1)
+
+
+def d_less_means(x, *keys):
+    return pytest.approx(local_whittle(x - x.groupby(list(keys)).transform("mean")).d)
+
+
+def d_of(data, **arguments):
+    return longmc.estimate(data, **arguments)["d"][0]
+
+
+def test_daily_temperature_with_leap_days(tmp_path):
+    x = seasonal(pd.date_range("1961-01-01", "2000-12-31"))
+    x.rename_axis("date").to_csv(tmp_path / "x.csv")
+    assert "--deseason year" in cli("estimate", tmp_path / "x.csv").stderr
+    for period in ("year", 365):
+        done = cli("estimate", tmp_path / "x.csv", "--deseason", period, "--json")
+        (record,) = json.loads(done.stdout)
+        assert record["d"] == d_less_means(x, x.index.month, x.index.day) and not record["warnings"]
+        assert record["d"] == pytest.approx(0.082, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("unit", "keys"),
+    [
+        ("B", lambda t: [t.month, t.day]),
+        ("12h", lambda t: [t.month, t.day]),
+        ("SMS", lambda t: [t.month, t.day]),
+        ("W", lambda t: [t.isocalendar()["week"]]),
+        ("ME", lambda t: [t.month]),
+        ("QS", lambda t: [t.quarter]),
+    ],
+)
+def test_the_advice_on_a_yearly_cycle_removes_the_calendars_means(unit, keys):
+    x = seasonal(pd.date_range("1961-03-01", "2000-12-31", freq=unit))
+    with pytest.warns(EstimationWarning, match='deseason="year"'):
+        longmc.estimate(x)
+    assert d_of(x, deseason="year") == d_less_means(x, *keys(x.index))
+
+
+def test_decimal_years_have_seasons():
+    x = seasonal(pd.date_range("1961-03-01", "2000-12-31", freq="MS"))
+    frame = pd.DataFrame(
+        {"time": np.round(x.index.year + (x.index.month - 1) / 12, 2), "x": x.values}
+    )
+    assert d_of(frame, deseason="year") == d_less_means(x, x.index.month)
+
+
+@pytest.mark.filterwarnings("ignore::longmc.estimators.EstimationWarning")
+def test_a_holiday_does_not_shift_the_days_of_the_week():
+    days = pd.bdate_range("2001", periods=600).delete([40, 41, 300])
+    x = pd.Series(ARFIMA(0.15).simulate(597, rng=1) + 5 * (days.weekday == 0), days)
+    assert d_of(x, deseason=5) == d_less_means(x, days.weekday)
+
+
+@pytest.mark.parametrize(
+    ("times", "message"),
+    [
+        (None, "no dates"),
+        (pd.Index(list(range(1700, 2000)), name="year"), "no dates"),
+        (pd.date_range("2001", periods=300), "two cycles"),
+    ],
+)
+def test_a_year_needs_dates_and_two_of_them(times, message):
+    with pytest.raises(InputError, match=message):
+        d_of(pd.Series(ARFIMA(0.1).simulate(300, rng=1), times), deseason="year")
+
+
+RETURNS = (
+    0.01
+    * np.random.default_rng(1).standard_normal(500)
+    * np.exp(ARFIMA(0.3).simulate(500, rng=2) / 2)
+)
+PRICES = 100 * np.exp(np.cumsum([0, *RETURNS]))
+
+
+@pytest.mark.parametrize(
+    ("measure", "expected"),
+    [("abs", abs(RETURNS)), ("square", RETURNS**2), ("log_square", np.log(RETURNS**2))],
+)
+def test_volatility_is_the_last_transform(measure, expected, tmp_path):
+    np.savetxt(tmp_path / "x.txt", PRICES)
+    done = cli(
+        "estimate", tmp_path / "x.txt", "--volatility", measure, "--log", "--diff", 1, "--json"
+    )
+    (record,) = json.loads(done.stdout)
+    assert record["d"] == pytest.approx(local_whittle(expected).d) and not record["notes"]
+    assert d_of(RETURNS, volatility=measure) == pytest.approx(record["d"])
+
+
+def test_zero_returns_and_bare_prices_are_named():
+    with pytest.raises(InputError, match=r"1 returns of zero, the first at 501.*abs"):
+        d_of([*PRICES, PRICES[-1]], log=True, diff=1, volatility="log_square")
+    with pytest.warns(EstimationWarning) as caught:
+        d_of(PRICES, volatility="abs")
+    assert "if they are prices" in str(caught[0].message)
