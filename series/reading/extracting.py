@@ -11,7 +11,7 @@ from longmc.caller import argument, worded
 from longmc.errors import InputError
 from longmc.validation import Array
 
-from .account import Account, as_runs
+from .account import Account, Runs, with_rows
 from .advice import put_on_a_grid
 from .missing_codes import suspected_code
 from .notices import Notice, NoticeKind
@@ -82,7 +82,7 @@ class RowGroup:
         label: str | None,
         notices: list[str],
         left_out: tuple[str, ...],
-        runs_outside: list[tuple[int, int]],
+        runs_outside: Runs,
     ) -> None:
         self._left_out, self._runs_outside = left_out, runs_outside
         self._table = table
@@ -120,26 +120,28 @@ class RowGroup:
             text = f"left out the last value, on {where}, as it is the sum of the others"
             notices.append(Notice(text, NoticeKind.TOTAL_LEFT_OUT))
             values, time_index, rows = values[:-1], time_index[:-1], rows[:-1]
+            is_present[np.flatnonzero(is_present)[-1]] = False
         notices += self._check_for_standstill(values, rows)
         return Series(
             name,
             values,
             time_index,
             notices,
-            self._account(rows),
+            self._account(rows, is_present),
             self._axis,
             rows,
             group=self._label,
             time_label=partial(self._time_label, rows),
         )
 
-    def _account(self, rows: Rows) -> Account:
+    def _account(self, rows: Rows, is_used: NDArray[np.bool_]) -> Account:
         """Return the account of a series that has its values from those of this group's rows."""
         table, axis = self._table, self._axis
         dropped = np.empty(0, np.intp)
         if len(rows) < len(self._rows):
-            is_used = np.isin(table.line_numbers[self._rows], table.line_numbers[rows])
             dropped = table.line_numbers[self._rows[~is_used]]
+            if table.is_made_long:  # a line may have given other values
+                dropped = np.setdiff1d(dropped, table.line_numbers[rows])
         span = ""
         if axis is not None:
             step = step_in_words(axis, rows)
@@ -151,7 +153,7 @@ class RowGroup:
             n=len(rows),
             left_out=self._left_out,
             unit=table.unit,
-            unused_rows=as_runs(self._runs_outside, dropped),
+            unused_rows=with_rows(self._runs_outside, dropped),
         )
 
     def _check_for_standstill(self, values: Array, rows: Rows) -> list[Notice]:

@@ -115,6 +115,11 @@ class Table:
     def row_count(self) -> int:
         return len(self.line_numbers)
 
+    @property
+    def is_made_long(self) -> bool:
+        """Return whether it was made from a wide table, so that a line gives several rows."""
+        return self.row_count > 1 and bool(self.line_numbers[0] == self.line_numbers[1])
+
     def take(self, rows: Rows) -> "Table":
         """Return a table of just these rows."""
         columns = [column.take(rows, self.row_count) for column in self.columns]
