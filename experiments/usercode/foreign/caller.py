@@ -1,5 +1,6 @@
 """Calling a function in R or Octave, in an interpreter that lasts as long as the run."""
 
+import hashlib
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -33,7 +34,7 @@ class ForeignCaller:
         self._language, self._seed = LANGUAGES[code.foreign.language], seed
         self._is_batch, self._imported = is_batch, imported_by(code)
         self._options = {name: self._encoded(code, name, value) for name, value in options.items()}
-        self._names: dict[tuple[str, ...], Any] = {}
+        self._prepared_with: dict[str, Any] | None = None
         for path in (*code.files, *self._files_among(options, code)):
             self._imported.files.note_read(path)
         kept = self._imported.interpreter
@@ -41,16 +42,15 @@ class ForeignCaller:
 
     def __call__(self, row: int, first: Any, **more: Any) -> Any:
         """Return the function's result for a row. `first` is the series, or n."""
-        names = ("", *more, *self._options)
-        if names not in self._names:
-            self._names[names] = wire.as_list([wire.encoded(name) for name in names])
-        values = [*map(wire.encoded, (first, *more.values())), *self._options.values()]
-        arguments = wire.as_list([self._names[names], wire.as_list(values)])
-        words = np.random.SeedSequence(self._seed + row).generate_state(_SEED_WORDS)
+        if more != self._prepared_with:
+            self._interpreter.prepare({k: wire.encoded(v) for k, v in more.items()} | self._options)
+            self._prepared_with = more
+        digest = hashlib.sha256(b"%d" % (self._seed + row)).digest()
+        words = np.frombuffer(digest, "<u4", _SEED_WORDS)
         is_batch_of_one = self._is_batch and (more["size"] if more else len(first)) == 1
         # If the interpreter ends, the position stays, and so says where.
         worker_position.enter_call(row)
-        reply = self._interpreter.call(words.astype(float), arguments, is_batch_of_one)
+        reply = self._interpreter.call(words.astype(float), first, is_batch_of_one)
         worker_position.leave_call()
         self._note_files(reply)
         if reply.error is None:

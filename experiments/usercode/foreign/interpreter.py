@@ -5,6 +5,7 @@ import os
 import select
 import shutil
 import signal
+import struct
 import subprocess
 import tempfile
 import weakref
@@ -26,6 +27,7 @@ _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM
 _POLL_MILLISECONDS = 200
 _STDERR = 2
 _DOUBLE = 8
+_PIPE_BYTES = 65_536
 
 
 class InterpreterEnded(BaseException):
@@ -65,9 +67,19 @@ class Interpreter:
         """Load the function. The value describes its arguments, and the software."""
         return self._request(wire.encoded({"load": name, "file": self._file}))
 
-    def call(self, seed: Array, arguments: Array, is_batch_of_one: bool) -> Reply:
-        """Call the function on a record of arguments, with its generators seeded."""
-        return self._request(wire.as_list([wire.encoded(seed), arguments]), is_batch_of_one)
+    def prepare(self, options: Mapping[str, Array]) -> None:
+        """Set the further arguments of the next calls. They are encoded already."""
+        names, values = (
+            wire.as_list([wire.encoded(name) for name in options]),
+            wire.as_list(list(options.values())),
+        )
+        self._request(wire.as_record({"names": names, "values": values}))
+
+    def call(self, seed: Array, first: Any, is_batch_of_one: bool) -> Reply:
+        """Call the function on a series or on n, with its generators seeded."""
+        return self._request(
+            wire.as_list([wire.encoded(seed), wire.encoded(first)]), is_batch_of_one
+        )
 
     def _start(self, command: list[str]) -> None:
         their_requests, self._requests = os.pipe()
@@ -115,11 +127,15 @@ class Interpreter:
     def _request(self, message: Array, is_batch_of_one: bool = False) -> Reply:
         try:
             self._write(np.concatenate([[len(message)], message]))
-            answer = self._read(int(self._read(1)[0]))
+            answer = self._read()
         except BaseException:  # after Ctrl-C, too: a late reply would answer the next request
             self.close()
             raise
-        error, calls, files, value = wire.Decoder(answer, is_batch_of_one).value()
+        decoder = wire.Decoder(answer, is_batch_of_one)
+        value, remarks = decoder.value(), decoder.value()
+        if remarks is None:
+            return Reply(None, [], [], value)
+        error, calls, files = remarks
         original = self._mirror.with_original_paths
         live_files = [
             path
@@ -137,18 +153,21 @@ class Interpreter:
         except BrokenPipeError:
             raise self._ending() from None
 
-    def _read(self, count: int) -> Array:
-        data = bytearray()
-        while len(data) < count * _DOUBLE:
+    def _read(self) -> Array:
+        """Return a reply, whose first number says how many follow."""
+        data, size = bytearray(), _DOUBLE
+        while len(data) < size:
             # A child of a dead interpreter may still hold the pipe open.
             while not self._poll.poll(_POLL_MILLISECONDS):
                 if self._process.poll() is not None:
                     raise self._ending()
-            part = os.read(self._replies, min(count * _DOUBLE - len(data), 2**20))
+            part = os.read(self._replies, _PIPE_BYTES)
             if not part:
                 raise self._ending()
             data += part
-        return np.frombuffer(data)
+            if len(data) >= _DOUBLE:
+                size = _DOUBLE * (1 + int(struct.unpack_from("d", data)[0]))
+        return np.frombuffer(data, offset=_DOUBLE)
 
     def _ending(self) -> InterpreterEnded:
         status = self._process.wait()

@@ -12,6 +12,10 @@ LIST
     The number of items, and each item.
 RECORD, NAMED_NUMBERS
     A list of names; and then a list of values, or numbers.
+
+A request is a record, to load a function or to set its options, or else a list: the seed and the
+first argument of a call. A reply is two values: the result, and then either NOTHING, or a list of
+the error, the calls that led to it, and the files that were opened.
 """
 
 import math
@@ -55,15 +59,15 @@ class Other:
 
 def encoded(value: Any, lists_are_rows: bool = False) -> Array:
     """Return a value as it crosses. Raises a TypeError if it cannot, or not exactly."""
+    if type(value) is np.ndarray:
+        return _encoded_numbers(value)
     if value is None:
         return np.array([NOTHING], float)
     if isinstance(value, str | os.PathLike):
         text = os.fsdecode(value).encode(errors="surrogateescape")
         return np.concatenate([[TEXT, len(text)], np.frombuffer(text, np.uint8)], dtype=float)
     if isinstance(value, Mapping):
-        names = as_list([encoded(str(name)) for name in value])
-        values = as_list([encoded(item, lists_are_rows) for item in value.values()])
-        return np.concatenate([[RECORD], names, values])
+        return as_record({str(name): encoded(item, lists_are_rows) for name, item in value.items()})
     if isinstance(value, list | tuple):
         if not _is_rectangle_of_numbers(value):
             return as_list([encoded(item, lists_are_rows) for item in value])
@@ -74,6 +78,12 @@ def encoded(value: Any, lists_are_rows: bool = False) -> Array:
 def as_list(items: list[Array]) -> Array:
     """Return the list of some values that are encoded already."""
     return np.concatenate([[LIST, len(items)], *items], dtype=float)
+
+
+def as_record(fields: Mapping[str, Array]) -> Array:
+    """Return the record of some values that are encoded already."""
+    names = as_list([encoded(name) for name in fields])
+    return np.concatenate([[RECORD], names, as_list(list(fields.values()))])
 
 
 def _is_rectangle_of_numbers(items: Any) -> bool:

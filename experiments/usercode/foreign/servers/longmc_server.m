@@ -20,13 +20,16 @@ function longmc_server()
     failure = 0;
     calls = {};
     try
-      if isstruct(request)
+      if isfield(request, "values")
+        options = request.values;
+        value = 0;
+      elseif isstruct(request)
         name = request.load;
         value = load_function(request.file, name);
       else
         if !strcmp(pwd(), folder), cd(folder); end  % an earlier call may have left it
         seed_generators(request{1});
-        result = feval(name, request{2}{2}{:});
+        result = feval(name, request{2}, options{:});
         value = encode(result, 0);
       end
     catch problem
@@ -40,7 +43,10 @@ function longmc_server()
       last_path = path();
       files = files_on_path();
     end
-    reply = [4; 4; failure; encode_texts(calls); encode_texts(files); value];
+    reply = [value; 0];
+    if failure(1) != 0 || !isempty(files)
+      reply = [value; 4; 3; failure; encode_texts(calls); encode_texts(files)];
+    end
     fflush(stdout);
     pipe = fopen(replies, "wb");
     fwrite(pipe, [numel(reply); reply], "double");

@@ -4,6 +4,7 @@ local(envir = new.env(parent = baseenv()), {
   NOTHING <- 0; NUMBERS <- 1; FLAGS <- 2; TEXT <- 3
   LIST <- 4; RECORD <- 5; NAMED_NUMBERS <- 6; OTHER <- 7
   DEEPEST_LIST <- 2
+  jit <- compiler::enableJIT(0)  # compiling the server would double the time that R takes to start
 
   # Messages ------------------------------------------------------------------------------------
 
@@ -38,15 +39,10 @@ local(envir = new.env(parent = baseenv()), {
     value <- function() {
       tag <- take(1)
       if (tag == NOTHING) return(NULL)
-      if (tag == LIST) {
-        found <- items()
-        is_text <- vapply(found, function(item) is.character(item) && length(item) == 1, NA)
-        return(if (length(found) && all(is_text)) unlist(found) else found)
-      }
+      if (tag == LIST) return(items())
       if (tag == RECORD) {
         names <- as.character(value())
-        take(1)
-        return(structure(items(), names = names))
+        return(structure(value(), names = names))
       }
       count <- take(1)
       if (tag == TEXT) return(`Encoding<-`(rawToChar(as.raw(take(count))), "UTF-8"))
@@ -56,14 +52,7 @@ local(envir = new.env(parent = baseenv()), {
       if (length(shape) > 1) dim(numbers) <- shape
       numbers
     }
-    # A call is a list of its seed, and of a list of the names and the values of its arguments.
-    if (message[1] == RECORD) return(value())
-    take(2)
-    seed <- value()
-    take(2)
-    names <- value()
-    take(1)
-    list(seed = seed, arguments = structure(items(), names = names))
+    value()
   }
 
   encode_text <- function(text, tag = TEXT) {
@@ -72,9 +61,7 @@ local(envir = new.env(parent = baseenv()), {
     c(tag, length(bytes), bytes)
   }
   encode_list <- function(encoded) c(LIST, length(encoded), unlist(encoded, use.names = FALSE))
-  encode_texts <- function(texts) {
-    if (length(texts)) encode_list(lapply(texts, encode_text)) else c(LIST, 0)
-  }
+  encode_texts <- function(texts) encode_list(lapply(texts, encode_text))
   encode_record <- function(encoded) c(RECORD, encode_texts(names(encoded)), encode_list(encoded))
 
   encode_numbers <- function(x) {
@@ -169,7 +156,9 @@ local(envir = new.env(parent = baseenv()), {
 
   load_function <- function(file, name) {
     set.seed(0)
+    compiler::enableJIT(jit)
     source(file, encoding = if (l10n_info()$`UTF-8`) "UTF-8" else getOption("encoding"))
+    jit <<- compiler::enableJIT(0)
     served <<- get0(name, globalenv(), mode = "function", inherits = FALSE)
     served_name <<- name
     generators <<- RNGkind()
@@ -198,17 +187,32 @@ local(envir = new.env(parent = baseenv()), {
     ))
   }
 
+  prepared_call <- NULL
+  frame <- NULL
+
+  # A list of texts is a character vector, at any depth.
+  simplified <- function(x) {
+    if (!is.list(x)) return(x)
+    are_texts <- length(x) && is.null(names(x)) && all(vapply(x, is.character, NA))
+    if (are_texts) unlist(x) else lapply(x, simplified)
+  }
+
   # The call names variables, and holds no data, which substitute() would have to print.
-  call_function <- function(seed, arguments) {
-    variables <- c("x", sprintf("option%d", seq_along(arguments[-1])))
-    frame <- list2env(structure(arguments, names = variables), parent = globalenv())
-    symbols <- structure(lapply(variables, as.name), names = names(arguments))
+  prepare <- function(names, values) {
+    variables <- sprintf("option%d", seq_along(values))
+    frame <<- list2env(structure(lapply(values, simplified), names = variables), parent = globalenv())
+    symbols <- structure(lapply(variables, as.name), names = as.character(names))
+    prepared_call <<- as.call(c(as.name(served_name), quote(x), symbols))
+    compiler::enableJIT(jit)
+    NOTHING
+  }
+
+  call_function <- function(seed, first) {
     # No call may depend on what an earlier one changed.
     if (!identical(RNGkind(), generators)) suppressWarnings(do.call(RNGkind, as.list(generators)))
     setwd(folder)
     set.seed(seed[1] %/% 2)
-    result <- eval(as.call(c(as.name(served_name), symbols)), frame)
-    encode_result(result)
+    encode_result(eval(prepared_call, list(x = first), frame))
   }
 
   answer <- function(request) {
@@ -217,7 +221,8 @@ local(envir = new.env(parent = baseenv()), {
     last_warning <- NULL
     value <- tryCatch(
       withCallingHandlers(
-        if (is.null(request$load)) call_function(request$seed, request$arguments)
+        if (is.null(names(request))) call_function(request[[1]], request[[2]])
+        else if (is.null(request$load)) prepare(request$names, request$values)
         else load_function(request$file, request$load),
         warning = function(condition) last_warning <<- conditionMessage(condition),
         error = function(condition) calls <<- users_calls(sys.calls())
@@ -228,7 +233,9 @@ local(envir = new.env(parent = baseenv()), {
         NOTHING
       }
     )
-    encode_list(list(encode_text(failure), encode_texts(calls), encode_texts(newly_opened()), value))
+    if (is.na(failure) && length(opened) == reported) return(c(value, NOTHING))
+    remarks <- list(encode_text(failure), encode_texts(calls), encode_texts(newly_opened()))
+    c(value, encode_list(remarks))
   }
 
   # The calls from the user's function down, without those that raise and handle the error.
