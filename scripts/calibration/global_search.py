@@ -113,5 +113,5 @@ def global_search() -> Iterator[Line]:
             truth = f"d = {process.d}, ar = {list(process.ar)}, ma = {list(process.ma)}"
             said = f"{lower} of {count} lower, and {higher} higher"
             yield f"{kind}, ({p}, d, {q}) fitted to {truth}, n = {n}: {said}", True
-            missed, total = missed + lower, total + count
+            missed, total = missed + int(lower), total + count
         yield f"{kind}: {missed} of {total} lower in all", missed <= MOST_MISSED * total
