@@ -21,7 +21,7 @@ def test_every_file_is_digested_but_those_that_only_show_numbers():
         Path(folder, name).relative_to(PACKAGE).as_posix()
         for folder, _, names in os.walk(PACKAGE, followlinks=True)
         for name in names
-        if name.endswith(".py")
+        if name.endswith((".py", ".R", ".m"))
     }
     # The papers' own code in configs is identified as any user's code is.
     left_out = ("configs/", "experiments/checking/", "experiments/output/", "experiments/cli/")

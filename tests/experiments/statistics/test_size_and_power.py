@@ -107,7 +107,7 @@ def test_what_a_method_cannot_have_is_said(gaussian):
         "of its own interval.",
         *(
             f"{label} has no rejection05: there is no p-value, nor a standard error and a null "
-            "value."
+            "value, which null_d or null_at gives."
             for label in ("both", "lower")
         ),
     ]
