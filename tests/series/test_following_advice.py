@@ -135,3 +135,12 @@ def test_a_row_with_a_cell_too_many_is_named(tmp_path):
     rows[8] += ",7"
     (tmp_path / "x.csv").write_text("\n".join(["when,x", rows[0], "Total,12.5", *rows[1:]]))
     assert "x.csv, line" in refusal(tmp_path / "x.csv")
+
+
+def test_days_without_a_year_are_not_taken_for_groups():
+    days = pd.date_range("2001-05-01", periods=153)
+    frame = pd.DataFrame({"x": X[:153], "Month": days.month, "Day": days.day})
+    with pytest.raises(InputError, match='time="none"'):
+        longmc.estimate(frame)
+    (d,) = longmc.estimate(frame, time="none")["d"]
+    assert d == pytest.approx(local_whittle(X[:153]).d)

@@ -232,3 +232,10 @@ def test_other_formats_are_named_with_a_way_out(tmp_path):
     for name, message in ways.items():
         with pytest.raises(InputError, match=message):
             longmc.estimate(tmp_path / name)
+
+
+def test_json_that_is_deep_or_runs_along_its_rows(tmp_path):
+    quotes = {"year": list(range(1901, 2021)), "indicators": {"quote": [{"close": X.tolist()}]}}
+    assert_read(saved(tmp_path, json.dumps({"chart": {"result": [quotes]}})), "from 1901 to 2020")
+    rows = [X.tolist(), *[X[::-1].tolist()] * 4]
+    assert_read(saved(tmp_path, json.dumps(rows)), "n = 120", columns=["1"])

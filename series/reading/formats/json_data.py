@@ -10,7 +10,6 @@ from longmc.errors import InputError
 from .binary import reading_with_library
 from .variables import Variables, variables_in
 
-_DEEPEST = 6
 _FEWEST_DATED_VALUES = 20
 """A smaller mapping to plain values describes the data, and is no series by date."""
 
@@ -34,22 +33,22 @@ def json_variables(text: str, source: str) -> Variables | None:
                 raise InputError(f"{source} is not valid JSON: {error}") from None
             return None
     with reading_with_library(source):
-        return variables_in("", _with_frames(content, depth=0))
+        return variables_in("", _with_frames(content))
 
 
 def _is_plain(value: Any) -> bool:
     return not isinstance(value, list | dict)
 
 
-def _with_frames(value: Any, depth: int) -> Any:
+def _with_frames(value: Any) -> Any:
     """Return a table as a frame, and anything that may hold tables as a dict."""
-    if _is_plain(value) or not value or depth > _DEEPEST:
+    if _is_plain(value) or not value:
         return None
     frame = _frame_of_list(value) if isinstance(value, list) else _frame_of_mapping(value)
     if frame is not None:
         return frame.map(lambda cell: cell if _is_plain(cell) else str(cell))
     items = value.items() if isinstance(value, dict) else enumerate(value, start=1)
-    inner = {name: _with_frames(item, depth + 1) for name, item in items}
+    inner = {name: _with_frames(item) for name, item in items}
     return {name: item for name, item in inner.items() if item is not None} or None
 
 
@@ -61,6 +60,8 @@ def _frame_of_list(items: list[Any]) -> pd.DataFrame | None:
     if all(isinstance(item, dict) for item in items):
         return pd.json_normalize(items)
     if all(isinstance(item, list) and len(item) == len(items[0]) for item in items):
+        if len(items) < 10 and len(items[0]) > 4 * len(items):  # a few long rows are the series
+            return None
         names = [str(position + 1) for position in range(len(items[0]))]
         return pd.DataFrame(items, columns=names)
     return None

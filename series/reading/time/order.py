@@ -10,11 +10,13 @@ from longmc.errors import InputError
 from longmc.validation import Array
 
 from ..table import Column, Rows, Table, take_rows
+from . import names
 from .axis import TimeAxis
 
 _FEWEST_ROWS_PER_GROUP = 4
 _MOST_BLOCKS = 8
 _HOUR = 1 / 24
+_PARTS_OF_TIME = (names.MONTH_NAME, names.DAY_NAME, names.HOUR_NAME, names.MINUTE_NAME)
 
 
 def rows_in_time_order(table: Table, axis: TimeAxis, rows: Rows) -> tuple[Rows, list[str]]:
@@ -36,6 +38,8 @@ def rows_in_time_order(table: Table, axis: TimeAxis, rows: Rows) -> tuple[Rows, 
         return rows[order], [f"the rows were not in order, and were sorted by {axis.name}"]
 
     group_column = _group_column(table, axis, rows)
+    if group_column is not None and _is_finer_time(group_column, counts, rows):
+        raise _repeated_time_error(table, axis, rows[order[repeats[0]]], None, True)
     rows_per_year = _rows_per_year(axis, counts)
     if group_column is None and rows_per_year is not None:
         return rows, [f"each year has {rows_per_year} rows, which were taken to be in order"]
@@ -95,14 +99,22 @@ def _repeated_time_error(
         return InputError(f"{problem}, so the table holds several series; separate them with {by}")
     if are_evenly_spaced:
         return InputError(
-            f"{problem}, as after a slip or a change of clocks; if the rows are evenly spaced "
-            f"all the same, give {argument('time', 'none')}"
+            f"{problem}; if the rows are evenly spaced all the same, "
+            f"give {argument('time', 'none')}"
         )
     by = worded(command="--by COLUMN or --rows A:B", python="the argument by")
     return InputError(
         f"{problem}. If the table holds several series, separate them with {by}; "
         "or else remove the rows that repeat"
     )
+
+
+def _is_finer_time(column: Column, counts: Array, rows: Rows) -> bool:
+    """Return whether a column that would split the rows is a finer part of their time."""
+    if column.numbers is None or not any(name.fullmatch(column.name) for name in _PARTS_OF_TIME):
+        return False
+    steps, finer_steps = np.diff(counts), np.diff(column.numbers[rows])
+    return bool(np.all((steps > 0) | ((steps == 0) & (finer_steps > 0))))
 
 
 def _are_evenly_spaced(axis: TimeAxis, counts: Array) -> bool:
