@@ -145,7 +145,7 @@ def estimate(
             columns=[str(name) for name in _as_list(column)],
             every=True,
             by=by,
-            time=time,
+            time=None if time is None else str(time),
             missing=[str(code) for code in _as_list(na)],
             drop_gaps=choice("gaps", gaps, ("refuse", "drop")) == "drop",
             wide=flag("wide", wide),

@@ -17,6 +17,8 @@ from .univariate import fit_separately
 # A cycle is the year's if it comes about so many times a year.
 _HARMONICS = (1, 2, 3, 4)
 _NEAR = 0.1
+_LOG_PERIODOGRAM_METHODS = ("gph", "fexp")
+_ENOUGH_CYCLES = 25
 
 
 def estimate_rows(found: list[Series], request: Request) -> list[Row]:
@@ -34,6 +36,8 @@ def estimate_rows(found: list[Series], request: Request) -> list[Row]:
             else:
                 rows += fit_separately(call, samples, request, advance)
     for row in rows:
+        if emptied := _emptied_frequencies(row):
+            row.fit_warnings = [*row.fit_warnings, emptied]
         if row.fit_warnings:
             row.fit_warnings = [_with_advice(each, row.sample.series) for each in row.fit_warnings]
     estimates = [row for row in rows if not row.call.is_test]
@@ -41,6 +45,23 @@ def estimate_rows(found: list[Series], request: Request) -> list[Row]:
     if tests:
         _attach_tests(estimates, tests)
     return estimates
+
+
+def _emptied_frequencies(row: Row) -> FitWarning | None:
+    """Return a warning if a regression takes the logarithms of ordinates that deseasoning emptied.
+
+    Removing the means of Y cycles empties every Yth, or with leap days nearly so.
+    """
+    cycles = row.sample.series.cycles
+    if cycles is None or not row.call.kind.endswith(_LOG_PERIODOGRAM_METHODS):
+        return None
+    if cycles > min(_ENOUGH_CYCLES, row.fields["m"] or _ENOUGH_CYCLES):
+        return None
+    text = (
+        f"removing the seasonal means of only {cycles:.0f} cycles nearly empties one frequency in "
+        f"{cycles:.0f}, which biases a log-periodogram regression; use local_whittle"
+    )
+    return FitWarning(WarningKind.FEW_CYCLES, text)
 
 
 def _with_advice(warning: FitWarning, series: Series) -> FitWarning:

@@ -46,9 +46,11 @@ class Preparation:
             return series
         x = _logarithms(series) if self.log else series.values
         rounding = _ROUNDING * np.abs(x).max()
+        cycles = None
         if self.seasonal_period:
             seasons = np.unique(_seasons(series, self.seasonal_period), return_inverse=True)[1]
             x = x - (np.bincount(seasons, weights=x) / np.bincount(seasons))[seasons]
+            cycles = len(x) / (seasons.max() + 1)
         x = np.diff(x, self.differences)
         time_index = series.time_index[self.differences :]
         if self.trend_degree and len(x) > self.trend_degree:
@@ -62,6 +64,7 @@ class Preparation:
             series,
             values=x,
             time_index=time_index,
+            cycles=cycles,
             rows=series.rows[self.differences :],
             time_label=lambda position: series.time_label(position + self.differences),
         )

@@ -23,6 +23,8 @@ class WarningKind(Enum):
     NOT_CONVERGED = auto()
     AT_BOUND = auto()
     CYCLE = auto()
+    FEW_CYCLES = auto()
+    """Seasonal means were removed, and that has emptied some of the frequencies."""
     ABOVE_RANGE = auto()
     """Above the method's valid range, while another method has a wider one."""
     ABOVE_WIDEST_RANGE = auto()

@@ -52,6 +52,8 @@ class Series:
     """In a long table, the label of its rows."""
     time_label: Callable[[int], str | int] = int
     """Returns the time of the value at a position, or its number if there are no dates."""
+    cycles: float | None = None
+    """Once seasonal means are removed, the number of values behind each."""
 
     @property
     def notices(self) -> list[str]:

@@ -81,3 +81,10 @@ def test_a_long_list_says_that_there_are_more(tmp_path):
     frame = pd.DataFrame(ARFIMA(0.2).simulate(50, 40, rng=1).T).add_prefix("s")
     said, _ = estimated(tmp_path, frame.to_csv(index=False), status=2)
     assert "s29 and 10 more" in said[0]
+
+
+def test_time_may_be_a_position_and_unread_dates_are_named():
+    assert "time 'a'" in longmc.estimate(pd.DataFrame({"a": MONTHS, "x": X}), time=1)["read"][0]
+    since_1950 = (MONTHS - pd.DateOffset(years=50)).astype("datetime64[ms]").astype("int64")
+    with pytest.warns(EstimationWarning, match="'date' could not be read as time"):
+        longmc.estimate(pd.DataFrame({"date": since_1950, "x": X}))

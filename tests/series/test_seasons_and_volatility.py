@@ -112,3 +112,10 @@ def test_zero_returns_and_bare_prices_are_named():
     with pytest.warns(EstimationWarning) as caught:
         d_of(PRICES, volatility="abs")
     assert "if they are prices" in str(caught[0].message)
+
+
+def test_a_regression_on_few_deseasoned_years_is_warned_of():
+    x = seasonal(pd.date_range("2002-01-01", "2004-12-31"))
+    with pytest.warns(EstimationWarning, match="only 3 cycles"):
+        found = longmc.estimate(x, ["gph", "local_whittle"], deseason="year")
+    assert [len(warnings) for warnings in found["warnings"]] == [1, 0]

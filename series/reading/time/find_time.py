@@ -50,7 +50,7 @@ def find_time(table: Table) -> FoundTime:
         notices = [
             f"'{column.name}' could not be read as time, so it was not checked for gaps or order"
             for column in table.columns
-            if column not in time_columns and _is_text_that_suggests_time(column)
+            if column not in time_columns and _suggests_time(column)
         ]
     return FoundTime(best, time_columns, notices)
 
@@ -108,7 +108,7 @@ def _merit(axis: TimeAxis) -> _Merit:
     )
 
 
-def _is_text_that_suggests_time(column: Column) -> bool:
+def _suggests_time(column: Column) -> bool:
     if column.numbers is not None:
-        return False
+        return column.name.lower() in ("date", "datetime", "timestamp")
     return looks_like_date(column.text(0)) or bool(_DATE_OR_TIME_NAME.match(column.name))
