@@ -15,6 +15,7 @@ from longmc.errors import InputError
 from longmc.estimators import EstimationWarning
 from longmc.validation import OptionError, choice, flag, integer
 
+from .deseasoning import Period
 from .estimating import estimate_rows
 from .preparing import checked_preparation
 from .reading.formats.frames import table_from_frame
@@ -44,10 +45,11 @@ def estimate(
     every: int = 1,
     decimal: Literal[".", ","] | None = None,
     log: bool = False,
-    deseason: int | Literal["year"] | None = None,
+    deseason: Period | Sequence[Period] | None = None,
     diff: int = 0,
     detrend: int = 0,
     volatility: Literal["abs", "square", "log_square"] | None = None,
+    deseason_last: Period | Sequence[Period] | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Estimate the memory of every series in a table, by several methods and bandwidths.
@@ -91,15 +93,18 @@ def estimate(
         In a file: the decimal mark, where it is in doubt.
     log : bool, default False
         Take logarithms first.
-    deseason : "year" or int, optional
+    deseason : "year", int or a sequence of them, optional
         Then remove the mean of each calendar day, week, month or quarter; or of each place in a
-        cycle of so many values.
+        cycle of so many values. Several periods are removed in turn.
     diff : int, default 0
         Then difference so many times.
     detrend : int, default 0
         Then remove a polynomial trend of this degree.
     volatility : {"abs", "square", "log_square"}, optional
-        Last, take this of each value, for the memory of volatility.
+        Then take this of each value, for the memory of volatility.
+    deseason_last : "year", int or a sequence of them, optional
+        As `deseason`, but from the result of all the above: for the seasons of differences, or
+        of a volatility.
     **options
         Further options, each for the methods and tests that have it.
 
@@ -134,7 +139,14 @@ def estimate(
     2      a  100  0.27
     3      b  100  0.46
     """
-    preparation = checked_preparation(log, deseason, diff, detrend, volatility)
+    preparation = checked_preparation(
+        log=log,
+        deseason=_as_list(deseason),
+        diff=diff,
+        detrend=detrend,
+        volatility=volatility,
+        deseason_last=_as_list(deseason_last),
+    )
     is_file = isinstance(data, str | os.PathLike)
     if not is_file and (sheet, rows, every, decimal) != (None, None, 1, None):
         raise InputError("sheet, rows, every and decimal are for a file; slice the data yourself")
@@ -173,7 +185,7 @@ def estimate(
         found = read_series(Path(data), reading)
     else:
         found = series_in_table(table_from_frame(_as_frame(data), "the data", first_row=0), reading)
-    estimates = estimate_rows([preparation.apply(series) for series in found], request)
+    estimates = estimate_rows([preparation.apply(series) for series in found], request, preparation)
     for message in _warning_messages(estimates):
         warnings.warn(message, EstimationWarning, stacklevel=2)
     return pd.DataFrame([flattened(row.as_record()) for row in estimates])

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from longmc.caller import argument
 from longmc.estimators.contract import FitWarning, WarningKind
 from longmc.progress import progress_bar
 
 from .joint import fit_together
+from .preparing import Preparation
 from .reading.extracting import Series
 from .reading.time.seasons import years_spanned
 from .request import Request
@@ -21,10 +21,10 @@ _LOG_PERIODOGRAM_METHODS = ("gph", "fexp")
 _ENOUGH_CYCLES = 25
 
 
-def estimate_rows(found: list[Series], request: Request) -> list[Row]:
+def estimate_rows(found: list[Series], request: Request, preparation: Preparation) -> list[Row]:
     """Return the estimates by method, then series, then window, each with its sample's tests.
 
-    Raises InputError if a method refuses a series or an option.
+    The series come prepared. Raises InputError if a method refuses a series or an option.
     """
     samples = [sample for series in found for sample in samples_of(series, request)]
     rows: list[Row] = []
@@ -39,7 +39,9 @@ def estimate_rows(found: list[Series], request: Request) -> list[Row]:
         if emptied := _emptied_frequencies(row):
             row.fit_warnings = [*row.fit_warnings, emptied]
         if row.fit_warnings:
-            row.fit_warnings = [_with_advice(each, row.sample.series) for each in row.fit_warnings]
+            row.fit_warnings = [
+                _with_advice(each, row.sample.series, preparation) for each in row.fit_warnings
+            ]
     estimates = [row for row in rows if not row.call.is_test]
     tests = [row for row in rows if row.call.is_test]
     if tests:
@@ -64,7 +66,7 @@ def _emptied_frequencies(row: Row) -> FitWarning | None:
     return FitWarning(WarningKind.FEW_CYCLES, text)
 
 
-def _with_advice(warning: FitWarning, series: Series) -> FitWarning:
+def _with_advice(warning: FitWarning, series: Series, preparation: Preparation) -> FitWarning:
     """Return a warning of a cycle with the option that removes it: by the calendar, if it can."""
     if warning.kind is not WarningKind.CYCLE:
         return warning
@@ -73,8 +75,9 @@ def _with_advice(warning: FitWarning, series: Series) -> FitWarning:
         (series.time_index[-1] - series.time_index[0] + 1) / years / warning.period if years else 0
     )
     is_yearly = years >= 1.99 and any(abs(per_year / k - 1) < _NEAR for k in _HARMONICS)
-    option = argument("deseason", "year" if is_yearly else round(warning.period))
-    advised = FitWarning.of_cycle(warning.period, f"as {option} does for seasonal means")
+    option = preparation.way_to_remove("year" if is_yearly else round(warning.period))
+    how = f"as {option} does for seasonal means" if option else "since seasonal means did not"
+    advised = FitWarning.of_cycle(warning.period, how)
     return replace(warning, text=advised.text)
 
 

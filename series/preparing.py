@@ -1,24 +1,21 @@
 """Transforming a series before it is estimated: logs, seasons, differences, trend, volatility."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from longmc.caller import argument, worded
 from longmc.errors import InputError
 from longmc.validation import Array, OptionError, choice, flag, integer
 
+from .deseasoning import Period, checked_periods, deseasoned, season_option
 from .reading.extracting import Series
 from .reading.notices import Notice
-from .reading.time.seasons import seasons_of_year, usual_step, weekdays, years_spanned
 
 VOLATILITIES = ("abs", "square", "log_square")
 _ROUNDING = 1e-13
 """What varies by less than this, relative to the original series, is only rounding error."""
-_PERIODS_THAT_MEAN_A_YEAR: dict[float, tuple[int, int]] = {1: (365, 366), 7: (52, 53)}
-"""By the step in days. A fixed period would drift through the calendar."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,10 +23,11 @@ class Preparation:
     """The transformations, in the order in which they are made. Zero leaves a step out."""
 
     log: bool = False
-    seasonal_period: int | Literal["year"] = 0
+    first_periods: tuple[Period, ...] = ()
     differences: int = 0
     trend_degree: int = 0
     volatility: str | None = None
+    last_periods: tuple[Period, ...] = ()
 
     @property
     def differences_to_add(self) -> int:
@@ -41,55 +39,76 @@ class Preparation:
 
         Raises InputError if a step is impossible, or if it leaves nothing of the series.
         """
-        removes_something = bool(self.seasonal_period or self.differences or self.trend_degree)
-        if not (self.log or removes_something or self.volatility):
+        if self == Preparation():
             return series
-        x = _logarithms(series) if self.log else series.values
-        rounding = _ROUNDING * np.abs(x).max()
-        cycles = None
-        if self.seasonal_period:
-            seasons = np.unique(_seasons(series, self.seasonal_period), return_inverse=True)[1]
-            x = x - (np.bincount(seasons, weights=x) / np.bincount(seasons))[seasons]
-            cycles = len(x) / (seasons.max() + 1)
-        x = np.diff(x, self.differences)
-        time_index = series.time_index[self.differences :]
-        if self.trend_degree and len(x) > self.trend_degree:
-            trend = np.polynomial.Chebyshev.fit(time_index, x, self.trend_degree)
-            x = x - trend(time_index)
-        if removes_something and len(x) and np.ptp(x) < rounding:
-            raise InputError(
-                f"nothing is left of '{series.name}' once its trend or seasons are removed"
-            )
-        prepared = replace(
-            series,
-            values=x,
-            time_index=time_index,
-            cycles=cycles,
-            rows=series.rows[self.differences :],
-            time_label=lambda position: series.time_label(position + self.differences),
-        )
-        if self.volatility and len(x):
-            return _volatility(prepared, self.volatility, rounding if removes_something else 0)
-        return prepared
+        if self.log:
+            series = replace(series, values=_logarithms(series))
+        rounding = _ROUNDING * np.abs(series.values).max()
+        series = deseasoned(series, "deseason", self.first_periods, self._first_remedy())
+        series = _detrended(_differenced(series, self.differences), self.trend_degree)
+        removes_something = bool(self.first_periods or self.differences or self.trend_degree)
+        if removes_something:
+            _check_something_is_left(series, rounding)
+        if self.volatility and len(series.values):
+            series = self._with_notice_of_prices(series)
+            series = _volatility(series, self.volatility, rounding if removes_something else 0)
+            rounding = _ROUNDING * np.abs(series.values).max()
+        if self.last_periods:
+            series = deseasoned(series, "deseason_last", self.last_periods, self._last_remedy())
+            _check_something_is_left(series, rounding)
+        return series
+
+    def way_to_remove(self, period: Period) -> str | None:
+        """Return the option that would remove this cycle too, or None if it is already given."""
+        is_last = self.differences or self.trend_degree or self.volatility or self.last_periods
+        periods = self.last_periods if is_last else self.first_periods
+        if period in periods:
+            return None
+        return season_option("deseason_last" if is_last else "deseason", *periods, period)
+
+    def _first_remedy(self) -> str:
+        periods = dict.fromkeys((*self.first_periods, *self.last_periods))
+        last = season_option("deseason_last", *periods)
+        if not (self.differences or self.trend_degree):
+            last = f"{argument('diff', 1)} and {last}"
+        return f"in place of {argument('deseason')}, give {last}"
+
+    def _last_remedy(self) -> str:
+        return f"give {argument('diff', self.differences + 1)}"
+
+    def _with_notice_of_prices(self, series: Series) -> Series:
+        """Return the series with a notice if its volatility is to be taken of what seem levels."""
+        if self.log and not self.differences:
+            sign = "the logarithms are not differenced"
+        elif series.values.min() > 0:
+            sign = "all values are positive"
+        else:
+            return series
+        how = worded(command="--log --diff 1", python="log=True and diff=1")
+        notice = Notice(f"{sign}; if they are prices, {how} gives returns")
+        return replace(series, typed_notices=[*series.typed_notices, notice])
 
 
 def checked_preparation(
-    log: Any, deseason: Any, diff: Any, detrend: Any, volatility: Any
+    *,
+    log: Any,
+    deseason: list[Any],
+    diff: Any,
+    detrend: Any,
+    volatility: Any,
+    deseason_last: list[Any],
 ) -> Preparation:
     """Return what those arguments ask for. Raises InputError for a bad one."""
-    if isinstance(deseason, str) and deseason != "year":
-        raise InputError(f"{argument('deseason')} must be year or a whole number, not {deseason}")
     try:
-        if deseason not in (None, "year"):
-            deseason = integer(argument("deseason"), deseason, 2)
         if volatility is not None:
             choice(argument("volatility"), volatility, VOLATILITIES)
         return Preparation(
             log=flag(argument("log"), log),
-            seasonal_period=deseason or 0,
+            first_periods=checked_periods("deseason", deseason),
             differences=integer(argument("diff"), diff, 0, 5),
             trend_degree=integer(argument("detrend"), detrend, 0, 10),
             volatility=volatility,
+            last_periods=checked_periods("deseason_last", deseason_last),
         )
     except OptionError as error:
         raise InputError(str(error)) from None
@@ -107,39 +126,34 @@ def _logarithms(series: Series) -> Array:
     return np.log(x)
 
 
-def _seasons(series: Series, period: int | Literal["year"]) -> NDArray[Any]:
-    """Return each value's season. Raises InputError if there are none, or under two cycles.
+def _differenced(series: Series, times: int) -> Series:
+    """Return the differences, each with the time of its latest value."""
+    return replace(
+        series,
+        values=np.diff(series.values, times),
+        time_index=series.time_index[times:],
+        rows=series.rows[times:],
+        time_label=lambda position: series.time_label(position + times),
+    )
 
-    The seasons follow the series' time, so neither a gap, a holiday nor a leap day shifts them.
-    """
-    axis, rows, asked = series.axis, series.rows, argument("deseason", period)
-    step = usual_step(axis, rows) if axis is not None and axis.times.unit == "day" else 0
-    if period == "year" or period in _PERIODS_THAT_MEAN_A_YEAR.get(step, ()):
-        years = years_spanned(axis, rows)
-        if axis is None or not years:
-            raise InputError(
-                f"{asked}: '{series.name}' has no dates that divide the year; give the number of "
-                f"values in a cycle, as in {argument('deseason', 12)}"
-            )
-        if years < 1.99:
-            raise InputError(f"{asked}: '{series.name}' has {years:.1f} years, under two cycles")
-        return seasons_of_year(axis, rows)
-    assert isinstance(period, int)
-    if len(rows) < 2 * period:
+
+def _detrended(series: Series, degree: int) -> Series:
+    if not 0 < degree < len(series.values):
+        return series
+    trend = np.polynomial.Chebyshev.fit(series.time_index, series.values, degree)
+    return replace(series, values=series.values - trend(series.time_index))
+
+
+def _check_something_is_left(series: Series, rounding: float) -> None:
+    if len(series.values) and np.ptp(series.values) < rounding:
         raise InputError(
-            f"{asked}: '{series.name}' has {len(rows)} values, which is under two cycles"
+            f"nothing is left of '{series.name}' once its trend or seasons are removed"
         )
-    if axis is not None and step == 1 and len(np.unique(weekdays(axis, rows))) == period:
-        return weekdays(axis, rows)
-    return series.time_index % period
 
 
 def _volatility(returns: Series, measure: str, rounding: float) -> Series:
     """Return the absolute, squared or log-squared values. Raises InputError for the log of zero."""
-    x, notices = returns.values, list(returns.typed_notices)
-    if x.min() > 0:
-        how = worded(command="--log --diff 1", python="log=True and diff=1")
-        notices.append(Notice(f"all values are positive; if they are prices, {how} gives returns"))
+    x = returns.values
     is_zero = np.abs(x) <= rounding
     if measure == "log_square" and is_zero.any():
         raise InputError(
@@ -151,4 +165,4 @@ def _volatility(returns: Series, measure: str, rounding: float) -> Series:
         values = 2 * np.log(np.abs(x))
     else:
         values = np.abs(x) if measure == "abs" else x**2
-    return replace(returns, values=values, typed_notices=notices)
+    return replace(returns, values=values)

@@ -45,12 +45,15 @@ def estimate(
     sheet: Annotated[str | None, Option(help="A sheet, a variable, or a member of a zip.")] = None,
     log: Annotated[bool, Option("--log", help="Take logarithms first.")] = False,
     deseason: Annotated[
-        str | None, Option(metavar="year|PERIOD", help="Then remove seasonal means.")
+        Repeatable, Option(metavar="year|PERIOD", help="Then remove seasonal means. Repeatable.")
     ] = None,
     diff: Annotated[int, Option(min=0, max=5, help="Then difference this many times.")] = 0,
     detrend: Annotated[int, Option(min=0, max=10, help="Then remove a trend of this degree.")] = 0,
     volatility: Annotated[
-        str | None, Option(metavar="abs|square|log_square", help="Last, take this of each return.")
+        str | None, Option(metavar="abs|square|log_square", help="Then take this of each return.")
+    ] = None,
+    deseason_last: Annotated[
+        Repeatable, Option(metavar="year|PERIOD", help="Remove seasonal means from the result.")
     ] = None,
     method: Annotated[Repeatable, Option(help="Repeatable.  [default: local_whittle]")] = None,
     test: Annotated[
@@ -86,8 +89,14 @@ def estimate(
     mark = _decimal_mark(decimal)
     if gaps not in ("refuse", "drop"):
         raise InputError(f"--gaps must be refuse or drop, and not {gaps}")
-    period = int(deseason) if deseason is not None and deseason.isdecimal() else deseason
-    preparation = checked_preparation(log, period, diff, detrend, volatility)
+    preparation = checked_preparation(
+        log=log,
+        deseason=_periods(deseason),
+        diff=diff,
+        detrend=detrend,
+        volatility=volatility,
+        deseason_last=_periods(deseason_last),
+    )
     _check_output_files(file, plot=plot, out=out)
     calls = method_calls(
         methods=with_default_method(listed(method), joint),
@@ -126,7 +135,7 @@ def estimate(
         from longmc.series import plots
 
         plots.check_can_plot(found)  # before the work, which may be long
-    estimates = estimate_rows(found, request)
+    estimates = estimate_rows(found, request, preparation)
 
     for line in printing.warning_lines(estimates):
         say(line)
@@ -137,6 +146,10 @@ def estimate(
     if plot is not None:
         figure = plots.plot(found, request, estimates)
         write_file(plot, render(figure, plot.suffix.lower().removeprefix(".")))
+
+
+def _periods(given: Repeatable) -> list[int | str]:
+    return [int(period) if period.isdecimal() else period for period in listed(given)]
 
 
 def _decimal_mark(text: str | None) -> "DecimalMark | None":

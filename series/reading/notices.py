@@ -17,6 +17,7 @@ class NoticeKind(Enum):
     SUSPECTED_CODE = auto()
     STANDSTILL = auto()
     TOTAL_LEFT_OUT = auto()
+    SEASONAL_JUMPS = auto()
     CUT_TO_SHARED_ROWS = auto()
 
 

@@ -38,7 +38,8 @@ def test_the_first_line_names_all_that_was_not_used(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("unit", "step"), [("B", "1 day"), ("15min", "15 minutes"), ("QS", "3 months")]
+    ("unit", "step"),
+    [("B", "1 day, on 5 days a week"), ("15min", "15 minutes"), ("QS", "3 months")],
 )
 def test_python_is_told_too(unit, step):
     series = pd.Series(X, pd.date_range("2001-01-01", periods=200, freq=unit))

@@ -29,7 +29,7 @@ def prepared(tmp_path):
 @pytest.mark.parametrize("x", [X, WITH_GAPS], ids=["whole", "gaps"])
 def test_seasons_follow_the_dates(prepared, x):
     expected = x - x.groupby(x.index.month).transform("mean")
-    np.testing.assert_allclose(prepared(x, seasonal_period=12).values, expected, atol=1e-12)
+    np.testing.assert_allclose(prepared(x, first_periods=(12,)).values, expected, atol=1e-12)
 
 
 @pytest.mark.parametrize("degree", [1, 2])
@@ -44,7 +44,7 @@ def test_the_steps_come_in_their_order(prepared):
     differences = (logs - logs.groupby(MONTHS.month).transform("mean")).diff().diff()[2:]
     time = np.arange(118)
     expected = differences - np.polyval(np.polyfit(time, differences, 1), time)
-    found = prepared(X, log=True, seasonal_period=12, differences=2, trend_degree=1)
+    found = prepared(X, log=True, first_periods=(12,), differences=2, trend_degree=1)
     np.testing.assert_allclose(found.values, expected, atol=1e-12)
     assert found.time_label(0) == prepared(X).time_label(2)
 
@@ -55,9 +55,9 @@ def test_no_step_is_taken_unasked(prepared):
 
 
 def test_two_cycles_are_needed_and_are_enough(prepared):
-    assert len(prepared(X[:24], seasonal_period=12).values) == 24
+    assert len(prepared(X[:24], first_periods=(12,)).values) == 24
     with pytest.raises(InputError, match="23 values, which is under two cycles"):
-        prepared(X[:23], seasonal_period=12)
+        prepared(X[:23], first_periods=(12,))
 
 
 @pytest.mark.parametrize("bad", [0, -1.5])
@@ -69,5 +69,5 @@ def test_the_first_value_without_a_logarithm_is_named(prepared, bad):
 @pytest.mark.parametrize("scale", [1e-20, 1, 1e20])
 def test_what_is_only_rounding_error_is_refused_in_any_unit(prepared, scale):
     with pytest.raises(InputError, match="nothing is left of 'x'"):
-        prepared(pd.Series(scale * np.sqrt(MONTHS.month), MONTHS), seasonal_period=12)
-    assert np.ptp(prepared(scale * X, seasonal_period=12).values) > scale / 2
+        prepared(pd.Series(scale * np.sqrt(MONTHS.month), MONTHS), first_periods=(12,))
+    assert np.ptp(prepared(scale * X, first_periods=(12,)).values) > scale / 2

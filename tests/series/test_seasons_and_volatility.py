@@ -1,6 +1,8 @@
 """Seasons by the calendar, and the memory of volatility, against pandas and NumPy."""
 
 import json
+import re
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -45,6 +47,8 @@ def test_daily_temperature_with_leap_days(tmp_path):
         ("12h", lambda t: [t.month, t.day]),
         ("SMS", lambda t: [t.month, t.day]),
         ("W", lambda t: [t.isocalendar()["week"]]),
+        ("2W", lambda t: [t.isocalendar()["week"]]),
+        ("5D", lambda t: [(t.day_of_year - 1) // 5]),
         ("ME", lambda t: [t.month]),
         ("QS", lambda t: [t.quarter]),
     ],
@@ -119,3 +123,82 @@ def test_a_regression_on_few_deseasoned_years_is_warned_of():
     with pytest.warns(EstimationWarning, match="only 3 cycles"):
         found = longmc.estimate(x, ["gph", "local_whittle"], deseason="year")
     assert [len(warnings) for warnings in found["warnings"]] == [1, 0]
+
+
+def followed(x, **arguments):
+    """Return the first estimate that has no warning, after following each warning's advice."""
+    for _ in range(4):
+        found = longmc.estimate(x, **arguments).iloc[0]
+        if not found["warnings"]:
+            return found["d"], arguments
+        advice = found["warnings"][0]
+        if "in place of deseason" in advice:
+            del arguments["deseason"]
+        for name, value in re.findall(r'(\w+)=(\[.*?\]|"year"|\d+)', advice):
+            arguments[name] = json.loads(value)
+    pytest.fail(f"the advice does not end: {advice}")
+
+
+follows_warnings = pytest.mark.filterwarnings("ignore::longmc.estimators.EstimationWarning")
+
+
+@follows_warnings
+@pytest.mark.parametrize("unit", ["B", "D"])
+@pytest.mark.parametrize("volatility", [None, "abs"])
+def test_the_seasons_of_prices_are_removed_from_their_returns(unit, volatility):
+    days = pd.date_range("2001", "2020-12-31", freq=unit)
+    returns = pd.Series(0.002 + 0.01 * np.random.default_rng(1).standard_normal(len(days)), days)
+    d, _ = followed(
+        np.exp(returns.cumsum()), log=True, deseason="year", diff=1, volatility=volatility
+    )
+    x = returns[1:].abs() if volatility else returns[1:]
+    assert d == d_less_means(x, x.index.month, x.index.day)
+
+
+@follows_warnings
+def test_a_trend_leaves_no_staircase():
+    x = seasonal(pd.date_range("1961", "2000-12-31", freq="MS")) + np.arange(480)
+    d, _ = followed(x, deseason=12, detrend=1)
+    x -= np.polyval(np.polyfit(np.arange(480), x, 1), np.arange(480))
+    assert d == d_less_means(x, x.index.month)
+
+
+@follows_warnings
+def test_a_daily_and_a_yearly_cycle_are_both_removed():
+    x = seasonal(pd.date_range("2001", "2006-12-31 23:00", freq="h"))
+    x += 6 * np.cos(2 * np.pi * x.index.hour / 24)
+    d, arguments = followed(x)
+    x -= x.groupby([x.index.month, x.index.day]).transform("mean")
+    assert arguments == {"deseason": ["year", 24]} and d == d_less_means(x, x.index.hour)
+
+
+@follows_warnings
+def test_the_daily_pattern_of_volatility_survives_days_that_close_early(tmp_path):
+    times = pd.date_range("2020", periods=200 * 48, freq="30min")
+    times = times[(times.weekday < 5) & (times.hour >= 10) & (times.hour < 16)]
+    times = times[(times.day != 3) | (times.hour < 13)]
+    noise = np.random.default_rng(1).standard_normal(len(times))
+    returns = pd.Series(noise * (1 + (times.hour - 12.5) ** 2), times, name="r")
+    _, arguments = followed(returns["2020-01-06":"2020-01-31"], volatility="abs")
+    assert arguments["deseason_last"] == 12
+    returns.rename_axis("time").to_csv(tmp_path / "r.csv")
+    done = cli(
+        "estimate", tmp_path / "r.csv", "--volatility", "abs", "--deseason-last", 12, "--json"
+    )
+    assert json.loads(done.stdout)[0]["d"] == d_less_means(returns.abs(), times.time)
+
+
+def test_a_cycle_that_is_no_season_is_not_advised_on_for_ever():
+    x = ARFIMA(0.1).simulate(2000, rng=1) + 3 * np.cos(2 * np.pi * np.arange(2000) / 29.6)
+    with pytest.warns(EstimationWarning, match="seasonal means did not"):
+        longmc.estimate(x, deseason=30)
+
+
+@pytest.mark.parametrize("d", [0, 0.4])
+@pytest.mark.parametrize("unit", ["B", "D", "W", "MS"])
+def test_a_stationary_series_is_not_said_to_wander(unit, d):
+    times = pd.date_range("2001", "2015-12-31", freq=unit)
+    frame = pd.DataFrame(ARFIMA(d).simulate(len(times), 20, rng=1).T, times)
+    with warnings.catch_warnings(action="ignore"):
+        found = longmc.estimate(frame, deseason="year")
+    assert "wanders" not in str(found["warnings"].tolist())

@@ -10,7 +10,7 @@ from longmc.validation import Array
 
 from ..table import Rows
 from .axis import TimeAxis
-from .calendar import SECONDS_PER_DAY, weeks_and_weekdays
+from .calendar import SECONDS_PER_DAY
 
 DAYS_PER_YEAR = 365.2425
 _STEPS_SAMPLED = 2000
@@ -26,6 +26,10 @@ def usual_step(axis: TimeAxis, rows: Rows) -> float:
 def step_in_words(axis: TimeAxis, rows: Rows) -> str:
     """Return the usual step, as in "3 months" or "0.25"."""
     step, unit = usual_step(axis, rows), str(axis.times.unit)
+    if unit == "day" and step == 1:
+        weekdays = len(np.unique(np.round(axis.times.counts[rows[:_STEPS_SAMPLED]]) % 7))
+        if weekdays < 7 < len(rows):
+            return f"1 day, on {weekdays} days a week"
     if unit == "day":
         seconds = round(step * SECONDS_PER_DAY, 3)
         unit = next((name for name, size in _SECONDS_IN.items() if seconds % size == 0), "second")
@@ -58,14 +62,25 @@ def seasons_of_year(axis: TimeAxis, rows: Rows) -> NDArray[Any]:
     days = np.asarray(32 * dates.month + dates.day)
     if step <= 1 or len(np.unique(days)) < 1.2 * DAYS_PER_YEAR / step:  # the same dates each year
         return days
-    if step % 7 == 0:
-        return np.asarray((dates.isocalendar()["week"].to_numpy(int) - 1) // (step // 7))
-    return np.asarray((np.asarray(dates.dayofyear) - 1) // step)
+    if step in (7, 14):
+        return dates.isocalendar()["week"].to_numpy(int)
+    return np.asarray((dates.day_of_year.to_numpy() - 1) // step)
 
 
-def weekdays(axis: TimeAxis, rows: Rows) -> NDArray[Any]:
-    """Return the day of the week of daily rows."""
-    return np.asarray(weeks_and_weekdays(np.round(axis.times.counts[rows]))[1])
+def places_in_cycle(axis: TimeAxis, rows: Rows, period: int) -> NDArray[Any] | None:
+    """Return each row's weekday, time of day or time of the week, if there are `period` of them.
+
+    Counting the rows instead would slip at each holiday, and at each day that closes early.
+    """
+    step = usual_step(axis, rows)
+    if axis.times.unit != "day" or step > 1:
+        return None
+    seconds = np.round(axis.times.counts[rows] * SECONDS_PER_DAY)
+    for days in (1, 7):
+        places = seconds % (days * SECONDS_PER_DAY)
+        if len(np.unique(places)) == period:
+            return np.asarray(places)
+    return None
 
 
 def _has_weeks(axis: TimeAxis) -> bool:
