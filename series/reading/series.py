@@ -24,6 +24,7 @@ from .time.find_time import FoundTime, find_time
 from .time.numeric import is_mostly_monotonic
 from .time.order import rows_in_time_order
 from .time.parts import yearly_mean_rows
+from .time.side_by_side import refuse_several_times
 
 _FEWEST_ROWS_PER_GROUP = 8
 """A label that changes more often than this is not taken for a sign of a panel."""
@@ -51,6 +52,7 @@ def series_in_table(table: Table, options: ReadOptions) -> list[Series]:
     """
     if not table.row_count:
         raise InputError(f"{table.source} has no rows of numbers")
+    table = _without_padding(table, options)
     by = None if options.by is None else table.column_named(options.by)
     time = _choose_time(table, options, by)
     axis = time.axis
@@ -58,8 +60,6 @@ def series_in_table(table: Table, options: ReadOptions) -> list[Series]:
         is_mean = yearly_mean_rows(axis)
         if is_mean.any():
             return series_in_table(_without_yearly_means(table, is_mean), options)
-
-    if axis is not None:
         refuse_rare_layout(table, axis)
     if options.wide:
         if options.columns:
@@ -123,16 +123,17 @@ def _distinct_names(table: Table, columns: list[Column]) -> list[str]:
 def _choose_time(table: Table, options: ReadOptions, by: Column | None) -> FoundTime:
     """Return the time that the options name, or else the one that is found in the table.
 
-    Raises InputError if the named columns cannot be read as time.
+    Raises InputError if the named columns cannot be read as time, or if the table has several.
     """
     without_by = [column for column in table.columns if column is not by]
     found = find_time(replace(table, columns=without_by))
     if options.time is None:
+        refuse_several_times(table, found)
         return found
     # Columns that look like time are still no series, unless the user names the series too.
     not_series = set() if options.columns else found.columns
     if options.time.lower() == "none":
-        return FoundTime(axis=None, columns=not_series, notices=[])
+        return FoundTime(axis=None, columns=not_series, notices=[], candidates=[])
     named = [table.column_named(name) for name in options.time.split(",")]
     axis = find_time(replace(table, columns=named)).axis
     numbers = named[0].numbers if len(named) == 1 else None
@@ -142,7 +143,7 @@ def _choose_time(table: Table, options: ReadOptions, by: Column | None) -> Found
         raise InputError(
             f"{argument('time')}: '{options.time}' of {table.source} cannot be read as time"
         )
-    return FoundTime(axis, columns=not_series | set(named), notices=[])
+    return FoundTime(axis, columns=not_series | set(named), notices=[], candidates=[axis])
 
 
 def _choose_columns(
@@ -160,6 +161,15 @@ def _without_yearly_means(table: Table, is_mean: NDArray[np.bool_]) -> Table:
     first = table.row_name(int(is_mean.argmax()))
     notice = f"left out the yearly means, as on {first} ({is_mean.sum():,} in all)"
     return replace(table, notices=[*table.notices, notice]).take(np.flatnonzero(~is_mean))
+
+
+def _without_padding(table: Table, options: ReadOptions) -> Table:
+    """Return the table without the rows that have neither the named time nor a named series."""
+    if not options.columns or options.time is None or options.time.lower() == "none":
+        return table
+    named = map(table.column_named, [*options.time.split(","), *options.columns])
+    is_padding = np.all([column.is_empty() for column in named], axis=0)
+    return table.take(np.flatnonzero(~is_padding)) if 0 < is_padding.mean() < 1 else table
 
 
 def _notice_of_panel(table: Table) -> list[str]:

@@ -68,6 +68,16 @@ class Column:
             return not np.isnan(self.numbers).all()
         return self.non_numbers is not None and bool(self.non_numbers.notna().any())
 
+    def is_empty(self) -> NDArray[np.bool_]:
+        """Return which cells hold nothing."""
+        if self.numbers is None:
+            assert self.non_numbers is not None
+            return np.asarray(self.non_numbers.isna() | (self.non_numbers.astype(str) == ""))
+        is_empty = np.isnan(self.numbers)
+        if self.non_numbers is not None:
+            is_empty[self.non_numbers.index] = False
+        return is_empty
+
     def text(self, row: int) -> str:
         """Return one cell as text, which is empty if the cell is missing."""
         if self.numbers is not None and not np.isnan(self.numbers[row]):

@@ -144,3 +144,41 @@ def test_days_without_a_year_are_not_taken_for_groups():
         longmc.estimate(frame)
     (d,) = longmc.estimate(frame, time="none")["d"]
     assert d == pytest.approx(local_whittle(X[:153]).d)
+
+
+DAYS = pd.date_range("2001", periods=600)
+
+
+def side_by_side(tmp_path, own, lengths=(600, 600), names=("date_a", "a", "date_b", "b")):
+    parts = [(DAYS.strftime("%F"), -X), (own, X)]
+    frames = [
+        pd.DataFrame({"t": t[:n], "x": x[:n]}) for (t, x), n in zip(parts, lengths, strict=True)
+    ]
+    pd.concat(frames, axis=1).to_csv(tmp_path / "x.csv", index=False, header=names)
+    return tmp_path / "x.csv"
+
+
+@pytest.mark.parametrize("lengths", [(600, 600), (600, 580), (600, 300), (300, 600)])
+@pytest.mark.parametrize("unit", ["-1D", "W", "MS"])
+@pytest.mark.parametrize("names", [("date_a", "a", "date_b", "b"), ("Date", "a", "Date", "b")])
+def test_series_with_dates_of_their_own(unit, lengths, names, tmp_path):
+    own = pd.date_range("1999", periods=600, freq=unit).strftime("%F")
+    file = side_by_side(tmp_path, own, lengths, names)
+    assert "two times that differ" in refusal(file, "--column", "b")
+    for column, time, n in zip("ab", (1, 3), lengths, strict=True):
+        expected = n, round(local_whittle(X[:n]).d, 6)
+        assert n_and_d(file, "--column", column, "--time", time) == expected
+
+
+def test_a_gap_in_the_second_dates_is_found(tmp_path):
+    file = side_by_side(tmp_path, pd.date_range("2001", periods=601).delete(300).strftime("%F"))
+    assert "two times that differ" in refusal(file, "--all")
+    assert "has a gap" in refusal(file, "--column", "b", "--time", "date_b")
+
+
+@pytest.mark.parametrize(
+    "own", [DAYS.strftime("%F"), DAYS.year, (DAYS.year + (DAYS.day_of_year - 0.5) / 365).round(4)]
+)
+def test_one_time_that_is_written_twice_is_no_obstacle(own, tmp_path):
+    file = side_by_side(tmp_path, own, names=("date", "a", "year", "b"))
+    assert n_and_d(file, "--column", "b") == (600, round(local_whittle(X).d, 6))

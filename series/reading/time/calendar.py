@@ -9,6 +9,7 @@ from longmc.validation import Array
 
 SECONDS_PER_DAY = 86_400
 MILLISECONDS_PER_DAY = 1000 * SECONDS_PER_DAY
+DAYS_PER_YEAR = 365.2425
 _EPOCH_YEAR = 1970
 _EPOCH_WEEKDAY = 3
 """1 January 1970 was a Thursday, and Monday is 0."""

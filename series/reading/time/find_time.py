@@ -27,6 +27,7 @@ class FoundTime(NamedTuple):
     columns: set[Column]
     """The columns of every candidate. None of them is a series."""
     notices: list[str]
+    candidates: list[TimeAxis]
 
 
 class _Merit(NamedTuple):
@@ -52,7 +53,7 @@ def find_time(table: Table) -> FoundTime:
             for column in table.columns
             if column not in time_columns and _suggests_time(column)
         ]
-    return FoundTime(best, time_columns, notices)
+    return FoundTime(best, time_columns, notices, axes)
 
 
 def _candidate_axes(table: Table) -> list[TimeAxis]:

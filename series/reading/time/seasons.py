@@ -10,9 +10,8 @@ from longmc.validation import Array
 
 from ..table import Rows
 from .axis import TimeAxis
-from .calendar import SECONDS_PER_DAY
+from .calendar import DAYS_PER_YEAR, SECONDS_PER_DAY
 
-DAYS_PER_YEAR = 365.2425
 _STEPS_SAMPLED = 2000
 _SECONDS_IN = {"day": SECONDS_PER_DAY, "hour": 3600, "minute": 60, "second": 1}
 
