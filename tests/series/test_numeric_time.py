@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import longmc
+from longmc.errors import InputError
 from longmc.series.reading.table import Column
 from longmc.series.reading.time.numeric import numeric_time_axis
 
@@ -12,6 +14,7 @@ SPELLINGS = {
     "Excel": lambda t: (t - pd.Timestamp("1899-12-30")).days,
     "Unix": lambda t: (t - EPOCH).total_seconds(),
     "Unix, in milliseconds": lambda t: (t - EPOCH).total_seconds() * 1000,
+    "MATLAB": lambda t: (t - EPOCH).days + 719_529,
     "with the century": lambda t: t.strftime("%Y%m%d"),
     "without it": lambda t: t.strftime("%y%m%d"),
     "with the hour": lambda t: t.strftime("%Y%m%d%H"),
@@ -37,7 +40,7 @@ def test_days(spelling, name):
 
 
 @pytest.mark.parametrize("frequency", ["MS", "ME", "QS", "QE", "YS", "YE"])
-@pytest.mark.parametrize(("spelling", "name"), [("Excel", "a"), ("Unix", "date")])
+@pytest.mark.parametrize(("spelling", "name"), [("Excel", "a"), ("MATLAB", "a"), ("Unix", "date")])
 def test_the_first_and_last_days_of_months_stay_in_them(spelling, name, frequency):
     days = pd.date_range("1980-01-01", periods=60, freq=frequency)
     times = axis_of(SPELLINGS[spelling](days), name).times
@@ -65,8 +68,31 @@ def test_numbered_months_and_quarters(frequency, spelt):
     np.testing.assert_array_equal(axis_of(spelt(days), "a").times.counts, months_since_1970(days))
 
 
-@pytest.mark.parametrize(("low", "high"), [(1, 50), (1900, 2000), (20_000, 40_000), (1e9, 2e9)])
+@pytest.mark.parametrize(
+    ("low", "high"), [(1, 50), (1900, 2000), (20_000, 40_000), (7e5, 8e5), (1e9, 2e9)]
+)
 def test_measurements_in_the_range_of_dates_are_no_time(low, high):
     numbers = np.random.default_rng(1).integers(low, high, 200)
     assert axis_of(numbers, "a") is None
     assert axis_of(numbers + 0.25, "a") is None
+
+
+@pytest.mark.filterwarnings("ignore::longmc.estimators.EstimationWarning")
+@pytest.mark.parametrize("start", ["1880", "1969-06", "1971"])
+@pytest.mark.parametrize("unit", ["B", "W", "MS"])
+@pytest.mark.parametrize("spelling", ["MATLAB", "Unix", "Unix, in milliseconds"])
+def test_unnamed_counts_are_checked_for_gaps(spelling, unit, start):
+    times = SPELLINGS[spelling](pd.date_range(start, periods=200, freq=unit))
+    table = np.column_stack([times, np.random.default_rng(1).standard_normal(200)])
+    assert list(longmc.estimate(table)["column"]) == ["1"]
+    with pytest.raises(InputError, match="has a gap"):
+        longmc.estimate(np.delete(table, range(90, 100), axis=0))
+
+
+@pytest.mark.parametrize("unit", ["h", "D", "MS"])
+def test_the_json_of_pandas_before_1970(unit, tmp_path):
+    x = pd.Series(np.arange(200.0) ** 2 % 17, pd.date_range("1950", periods=200, freq=unit))
+    stamps = (x.index - EPOCH) // pd.Timedelta("1ms")
+    x.set_axis(stamps).drop(stamps[50]).to_json(tmp_path / "x.json")
+    with pytest.raises(InputError, match="has a gap"):
+        longmc.estimate(tmp_path / "x.json")

@@ -1,4 +1,4 @@
-"""Time in one column of numbers: years, dates such as 19991231, Excel's days or Unix's seconds.
+"""Time in one column of numbers: years, dates such as 19991231, or counts of days or seconds.
 
 A column that only counts the rows is found here too.
 """
@@ -26,13 +26,18 @@ _EARLIEST_YEAR, _LATEST_YEAR = 1000, 2200
 # Excel counts days from 1900, so this range is 1913 to 2119. Stata's days fall in it too.
 _LOWEST_SERIAL_DAY, _HIGHEST_SERIAL_DAY = 5000, 80_000
 _SERIAL_DAY_OF_1970 = 25_569
-_CALENDAR_STEPS = {1, 2, 3, 4, 5, 28, 29, 30, 31, 89, 90, 91, 92, 365, 366}
+_CALENDAR_STEPS = (1, 2, 3, 4, 5, 28, 29, 30, 31, 89, 90, 91, 92, 365, 366)
 """The days from one working day, month, quarter or year to the next."""
+
+# MATLAB counts days from the year 0, so this range is 1643 to 2190.
+_LOWEST_DATENUM, _HIGHEST_DATENUM = 600_000, 800_000
+_DATENUM_OF_1970 = 719_529
 
 # Unix counts seconds or milliseconds from 1970. These are the years 1973, 2128 and again 2128.
 _LOWEST_UNIX_SECOND = 1e8
 _HIGHEST_UNIX_SECOND = 5e9
 _HIGHEST_UNIX_MILLISECOND = 5e12
+_MILLISECONDS_PER_HOUR = 3_600_000
 
 
 def may_be_time(column: Column) -> bool:
@@ -75,12 +80,16 @@ def _regular_axis(column: Column, numbers: Array) -> TimeAxis | None:
     dates = candidate.as_packed_dates()
     if dates is not None:
         return TimeAxis(dates, (column,))
+    if per_day := candidate.round_unix_units_per_day():
+        return TimeAxis(from_days(numbers / per_day), (column,))
     if not candidate.is_mostly_monotonic or candidate.is_two_years():
         return candidate.as_whole_years()
     if candidate.may_be_years and not candidate.is_whole:
         return candidate.as_decimal_years()
     if candidate.is_serial_days():
         return TimeAxis(from_days(numbers - _SERIAL_DAY_OF_1970), (column,))
+    if candidate.is_datenums():
+        return TimeAxis(from_days(numbers - _DATENUM_OF_1970), (column,))
     if candidate.is_unix_time():
         in_seconds = candidate.high < _HIGHEST_UNIX_SECOND
         per_day = SECONDS_PER_DAY if in_seconds else MILLISECONDS_PER_DAY
@@ -152,7 +161,33 @@ class _Candidate:
         """Return whether the numbers count days, as Excel and Stata store dates."""
         if not (self.is_whole and _LOWEST_SERIAL_DAY < self.low < self.high < _HIGHEST_SERIAL_DAY):
             return False
-        return self.is_named_time or set(np.abs(np.diff(self.sample)).tolist()) <= _CALENDAR_STEPS
+        steps = np.abs(np.diff(self.sample))
+        follows_calendar = np.isin(steps, _CALENDAR_STEPS)
+        # A count of events has short steps too, so only among months may some be gaps.
+        is_monthly = np.mean(follows_calendar & (steps > 7)) > 0.9
+        return self.is_named_time or bool(follows_calendar.all() or is_monthly)
+
+    def is_datenums(self) -> bool:
+        """Return whether the numbers count days, as MATLAB and Octave store dates."""
+        if not _LOWEST_DATENUM < self.low < self.high < _HIGHEST_DATENUM:
+            return False
+        follows_calendar = np.isin(np.abs(np.diff(self.sample)), (7, *_CALENDAR_STEPS))
+        is_within_days = not self.is_whole and _steps_evenly(self.sample, share=0.6)
+        return self.is_named_time or is_within_days or bool(follows_calendar.mean() > 0.9)
+
+    def round_unix_units_per_day(self) -> int:
+        """Return the units in a day, if the numbers are Unix's whole days or hours; or else 0.
+
+        Before 1973 their size does not tell seconds from milliseconds, or from measurements.
+        """
+        if self.high - self.low < SECONDS_PER_DAY or self.high > _HIGHEST_UNIX_MILLISECOND:
+            return 0
+        if self.is_mostly_monotonic or self.is_named_time:
+            if not np.any(self.sample % _MILLISECONDS_PER_HOUR):
+                return MILLISECONDS_PER_DAY
+            if not np.any(self.sample % SECONDS_PER_DAY) and self.high < _HIGHEST_UNIX_SECOND:
+                return SECONDS_PER_DAY
+        return 0
 
     def is_unix_time(self) -> bool:
         """Return whether the numbers count seconds or milliseconds since 1970."""
