@@ -86,6 +86,6 @@ def test_a_long_list_says_that_there_are_more(tmp_path):
 
 def test_time_may_be_a_position_and_unread_dates_are_named():
     assert "time 'a'" in longmc.estimate(pd.DataFrame({"a": MONTHS, "x": X}), time=1)["read"][0]
-    since_1950 = (MONTHS - pd.DateOffset(years=50)).astype("datetime64[ms]").astype("int64")
+    nanoseconds = MONTHS.astype("datetime64[ns]").astype("int64")
     with pytest.warns(EstimationWarning, match="'date' could not be read as time"):
-        longmc.estimate(pd.DataFrame({"date": since_1950, "x": X}))
+        longmc.estimate(pd.DataFrame({"date": nanoseconds, "x": X}))

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import savemat
 
 import longmc
 from longmc.errors import InputError
@@ -182,3 +183,17 @@ def test_a_gap_in_the_second_dates_is_found(tmp_path):
 def test_one_time_that_is_written_twice_is_no_obstacle(own, tmp_path):
     file = side_by_side(tmp_path, own, names=("date", "a", "year", "b"))
     assert n_and_d(file, "--column", "b") == (600, round(local_whittle(X).d, 6))
+
+
+def test_series_that_take_turns(tmp_path):
+    both = np.column_stack([X, X[::-1]]).ravel()
+    pd.DataFrame({"date": DAYS.repeat(2), "x": both}).to_csv(tmp_path / "x.csv", index=False)
+    assert "--every K" in refusal(tmp_path / "x.csv")
+    expected = 600, round(local_whittle(X).d, 6)
+    assert n_and_d(tmp_path / "x.csv", "--rows", "2:", "--every", 2) == expected
+
+
+def test_an_array_of_three_dimensions_is_told_what_is_read(tmp_path):
+    savemat(tmp_path / "x.mat", {"cube": X.reshape(10, 10, 6)})
+    for options in ([], ["--sheet", "cube"]):
+        assert "vectors or matrices" in refusal(tmp_path / "x.mat", *options)

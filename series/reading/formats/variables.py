@@ -17,6 +17,7 @@ Variables = dict[str, "pd.DataFrame | None"]
 """By name, each variable as a frame; None if it holds no series. A field is named as in s.x."""
 
 _FEWEST_VALUES = 4
+_WHAT_IS_READ = "only tables, and vectors or matrices of real numbers, are read, so save it as one"
 
 
 class Chosen(NamedTuple):
@@ -37,7 +38,10 @@ def choose(
             raise InputError(f"{source} has no {noun} '{wanted}': {suggestion(wanted, names)}")
         return wanted
     if not with_data:
-        raise InputError(f"{source} has no {noun} that holds a series: {listing(names) or 'none'}")
+        hint = f"; {_WHAT_IS_READ}" if noun == "variable" else ""
+        raise InputError(
+            f"{source} has no {noun} that holds a series: {listing(names) or 'none'}{hint}"
+        )
     if len(with_data) > 1:
         raise InputError(
             f"{source} has several {noun}s ({listing(with_data)}); choose with {argument('sheet')}"
@@ -68,7 +72,9 @@ def choose_variable(variables: Variables, source: str, wanted: str | None) -> Ch
         return Chosen(columns, source, [f"the variable {n}" for n in variables if n not in frames])
     name = choose(source, "variable", list(variables), list(frames), wanted)
     if name not in frames:
-        raise InputError(f"{source}: the variable {name} holds no series of numbers")
+        raise InputError(
+            f"{source}: the variable {name} holds no series of numbers; {_WHAT_IS_READ}"
+        )
     others = [f"the variable {other}" for other in variables if other != name]
     return Chosen(frames[name], f"{source}, variable {name}" if others else source, others)
 

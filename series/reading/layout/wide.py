@@ -9,6 +9,7 @@ import pandas as pd
 from longmc.caller import worded
 from longmc.errors import InputError
 
+from ..advice import reshape_it
 from ..table import Column, Table, is_default_name
 from ..time.axis import TimeAxis
 from ..time.calendar import Times, months_of
@@ -71,7 +72,7 @@ def as_long_table(table: Table, years: TimeAxis | None) -> tuple[Table, TimeAxis
 
 def _not_wide_error(table: Table, lacking: str) -> InputError:
     option = worded(command="--wide: ", python="")
-    return InputError(f"{option}{table.source} has {lacking}")
+    return InputError(f"{option}{table.source} has {lacking}; {reshape_it()}")
 
 
 def _numeric_columns(table: Table) -> list[Column]:

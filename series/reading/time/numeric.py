@@ -37,6 +37,7 @@ _DATENUM_OF_1970 = 719_529
 _LOWEST_UNIX_SECOND = 1e8
 _HIGHEST_UNIX_SECOND = 5e9
 _HIGHEST_UNIX_MILLISECOND = 5e12
+_LOWEST_UNIX_MILLISECOND = -3e13  # the year 1019
 _MILLISECONDS_PER_HOUR = 3_600_000
 
 
@@ -180,7 +181,8 @@ class _Candidate:
 
         Before 1973 their size does not tell seconds from milliseconds, or from measurements.
         """
-        if self.high - self.low < SECONDS_PER_DAY or self.high > _HIGHEST_UNIX_MILLISECOND:
+        is_in_range = _LOWEST_UNIX_MILLISECOND < self.low < self.high < _HIGHEST_UNIX_MILLISECOND
+        if not is_in_range or self.high - self.low < SECONDS_PER_DAY:
             return 0
         if self.is_mostly_monotonic or self.is_named_time:
             if not np.any(self.sample % _MILLISECONDS_PER_HOUR):

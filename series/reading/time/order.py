@@ -102,7 +102,10 @@ def _repeated_time_error(
             f"{problem}; if the rows are evenly spaced all the same, "
             f"give {argument('time', 'none')}"
         )
-    by = worded(command="--by COLUMN or --rows A:B", python="the argument by")
+    by = worded(
+        command="--by COLUMN, or --rows A:B, and --every K if they take turns",
+        python="the argument by, or in a file with rows, and every if they take turns",
+    )
     return InputError(
         f"{problem}. If the table holds several series, separate them with {by}; "
         "or else remove the rows that repeat"
