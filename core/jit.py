@@ -9,7 +9,6 @@ import contextlib
 import functools
 import hashlib
 import multiprocessing
-import os
 import shutil
 import sys
 import tempfile
@@ -23,6 +22,7 @@ import numba.extending
 from llvmlite import binding as llvm
 from numba.core.codegen import get_host_cpu_features
 
+from longmc.compile_cache import cache_root, marking_compilation
 from longmc.memory import collector_paused
 from longmc.progress import say
 from longmc.sources import changed_since_import, source_digest
@@ -115,7 +115,8 @@ def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
                     return _compile_in(folder, function, signature)
             shutil.rmtree(folder, ignore_errors=True)
             with tempfile.TemporaryDirectory(dir=root, ignore_cleanup_errors=True) as private:
-                dispatcher = _compile_in(Path(private), function, signature)
+                with marking_compilation(root):
+                    dispatcher = _compile_in(Path(private), function, signature)
                 with contextlib.suppress(OSError):  # another process may have been quicker
                     Path(private, _SEAL).write_bytes(_checksum(Path(private)))
                     Path(private).rename(folder)
@@ -167,20 +168,3 @@ def _checksum(folder: Path) -> bytes:
 def _is_sealed(folder: Path) -> bool:
     seal = folder / _SEAL
     return seal.is_file() and seal.read_bytes() == _checksum(folder)
-
-
-def cache_root() -> Path | None:
-    """Return the first writable cache folder that the user owns, since its files are executed."""
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-    candidates: list[Callable[[], Path]] = [
-        lambda: Path(chosen or Path.home() / ".cache") / "longmc",
-        lambda: Path(tempfile.gettempdir()) / f"longmc-{user}",
-    ]
-    for candidate in candidates:
-        with contextlib.suppress(OSError, RuntimeError):
-            root = candidate()
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if root.stat().st_uid == user and os.access(root, os.W_OK):
-                return root
-    return None

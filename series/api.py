@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from longmc.errors import InputError
 from longmc.estimators import EstimationWarning
+from longmc.progress import is_watched
 from longmc.validation import OptionError, choice, flag, integer
 
 from .deseasoning import Period
@@ -177,7 +178,7 @@ def estimate(
             ),
             level=level,
             differences=preparation.differences_to_add,
-            show_progress=sys.stderr.isatty() or "ipykernel" in sys.modules,
+            show_progress=is_watched(),
         )
     except OptionError as error:
         raise InputError(str(error)) from None

@@ -223,7 +223,9 @@ class _Runner:
         cost = sum(self._costs[cell.backlog.position] * len(cell.blocks) for cell in work)
         tasks = (task for cell in work for task in self._tasks(cell))
         with (
-            progress_bar(self._plan.name, cost, self._options.progress) as advance,
+            progress_bar(
+                self._plan.name, cost, self._options.progress, logs_compiling=True
+            ) as advance,
             closing(execute(tasks)) as results,
         ):
             for result in results:

@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from longmc.jit import cache_root
+from longmc.compile_cache import cache_root
 from longmc.sources import source_folders
 
 from .modules import is_installed

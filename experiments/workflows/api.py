@@ -1,7 +1,6 @@
 """The Python interface."""
 
 import shutil
-import sys
 import tempfile
 import warnings
 import weakref
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from longmc.errors import InputError
+from longmc.progress import is_watched
 
 from ..checking import ALPHA
 from ..config.bundled import study_file
@@ -97,8 +97,9 @@ def run(
     folder = Folder(Path(tempfile.mkdtemp(prefix="longmc-") if out is None else out).absolute())
     if out is None:
         weakref.finalize(folder, shutil.rmtree, folder.path, ignore_errors=True)
-    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
-    execution = ExecutionOptions(jobs, scheduler, None, watched if progress is None else progress)
+    execution = ExecutionOptions(
+        jobs, scheduler, None, is_watched() if progress is None else progress
+    )
     file = path_from(folder, source) if isinstance(source, Path) and out is not None else ""
     results = execute(plan, folder, execution, file)
     if results.outcome.interrupted:
