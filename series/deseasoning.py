@@ -12,7 +12,14 @@ from longmc.validation import Array, integer
 
 from .reading.extracting import Series
 from .reading.notices import Notice, NoticeKind
-from .reading.time.seasons import places_in_cycle, seasons_of_year, usual_step, years_spanned
+from .reading.time.seasons import (
+    places_in_cycle,
+    rows_per_cycle,
+    seasons_of_year,
+    seconds_into_cycle,
+    usual_step,
+    years_spanned,
+)
 
 Period = int | Literal["year"]
 
@@ -27,7 +34,10 @@ def checked_periods(option: str, given: list[Any]) -> tuple[Period, ...]:
     name = season_option(option)
     for period in given:
         if isinstance(period, str) and period != "year":
-            raise InputError(f"{name} must be year or a whole number, not {period}")
+            several = season_option(option, "year", 24)
+            raise InputError(
+                f"{name} must be year or a whole number, not {period}; or several, as in {several}"
+            )
     return tuple("year" if period == "year" else integer(name, period, 2) for period in given)
 
 
@@ -46,8 +56,7 @@ def deseasoned(series: Series, option: str, periods: tuple[Period, ...], remedy:
     If that adds jumps, a notice advises the remedy. Raises InputError if a period does not fit.
     """
     for period in periods:
-        seasons = _seasons(series, period, asked=season_option(option, period))
-        seasons = np.unique(seasons, return_inverse=True)[1]
+        seasons = _numbered_seasons(series, option, period)
         values = _less_means(series.values, seasons)
         cycles = min(len(values) / (seasons.max() + 1), series.cycles or np.inf)
         notices = series.typed_notices
@@ -59,6 +68,42 @@ def deseasoned(series: Series, option: str, periods: tuple[Period, ...], remedy:
             notices = [*notices, Notice(text, NoticeKind.SEASONAL_JUMPS)]
         series = replace(series, values=values, cycles=cycles, typed_notices=notices)
     return series
+
+
+def less_seasons(
+    series: Series, option: str, periods: tuple[Period, ...], columns: list[Array]
+) -> list[Array]:
+    """Return some columns, each with a value for each of the series', less their seasonal means."""
+    for period in periods:
+        seasons = _numbered_seasons(series, option, period)
+        columns = [_less_means(column, seasons) for column in columns]
+    return columns
+
+
+def period_of_cycle(series: Series, measured: float) -> Period:
+    """Return the period whose means would remove a cycle of so many values.
+
+    That is a day, a week or a year, if one of them holds a whole number of such cycles.
+    """
+    axis, rows = series.axis, series.rows
+    if axis is not None and axis.times.unit == "day" and usual_step(axis, rows) <= 1:
+        for days in (1, 7):
+            sizes = rows_per_cycle(axis, rows, days)
+            usual = sizes[1:-1].mean() if len(sizes) > 2 else 0  # the first and last may be cut
+            if usual > 1 and any(abs(usual / measured / k - 1) < 0.04 for k in range(1, 7)):
+                places = len(np.unique(seconds_into_cycle(axis, rows, days)))
+                # Gaps may leave no cycle full. Far more places come of a change of the clocks.
+                return places if places < 1.1 * sizes.max() else int(sizes.max())
+    years = years_spanned(axis, rows)
+    if years >= 1.99 and any(abs(len(rows) / years / measured / k - 1) < 0.1 for k in range(1, 5)):
+        return "year"
+    # It was measured with the gaps closed up.
+    return round(measured * int(series.time_index[-1] - series.time_index[0] + 1) / len(rows))
+
+
+def _numbered_seasons(series: Series, option: str, period: Period) -> NDArray[Any]:
+    seasons = _seasons(series, period, asked=season_option(option, period))
+    return np.unique(seasons, return_inverse=True)[1]
 
 
 def _less_means(x: Array, seasons: NDArray[Any]) -> Array:

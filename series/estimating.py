@@ -6,17 +6,14 @@ from typing import Any
 from longmc.estimators.contract import FitWarning, WarningKind
 from longmc.progress import progress_bar
 
+from .deseasoning import period_of_cycle
 from .joint import fit_together
 from .preparing import Preparation
 from .reading.extracting import Series
-from .reading.time.seasons import years_spanned
 from .request import Request
 from .rows import Record, Row, samples_of
 from .univariate import fit_separately
 
-# A cycle is the year's if it comes about so many times a year.
-_HARMONICS = (1, 2, 3, 4)
-_NEAR = 0.1
 _LOG_PERIODOGRAM_METHODS = ("gph", "fexp")
 _ENOUGH_CYCLES = 25
 
@@ -70,12 +67,7 @@ def _with_advice(warning: FitWarning, series: Series, preparation: Preparation) 
     """Return a warning of a cycle with the option that removes it: by the calendar, if it can."""
     if warning.kind is not WarningKind.CYCLE:
         return warning
-    years = years_spanned(series.axis, series.rows)
-    per_year = (
-        (series.time_index[-1] - series.time_index[0] + 1) / years / warning.period if years else 0
-    )
-    is_yearly = years >= 1.99 and any(abs(per_year / k - 1) < _NEAR for k in _HARMONICS)
-    option = preparation.way_to_remove("year" if is_yearly else round(warning.period))
+    option = preparation.way_to_remove(period_of_cycle(series, warning.period))
     how = f"as {option} does for seasonal means" if option else "since seasonal means did not"
     advised = FitWarning.of_cycle(warning.period, how)
     return replace(warning, text=advised.text)

@@ -9,7 +9,7 @@ from longmc.caller import argument, worded
 from longmc.errors import InputError
 from longmc.validation import Array, OptionError, choice, flag, integer
 
-from .deseasoning import Period, checked_periods, deseasoned, season_option
+from .deseasoning import Period, checked_periods, deseasoned, less_seasons, season_option
 from .reading.extracting import Series
 from .reading.notices import Notice
 
@@ -45,7 +45,8 @@ class Preparation:
             series = replace(series, values=_logarithms(series))
         rounding = _ROUNDING * np.abs(series.values).max()
         series = deseasoned(series, "deseason", self.first_periods, self._first_remedy())
-        series = _detrended(_differenced(series, self.differences), self.trend_degree)
+        series = _differenced(series, self.differences)
+        series = _detrended(series, self.trend_degree, () if self.volatility else self.last_periods)
         removes_something = bool(self.first_periods or self.differences or self.trend_degree)
         if removes_something:
             _check_something_is_left(series, rounding)
@@ -137,11 +138,20 @@ def _differenced(series: Series, times: int) -> Series:
     )
 
 
-def _detrended(series: Series, degree: int) -> Series:
+def _detrended(series: Series, degree: int, periods: tuple[Period, ...]) -> Series:
+    """Return the series less a trend that is fitted together with the seasons of those periods.
+
+    A season that is left in would tilt the trend.
+    """
     if not 0 < degree < len(series.values):
         return series
-    trend = np.polynomial.Chebyshev.fit(series.time_index, series.values, degree)
-    return replace(series, values=series.values - trend(series.time_index))
+    time = series.time_index - series.time_index[0]
+    powers = np.polynomial.chebyshev.chebvander(2 * time / time[-1] - 1, degree)
+    if periods:
+        powers = powers[:, 1:]  # the seasonal means hold the constant
+    *regressors, values = less_seasons(series, "deseason_last", periods, [*powers.T, series.values])
+    coefficients = np.linalg.lstsq(np.column_stack(regressors), values)[0]
+    return replace(series, values=series.values - powers @ coefficients)
 
 
 def _check_something_is_left(series: Series, rounding: float) -> None:

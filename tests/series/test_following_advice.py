@@ -197,3 +197,13 @@ def test_an_array_of_three_dimensions_is_told_what_is_read(tmp_path):
     savemat(tmp_path / "x.mat", {"cube": X.reshape(10, 10, 6)})
     for options in ([], ["--sheet", "cube"]):
         assert "vectors or matrices" in refusal(tmp_path / "x.mat", *options)
+
+
+def test_years_of_their_own_under_one_name(tmp_path):
+    lines = [
+        f"{1400 + t},{-X[t]}," + (f"{1620 + t},{X[t]}" if t < 400 else ",") for t in range(600)
+    ]
+    (tmp_path / "x.csv").write_text("\n".join(["year,a,year,b", *lines]))
+    assert "two times that differ" in refusal(tmp_path / "x.csv", "--column", "b")
+    expected = 400, round(local_whittle(X[:400]).d, 6)
+    assert n_and_d(tmp_path / "x.csv", "--column", "b", "--time", 3) == expected

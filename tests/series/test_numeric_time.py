@@ -96,3 +96,10 @@ def test_the_json_of_pandas_before_1970(unit, tmp_path):
     x.set_axis(stamps).drop(stamps[50]).to_json(tmp_path / "x.json")
     with pytest.raises(InputError, match="has a gap"):
         longmc.estimate(tmp_path / "x.json")
+
+
+@pytest.mark.parametrize("spelling", ["Excel", "MATLAB"])
+def test_shuffled_days_are_known_by_their_name(spelling):
+    days = pd.bdate_range("2001", periods=200)[np.random.default_rng(1).permutation(200)]
+    times = axis_of(SPELLINGS[spelling](days), "time").times
+    np.testing.assert_array_equal(times.counts, (days - EPOCH).days)

@@ -159,8 +159,8 @@ def test_the_seasons_of_prices_are_removed_from_their_returns(unit, volatility):
 def test_a_trend_leaves_no_staircase():
     x = seasonal(pd.date_range("1961", "2000-12-31", freq="MS")) + np.arange(480)
     d, _ = followed(x, deseason=12, detrend=1)
-    x -= np.polyval(np.polyfit(np.arange(480), x, 1), np.arange(480))
-    assert d == d_less_means(x, x.index.month)
+    regressors = np.column_stack([np.arange(480), np.eye(12)[x.index.month - 1]])
+    assert d == pytest.approx(local_whittle(x - regressors @ np.linalg.lstsq(regressors, x)[0]).d)
 
 
 @follows_warnings
@@ -202,3 +202,26 @@ def test_a_stationary_series_is_not_said_to_wander(unit, d):
     with warnings.catch_warnings(action="ignore"):
         found = longmc.estimate(frame, deseason="year")
     assert "wanders" not in str(found["warnings"].tolist())
+
+
+@follows_warnings
+@pytest.mark.parametrize("zone", [None, "America/New_York", "UTC"])
+def test_a_trading_day_is_advised_whole_and_outlasts_a_change_of_the_clocks(zone):
+    times = pd.date_range("2021", "2021-12-31", freq="15min", tz="America/New_York")
+    times = times[(times.weekday < 5) & (times.hour >= 10) & (times.hour < 16)]
+    times = times[(times.day_of_year != 330) | (times.hour < 13)]
+    size = 2 + np.cos(2 * np.pi * (4 * times.hour + times.minute / 15) / 12)
+    r = pd.Series(size * np.random.default_rng(1).standard_normal(len(times)), times)
+    shown = r.tz_convert(zone) if zone else r.tz_localize(None)
+    d, arguments = followed(shown, volatility="abs", m=600)
+    expected = local_whittle(r.abs() - r.abs().groupby(times.time).transform("mean"), m=600).d
+    assert arguments["deseason_last"] == 24 and d == pytest.approx(expected)
+
+
+@follows_warnings
+def test_the_advice_on_a_week_allows_for_gaps():
+    rng, times = np.random.default_rng(1), pd.date_range("2021", periods=168 * 60, freq="h")
+    x = pd.Series(rng.standard_normal(len(times)) + 3 * (times.weekday > 4), times)
+    x = x[rng.random(len(x)) > 0.05]
+    assert "deseason=168 " in longmc.estimate(x, gaps="drop")["warnings"][0][-1]
+    assert d_of(x, gaps="drop", deseason=168) == d_less_means(x, x.index.weekday, x.index.hour)

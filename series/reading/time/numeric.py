@@ -3,6 +3,8 @@
 A column that only counts the rows is found here too.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from longmc.validation import Array
@@ -83,6 +85,8 @@ def _regular_axis(column: Column, numbers: Array) -> TimeAxis | None:
         return TimeAxis(dates, (column,))
     if per_day := candidate.round_unix_units_per_day():
         return TimeAxis(from_days(numbers / per_day), (column,))
+    if day_of_1970 := candidate.origin_of_shuffled_days():
+        return TimeAxis(from_days(numbers - day_of_1970), (column,))
     if not candidate.is_mostly_monotonic or candidate.is_two_years():
         return candidate.as_whole_years()
     if candidate.may_be_years and not candidate.is_whole:
@@ -175,6 +179,15 @@ class _Candidate:
         follows_calendar = np.isin(np.abs(np.diff(self.sample)), (7, *_CALENDAR_STEPS))
         is_within_days = not self.is_whole and _steps_evenly(self.sample, share=0.6)
         return self.is_named_time or is_within_days or bool(follows_calendar.mean() > 0.9)
+
+    def origin_of_shuffled_days(self) -> int:
+        """Return the count of 1970, for Excel's or MATLAB's days out of order; or else 0."""
+        if self.is_mostly_monotonic or not self.is_named_time:
+            return 0
+        in_order = _Candidate(replace(self.column, name=""), self.numbers, np.sort(self.sample))
+        if in_order.is_serial_days():
+            return _SERIAL_DAY_OF_1970
+        return _DATENUM_OF_1970 if self.is_whole and in_order.is_datenums() else 0
 
     def round_unix_units_per_day(self) -> int:
         """Return the units in a day, if the numbers are Unix's whole days or hours; or else 0.

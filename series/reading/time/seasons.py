@@ -74,12 +74,26 @@ def places_in_cycle(axis: TimeAxis, rows: Rows, period: int) -> NDArray[Any] | N
     step = usual_step(axis, rows)
     if axis.times.unit != "day" or step > 1:
         return None
-    seconds = np.round(axis.times.counts[rows] * SECONDS_PER_DAY)
     for days in (1, 7):
-        places = seconds % (days * SECONDS_PER_DAY)
+        places = seconds_into_cycle(axis, rows, days)
         if len(np.unique(places)) == period:
-            return np.asarray(places)
+            return places
+    # A change of the clocks moves a trading day in UTC, so go by the time since it opened.
+    sizes = rows_per_cycle(axis, rows, days=1)
+    if sizes.max() == period:
+        seconds = seconds_into_cycle(axis, rows, days=1)
+        return np.asarray(seconds - np.repeat(seconds[np.cumsum(sizes) - sizes], sizes))
     return None
+
+
+def seconds_into_cycle(axis: TimeAxis, rows: Rows, days: int) -> Array:
+    """Return each row's time within its run of so many days."""
+    return np.round(axis.times.counts[rows] * SECONDS_PER_DAY) % (days * SECONDS_PER_DAY)
+
+
+def rows_per_cycle(axis: TimeAxis, rows: Rows, days: int) -> NDArray[np.intp]:
+    """Return the number of rows in each run of so many days that has any."""
+    return np.unique((axis.times.counts[rows] + 1e-9) // days, return_counts=True)[1]
 
 
 def _has_weeks(axis: TimeAxis) -> bool:

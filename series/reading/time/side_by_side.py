@@ -39,8 +39,9 @@ def refuse_several_times(table: Table, found: FoundTime) -> None:
 
 def _shorter_axes(table: Table, found: FoundTime) -> Iterator[TimeAxis]:
     """Yield the times of columns that end before the table does, for the rows that they fill."""
+    dated = {column for axis in found.candidates if axis.is_calendar for column in axis.columns}
     for column in table.columns:
-        if column in found.columns or column.text(table.row_count - 1):
+        if column in dated or column.text(table.row_count - 1):
             continue
         filled = np.flatnonzero(~column.is_empty())
         if len(filled):
