@@ -229,6 +229,7 @@ class _Runner:
             closing(execute(tasks)) as results,
         ):
             for result in results:
+                self._store.add_effort(result.seconds, result.machine, result.environment)
                 self._store.append(result.records, result.environment)
                 self.outcome.computed += result.blocks
                 self._seconds_per_block[result.position] = result.seconds_per_block

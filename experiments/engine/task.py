@@ -18,6 +18,7 @@ from ..store.provenance import (
     current_sources,
     refuse_edited_sources,
     this_environment,
+    this_machine,
 )
 from ..store.record import Record
 from ..store.units import Unit
@@ -84,6 +85,8 @@ class TaskResult:
     """The least, since the first block may include compiling."""
     records: list[tuple[Unit, Record]]
     environment: Environment
+    seconds: float
+    machine: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,14 +96,21 @@ class Task(Job):
     blocks: list[BlockRequest]
 
     def __call__(self) -> TaskResult:
-        records, quickest = [], np.inf
+        records, quickest, began = [], np.inf, time.perf_counter()
         with self.started():
             for request in self.blocks:
                 start = time.perf_counter()
                 records += records_of(Block(self.work, request.block, request.rows), request.units)
                 quickest = min(quickest, time.perf_counter() - start)
-        position = self.work.position
-        return TaskResult(position, len(self.blocks), quickest, records, this_environment())
+        return TaskResult(
+            position=self.work.position,
+            blocks=len(self.blocks),
+            seconds_per_block=quickest,
+            records=records,
+            environment=this_environment(),
+            seconds=time.perf_counter() - began,
+            machine=this_machine(),
+        )
 
 
 def load_engine() -> None:

@@ -11,6 +11,7 @@ from longmc.labels import describe
 from ..engine.runner import Outcome
 from ..plan import Plan, digest_of
 from ..statistics.statistic import Statistic
+from ..store.effort import Effort
 from ..store.folder import Folder
 from ..store.journals import Store
 from ..store.provenance import Environment, differences
@@ -59,14 +60,25 @@ class StoredRun:
         return self.summary.finished and not any(f.stopped for f in self.summary.failures)
 
     @cached_property
-    def environments(self) -> list[Environment]:
-        """Every environment that computed a block of these results."""
+    def _journals(self) -> set[int]:
+        """The numbers of the journals that hold a block of these results."""
         journals: set[int] = set()
         for backlog, cell in zip(self.summary.backlogs, self.plan.cells, strict=True):
             for unit in units_of(self.plan, cell):
                 journals |= self.store.journals_behind(unit, backlog.goal.of(unit), cell.block)
+        return journals
+
+    def efforts(self) -> list[Effort]:
+        """Return the time that the blocks took; nothing unless all of it is on record."""
+        found = [self.store.efforts(number) for number in self._journals]
+        by_name = {name: effort for each in found for name, effort in each.items()}
+        return list(by_name.values()) if all(found) else []
+
+    @cached_property
+    def environments(self) -> list[Environment]:
+        """Every environment that computed a block of these results."""
         distinct = {}
-        for number in journals:
+        for number in self._journals:
             environment = self.store.environment(number) or self.first_environment
             distinct[digest_of(environment)] = environment
         return [distinct[digest] for digest in sorted(distinct)] or [self.first_environment]

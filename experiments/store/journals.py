@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 from longmc.errors import RunError
 
 from ..plan import digest_of
+from .effort import Effort, Efforts, read_efforts, write_efforts
 from .files import replacing
 from .provenance import Environment
 from .record import Record, next_possible_record, read_record
@@ -51,6 +52,7 @@ class Store:
         self._entries_by_key: dict[bytes, array[int]] = {}
         self._files_read: dict[bytes, set[tuple[str, str]]] = {}
         self._open_journals: dict[str, tuple[int, BinaryIO]] = {}
+        self._efforts: dict[int, Efforts] = {}
         self._synced_at = time.monotonic()
         self._revisions = Counter(mark.name.partition(".")[0] for mark in folder.glob("*.revised"))
         for path in sorted(folder.glob("*.blocks"), key=lambda p: (p.stat().st_mtime_ns, p)):
@@ -110,7 +112,18 @@ class Store:
             self._index(key, record, number, offset)
         if time.monotonic() - self._synced_at > _SYNC_SECONDS:
             os.fsync(journal.fileno())
+            self._save_efforts()
             self._synced_at = time.monotonic()
+
+    def add_effort(self, seconds: float, machine: str, environment: Environment) -> None:
+        """Count the time that a worker took for some records of that environment."""
+        number, _ = self._journal_for(environment)
+        efforts, now = self._efforts.setdefault(number, {}), time.time()
+        efforts.setdefault(self._files[number].stem, Effort(now, now)).add(seconds, machine)
+
+    def efforts(self, number: int) -> Efforts:
+        """Return what the blocks of that journal took, as far as it is on record."""
+        return read_efforts(self._files[number])
 
     def copy_from(self, other: "Store", unit: Unit, fallback: Environment) -> None:
         """Append the other store's records of the unit, except those already here.
@@ -123,7 +136,10 @@ class Store:
         wanted = theirs[sorted(newest[block_and_rows] for block_and_rows in newest.keys() - here)]
         for number in np.unique(wanted[:, _FILE]).tolist():
             records = other._read(wanted[wanted[:, _FILE] == number])  # noqa: SLF001
-            self.append(((unit, r) for r in records), other.environment(number) or fallback)
+            environment = other.environment(number) or fallback
+            self.append(((unit, r) for r in records), environment)
+            ours, _ = self._journal_for(environment)
+            self._efforts.setdefault(ours, {}).update(other.efforts(number))
 
     def revise(self, code: str) -> None:
         """Set aside all that the user's code with that digest has computed so far."""
@@ -136,6 +152,13 @@ class Store:
             _, (_, journal) = self._open_journals.popitem()
             with journal:
                 os.fsync(journal.fileno())
+        self._save_efforts()
+        self._efforts.clear()
+
+    def _save_efforts(self) -> None:
+        for number, efforts in self._efforts.items():
+            with contextlib.suppress(OSError, RunError):  # no result depends on them
+                write_efforts(self._files[number], efforts)
 
     def _scan(self, path: Path) -> None:
         """Index the valid records of a journal."""

@@ -1,9 +1,13 @@
 """The software and the machine that compute a block."""
 
+import contextlib
 import importlib.metadata
+import os
 import platform
+import re
 import sys
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from longmc.errors import RunError
@@ -34,6 +38,19 @@ def this_environment() -> Environment:
             **{name: version_of(name) for name in _PACKAGES},
         },
     }
+
+
+@cache
+def this_machine() -> str:
+    """Return this machine's processor, cores and memory, in words. It has no name of a host."""
+    import psutil
+
+    model = platform.processor() or platform.machine()
+    with contextlib.suppress(OSError):
+        if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            model = found[1]
+    memory = psutil.virtual_memory().total / 2**30
+    return f"{model}, {os.cpu_count()} cores, {memory:.0f} GB of memory"
 
 
 def differences(environments: list[Environment]) -> dict[str, list[str]]:
