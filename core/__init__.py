@@ -9,13 +9,13 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import sources  # noqa: F401  # reads the source files now, before any of them can change
+from .version import __version__
 
 if TYPE_CHECKING:
     from . import dgp, estimators, experiments
     from .dgp._fractional_difference import fractional_difference
     from .experiments import check, estimate, load, run
 
-__version__ = "0.1.0"
 __all__ = [
     "__version__",
     "check",
