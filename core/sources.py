@@ -13,7 +13,9 @@ from pathlib import Path
 
 _PACKAGES = ("dgp", "estimators", "series", "experiments")
 # These take finished numbers and show or judge them. Nothing that computes may import them.
-_DECIDE_NO_NUMBER = ("experiments/checking/", "experiments/output/", "experiments/cli/")
+_DECIDE_NO_NUMBER = tuple(
+    f"experiments/{part}/" for part in ("archiving", "checking", "output", "cli")
+)
 
 
 def _package_folders() -> dict[str, Path]:

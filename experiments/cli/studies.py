@@ -147,6 +147,26 @@ def report(
     raise Exit(int(not results.complete))
 
 
+def archive(
+    folder: RunFolder,
+    out: Annotated[
+        Path | None, Option(metavar="FILE.zip", help="The package.  [default: NAME.zip]")
+    ] = None,
+    data: Data = None,
+) -> None:
+    """Write a finished run's replication package, which computes and checks it anew."""
+    from longmc.labels import file_stem
+
+    from ..archiving.package import write_package
+    from ..results.stored import StoredRun
+
+    results = StoredRun.open(folder)
+    out = out or Path(f"{file_stem(results.plan.name)}.zip")
+    for note in write_package(results, out, data_files(data)):
+        say(note)
+    print(out)
+
+
 def replay(
     folder: RunFolder,
     cell: Annotated[int | None, Option(help="Its number in failures.csv or --dry-run.")] = None,

@@ -234,6 +234,22 @@ def scalar(text: str) -> Any:
     return _WORDS_FOR_INFINITY.get(text.lower(), text)
 
 
+def as_yaml(data: Any) -> str:
+    """Return plain data as a text that `parse_document` reads back."""
+    return yaml.dump(
+        data, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True
+    )
+
+
+class _Dumper(yaml.SafeDumper):
+    """Also quotes the texts that we would read as numbers, though YAML 1.1 would not."""
+
+    def represent_data(self, data: Any) -> yaml.Node:
+        if isinstance(data, str) and scalar(data) != data:
+            return self.represent_scalar("tag:yaml.org,2002:str", data, style='"')
+        return super().represent_data(data)
+
+
 def _plain_copy(value: Any, where: str) -> Any:
     """Return Python data as plain data. Raises an InputError if a file could not be that large."""
     count, level = 0, [value]

@@ -20,13 +20,13 @@ def _write_records(folder: Folder, name: str, records: Records) -> None:
             file.write(csv_text(part).encode())
 
 
-def write_results(run: StoredRun) -> None:
+def write_results(run: StoredRun, with_draws: bool = True) -> None:
     """Write the summary, any failures and draws, and every table in each of its formats."""
     folder, plan, summary, store = run.folder, run.plan, run.summary, run.store
     _write_records(folder, "summary.csv", summary_records(plan, summary))
     if summary.failures:
         _write_records(folder, "failures.csv", failure_records(plan, summary))
-    if plan.draws:
+    if plan.draws and with_draws:
         _write_records(folder, "draws.csv", draw_records(plan, summary, store))
     for table in result_tables(plan, summary):
         for suffix, render in {"csv": as_csv, "md": as_markdown, "tex": as_latex}.items():

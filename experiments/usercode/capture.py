@@ -1,5 +1,6 @@
 """Capturing the functions that one study names, and learning how to call them."""
 
+import ast
 import secrets
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -23,6 +24,7 @@ from .foreign.capture import freeze_foreign
 from .foreign.languages import file_and_function, language_of
 from .freezing import freeze_named, freeze_object
 from .generators import held_generators
+from .imports import imported_names
 from .loading import LIVE, loaded, start_run
 from .processes import Simulation, Trial, UserProcess
 
@@ -35,6 +37,21 @@ _SETTINGS_TRIED_FOR_SEEDS = 3
 def names_code(kind: str) -> bool:
     """Return whether a kind has the form of the user's own: file.py:name, or an Octave file."""
     return ":" in kind or language_of(kind) is not None
+
+
+def file_named_by(kind: str) -> str:
+    """Return the file in a kind such as lib/mine.py:fit, or "" if it names none."""
+    file, _ = file_and_function(kind)
+    return file if file.endswith(".py") or language_of(kind) is not None else ""
+
+
+def imported_packages(code: Code) -> set[str]:
+    """Return the top-level names that some Python code imports, but for the user's own."""
+    if code.foreign is not None:
+        return set()
+    trees = (ast.parse(module["source"]) for module in code.modules.values())
+    names = [code.module, *(name for tree in trees for name in imported_names(tree, ""))]
+    return {name.partition(".")[0] for name in names} - code.modules.keys()
 
 
 class Captures:

@@ -150,7 +150,9 @@ def _may_be_data(path: str) -> bool:
         return False
     if path in sys.path and not Path(path).exists():  # imports look for python311.zip, say
         return False
-    is_ours = path.endswith(".py") and path.startswith(source_folders())
+    # While it compiles, numba reads our sources by a relative path.
+    absolute = os.path.abspath(path)  # noqa: PTH100
+    is_ours = path.endswith((".py", ".R", ".m")) and absolute.startswith(source_folders())
     return not is_ours and not path.startswith(_compile_cache())
 
 

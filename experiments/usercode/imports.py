@@ -53,7 +53,7 @@ class Imports:
                 f"{path.name}{line}: {type(error).__name__}: {error.args[0]}"
             ) from None
         self.modules[name] = {"path": str(path), "source": source, "package": package}
-        for target in _imported_names(tree, name if package else name.rpartition(".")[0]):
+        for target in imported_names(tree, name if package else name.rpartition(".")[0]):
             self.add(target)
 
     def add(self, name: str) -> None:
@@ -97,7 +97,7 @@ class Imports:
         return {name: module["source"] for name, module in self.modules.items()}, self.versions
 
 
-def _imported_names(tree: ast.AST, package: str) -> Iterator[str]:
+def imported_names(tree: ast.AST, package: str) -> Iterator[str]:
     """Yield every name that a module of that package imports, at any depth, made absolute."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):

@@ -19,7 +19,8 @@ from ..plan import Cell, Code, Estimator, Plan
 from ..store.journals import Store
 from ..store.record import Record
 from ..store.units import Unit, units_of
-from .files import UNREADABLE, UNSTEADY, digest_of_file
+from .files import UNREADABLE, UNSTEADY
+from .files import digest_of_file as digest_of_file
 from .foreign.languages import ForeignError
 from .loading import files_read_by
 from .seeding import Errors
@@ -98,6 +99,34 @@ def stored_files(plan: Plan, store: Store) -> StoredFiles:
         for unit in _spot_check_units(plan, cell):
             files.setdefault(checked_code(unit), set()).update(store.files_read(unit))
     return files
+
+
+def files_by_code(plan: Plan, store: Store) -> dict[str, set[tuple[str, str]]]:
+    """Return the path and digest of each file that the stored work has read, by the code."""
+    files: dict[str, set[tuple[str, str]]] = {digest: set() for digest in plan.code}
+    for digests, read in stored_files(plan, store).items():
+        for digest in digests:
+            files[digest] |= {file for file in read if file[1] != UNREADABLE}
+    return files
+
+
+def first_disagreement(plan: Plan, store: Store, copy: Plan, copy_store: Store) -> str:
+    """Return the name of any code whose first replication differs in a run's copy, or else ""."""
+    for cell, copied in zip(plan.cells, copy.cells, strict=True):
+        pairs = zip(_spot_check_units(plan, cell), _spot_check_units(copy, copied), strict=True)
+        for unit, copied_unit in pairs:
+            ours, theirs = _first_row(store, unit), _first_row(copy_store, copied_unit)
+            if ours.shape != theirs.shape or not np.allclose(
+                ours, theirs, rtol=1e-6, atol=1e-12, equal_nan=True
+            ):
+                return " + ".join(plan.code[digest].name for digest in checked_code(unit))
+    return ""
+
+
+def _first_row(store: Store, unit: Unit) -> Array:
+    """Return what a spot check has of the very first replication."""
+    records = [record for record in store.all_records(unit) if record.block == 0]
+    return records[-1].values.reshape(_CHECKED_ROWS, -1)[0] if records else np.empty(0)
 
 
 def unsteady_files(plan: Plan, stores: Iterable[Store]) -> list[str]:

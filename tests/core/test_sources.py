@@ -24,7 +24,13 @@ def test_every_file_is_digested_but_those_that_only_show_numbers():
         if name.endswith((".py", ".R", ".m"))
     }
     # The papers' own code in configs is identified as any user's code is.
-    left_out = ("configs/", "experiments/checking/", "experiments/output/", "experiments/cli/")
+    left_out = (
+        "configs/",
+        "experiments/archiving/",
+        "experiments/checking/",
+        "experiments/output/",
+        "experiments/cli/",
+    )
     assert set(sources.AS_IMPORTED) == {name for name in files if not name.startswith(left_out)}
 
 
