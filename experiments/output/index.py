@@ -1,26 +1,29 @@
 """The front page of some reproductions: what each paper studied, and what became of its numbers."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 from longmc.caller import argument
 from longmc.errors import InputError
 
-from ..checking.judgement import Judged
+from ..checking.judgement import Judged, Judgement
 from ..checking.records import reproduced, stored_check, stored_claims
 from ..store.files import replacing
 from ..store.folder import Folder
 from .report import templates, verdict_of
 
 _GENERATOR = '<meta name="generator" content="longmc">'
+# What is said of one number, and of several
 _IN_WORDS = {
-    "fail": "failing",
-    "inconclusive": "inconclusive",
-    "disagrees": "in disagreement",
-    "misprint": "taken for misprints",
-    "unstable": "too unstable to judge",
-    "unreadable": "unreadable in the source",
-    "skipped": "skipped",
+    "pass": ("agrees", "agree"),
+    "fail": ("fails", "fail"),
+    "inconclusive": ("cannot be judged", "cannot be judged"),
+    "disagrees": ("disagrees", "disagree"),
+    "misprint": ("is taken for a misprint", "are taken for misprints"),
+    "unstable": ("is too unstable to judge", "are too unstable to judge"),
+    "unreadable": ("is unreadable in the source", "are unreadable in the source"),
+    "skipped": ("was skipped", "were skipped"),
 }
 
 
@@ -49,32 +52,43 @@ def _entry(folder: Folder) -> dict[str, Any] | None:
     if check is None and not claims:
         return None
     plan = folder.manifest().plan
+    held = sum(claim.holds for claim in claims)
     successes, shortfalls = [], []
     if check is not None:
-        successes.append(f"{check.headline()}.")
-        where = _in_tables([row for row in check.rows if row.verdict == "pass"])
-        if where:
-            successes.append(f"The numbers that agree are{where}.")
+        passing = [row for row in check.rows if row.verdict == "pass"]
+        successes.append(_sentence(passing) if passing else "No number agrees.")
         shortfalls += _shortfalls(check.rows)
     if claims:
-        successes.append(f"{sum(claim.holds for claim in claims)} of {len(claims)} claims hold.")
+        successes.append(f"Of its {len(claims)} claims, {held} hold.")
         shortfalls += [f"A claim fails: {claim.claim}" for claim in claims if not claim.holds]
     if plan.config.get("not_reproduced"):
         shortfalls.append(f"Not attempted: {plan.config['not_reproduced']}")
     return {
         "name": folder.path.name,
         "title": plan.title,
+        "citation": re.sub(r"(?<=\d{4}\)): .*", "", plan.title) or folder.path.name,
         "about": plan.config.get("about"),
         "passed": reproduced(check, claims),
         "verdict": verdict_of(plan, check, claims),
+        "counts": _counts(check, held, len(claims)),
         "reproduced": " ".join(successes),
         "caveats": [] if check is None else check.caveats,
         "lacking": shortfalls,
     }
 
 
+def _counts(check: Judgement | None, held: int, claims: int) -> list[str]:
+    """Return a paper's cells in the table: its numbers, and those that pass, fail or do neither."""
+    if check is None:
+        return [f"{claims} claims", str(held), str(claims - held), ""]
+    counts = check.counts
+    others = [f"{counts[name]} {name}" for name in list(_IN_WORDS)[2:] if counts.get(name)]
+    others += [f"{held} of {claims} claims hold"] if claims else []
+    return [f"{len(check.rows):,}", f"{counts['pass']:,}", f"{counts['fail']:,}", ", ".join(others)]
+
+
 def _shortfalls(rows: list[Judged]) -> list[str]:
-    """Return a line for each group of numbers that did not pass for one reason."""
+    """Return some sentences for each group of numbers that did not pass for one reason."""
     groups: dict[tuple[str, str], list[Judged]] = {}
     for row in rows:
         if row.verdict != "pass":
@@ -82,14 +96,25 @@ def _shortfalls(rows: list[Judged]) -> list[str]:
             groups.setdefault((row.verdict, reason), []).append(row)
     lines = []
     for (verdict, reason), members in groups.items():
-        ending = f": {reason}" if reason else "."
-        lines.append(f"{len(members)}{_in_tables(members)}, {_IN_WORDS[verdict]}{ending}")
+        if verdict == "skipped":  # its reason begins with "needs"
+            reason = f"That {reason.rstrip('.')}."
+        lines.append(f"{_sentence(members)} {reason}".strip())
     return lines
 
 
-def _in_tables(rows: list[Judged]) -> str:
-    """Return words such as " in Tables 1 and 2", or "" if the rows name no table."""
+def _sentence(rows: list[Judged]) -> str:
+    """Return a sentence such as "In Tables 1 and 2, 14 numbers agree", of rows with one verdict."""
+    of_one, of_several = _IN_WORDS[rows[0].verdict]
+    what = f"one number {of_one}" if len(rows) == 1 else f"{len(rows):,} numbers {of_several}"
     names = [name for name in dict.fromkeys(row.cells.get("table", "") for row in rows) if name]
+    numbered = [name for name in names if re.fullmatch(r"[A-Z]?\.?\d[\w.]*|[IVX]+", name)]
+    named = [f"“{name}”" for name in names if name not in numbered]
+    places = [_tables("Table", numbered), _tables("the table", named)]
+    where = ", and in ".join(filter(None, places))
+    return f"In {where}, {what}." if where else f"{what[0].upper()}{what[1:]}."
+
+
+def _tables(noun: str, names: list[str]) -> str:
     if len(names) < 2:
-        return f" in Table {names[0]}" if names else ""
-    return f" in Tables {', '.join(names[:-1])} and {names[-1]}"
+        return f"{noun} {names[0]}" if names else ""
+    return f"{noun}s {', '.join(names[:-1])} and {names[-1]}"

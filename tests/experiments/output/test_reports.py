@@ -154,10 +154,11 @@ def test_the_index_says_what_was_studied_and_what_was_not_confirmed(tmp_path):
     page = (tmp_path / "out" / "index.html").read_text()
     for part in (
         "Two estimators.",
-        "agree are in Table 1",
-        "1 in Table 2, in disagreement: Unknown.",
+        "In Table 1, one number agrees.",
+        "In Table 2, one number disagrees. Unknown.",
     ):
         assert part in page
+    assert page.index("<td>2</td><td>1</td><td>0</td>") < page.index("Two estimators.")
     assert "its Table 9." in page and "second-hand" in page
 
 
@@ -176,3 +177,14 @@ def test_too_many_panels_are_refused_before_any_work(tmp_path, figure):
     done = cli("run", saved(tmp_path, config), "--out", tmp_path / "out", status=2)
     assert "37 panels" in done.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_the_index_tells_numbered_tables_from_named_ones(tmp_path):
+    (paper := tmp_path / "paper").mkdir()
+    saved(paper, study())
+    rows = [f"{table},0,gph,sd,9.00" for table in ("1", "A.2", "constants")]
+    saved(paper, "\n".join(["table,d,estimator,statistic,printed", *rows]), "published.csv")
+    cli("reproduce", paper, "--out", tmp_path / "out", "-j", 1, status=1)
+    page = (tmp_path / "out" / "index.html").read_text("utf-8")
+    assert "In Tables 1 and A.2, and in the table “constants”, 3 numbers fail." in page
+    assert "No number agrees." in page
