@@ -15,6 +15,7 @@ from pathlib import Path
 
 import pytest
 
+from longmc import __version__
 from longmc.estimators.contract import METHODS
 from longmc.experiments import run
 from longmc.experiments.config import limits
@@ -24,7 +25,7 @@ from longmc.experiments.engine.catalog import INNOVATIONS, PROCESSES
 from longmc.options import builtin_signature
 from support import ROOT, require_r_packages, study
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(
     r"(?:`([\w/.-]+)`:\n\n)?^```(yaml|python|pycon|console|csv|r|octave)\n(.*?)^```", re.S | re.M
 )
@@ -89,3 +90,8 @@ def test_every_kind_option_key_and_limit_is_documented():
     text = (ROOT / "docs" / "configs.md").read_text("utf-8")
     assert all(f"`{key}`" in text for key in Study.model_fields)
     assert all(f"| {size:,} |" in text for name, size in vars(limits).items() if name.isupper())
+
+
+def test_the_citation_and_the_note_on_upgrading_name_this_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert __version__ in (ROOT / "docs/upgrading.md").read_text("utf-8")
