@@ -120,7 +120,7 @@ class Check:
     table : DataFrame
         For each number: the reference's value and ours, z, the tolerance, the verdict and why.
     threshold : float
-        The largest |z| that passes.
+        The largest absolute z that passes.
     alpha : float
         The chance of a correct run's failing anywhere, for which the threshold is set.
 
@@ -144,7 +144,7 @@ class Check:
 
     @property
     def threshold(self) -> float:
-        """The largest |z| that passes."""
+        """The largest absolute z that passes."""
         return self._judgement.threshold
 
     @property
