@@ -8,6 +8,7 @@ import warnings
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the rivals get one core too; set before NumPy loads
 
 import applied
+import costs
 import foreign
 import likelihood
 import numpy
@@ -18,6 +19,7 @@ import shortcuts
 BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
+        costs.methods,
         *(rivals.local_whittle, rivals.floor, rivals.polynomial_whittle),
         *(rivals.exact_local_whittle, rivals.fgn, scaling.workers, scaling.length),
         *(scaling.replications, scaling.cells, scaling.reproduction, scaling.start_up),

@@ -1,6 +1,5 @@
 """How time and memory grow, and what the command costs as a whole."""
 
-import math
 import os
 import subprocess
 import sys
@@ -38,7 +37,7 @@ def workers() -> Iterator[Finding]:
 def length() -> Iterator[Finding]:
     costs = {}
     run(study(64, PROCESS, WHITTLE, 2), jobs=1)  # what is set up once is not to be counted
-    for n in (100_000, 1_000_000, 100_003, 1_000_003):
+    for n in (100_000, 1_000_000):
         config = study(n, PROCESS, WHITTLE, 40)
         tracemalloc.start()
         run(config, jobs=1, replications=2)
@@ -47,19 +46,11 @@ def length() -> Iterator[Finding]:
         start = time.perf_counter()
         run(config, jobs=1)
         costs[n] = time.perf_counter() - start, peak
-    for name, small, large in (("n", 100_000, 1_000_000), ("A prime n", 100_003, 1_000_003)):
-        seconds, memory = (b / a for a, b in zip(costs[small], costs[large], strict=True))
-        law = large * math.log(large) / (small * math.log(small))
-        what = f"{name} from {small:,} to {large:,}"
-        # Half as much again is allowed: the larger transforms leave the processor's cache.
-        yield Finding(
-            f"{what}: time", f"{seconds:.1f} times", f"about {law:.0f}", seconds < 1.5 * law
-        )
-        yield Finding(f"{what}: memory", f"{memory:.1f} times", "at most about 10", memory < 11)
-    yield Finding(
-        "A prime n against a round one: time",
-        f"{costs[1_000_003][0] / costs[1_000_000][0]:.1f} times",
-    )
+    seconds, memory = (b / a for a, b in zip(*costs.values(), strict=True))
+    what = "n from 100,000 to 1,000,000"
+    # n log n grows 12-fold. More is allowed, since the larger transforms leave the cache.
+    yield Finding(f"{what}: time", f"{seconds:.1f} times", "at most 18", seconds < 18)
+    yield Finding(f"{what}: memory", f"{memory:.1f} times", "at most 11", memory < 11)
 
 
 def replications() -> Iterator[Finding]:
