@@ -18,6 +18,7 @@ import psutil
 
 from longmc.errors import WorkerLost
 from longmc.memory import collector_paused
+from longmc.threads import ONE_THREAD
 
 T = TypeVar("T")
 _IDLE_SECONDS = 300
@@ -127,7 +128,7 @@ def run_isolated(job: Callable[[], T], state: CallerState | None = None) -> T:
             timeout=_IDLE_SECONDS,
             initializer=start_worker,
             initargs=(os.getpid(),),
-            env=dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1"),
+            env=ONE_THREAD,
         )
     future = None
     try:

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from longmc.threads import ONE_THREAD
 from longmc.validation import Array
 
 from . import wire
@@ -23,7 +24,6 @@ from .mirror import Mirror
 
 # It waits for the end of a pipe that only we hold. So however we end, the interpreter does too.
 _WATCHDOG = 'exec 3<&0; { read -r _ <&3; rm -rf -- "$1"; kill -s KILL 0; } &'
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
 _POLL_MILLISECONDS = 200
 _STDERR = 2
 _DOUBLE = 8
@@ -97,7 +97,7 @@ class Interpreter:
                 stdin=subprocess.DEVNULL,
                 stdout=_STDERR,
                 cwd=self._file.parent,
-                env={**os.environ, **_ONE_THREAD, **variables, "TMPDIR": str(temporary)},
+                env={**os.environ, **ONE_THREAD, **variables, "TMPDIR": str(temporary)},
                 pass_fds=list(pipes.values()),
                 process_group=0,
             )
