@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -103,6 +103,15 @@ class _Importer(MetaPathFinder, Loader):
         if self.modules[name]["package"]:
             spec.submodule_search_locations = [str(Path(self.modules[name]["path"]).parent)]
         return spec
+
+    def get_resource_reader(self, name: str) -> Any:
+        """Let importlib.resources find the files beside a package's code."""
+        on_disk: Any = SourceFileLoader(name, self.modules[name]["path"])
+        return on_disk.get_resource_reader(name)
+
+    def get_data(self, path: str) -> bytes:
+        """The same for pkgutil."""
+        return Path(path).read_bytes()
 
     def exec_module(self, module: ModuleType) -> None:
         path, source = (self.modules[module.__name__][key] for key in ("path", "source"))

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from longmc import load, run
-from support import blocks, cli, notes_of, saved, summary_bytes
+from support import blocks, cli, notes_of, saved, study, summary_bytes, value
 
 HEAD = """
 import functools, os, pathlib, subprocess
@@ -190,3 +190,17 @@ def test_a_path_that_is_given_as_an_option_is_watched(tmp_path):
         results = run(STUDY | {"tests": {"t": test}}, out=tmp_path / "out", jobs=1)
         rates += results.summary["value"].tolist()
     assert rates[0] > rates[1]
+
+
+@pytest.mark.parametrize(
+    "reading",
+    ["resources.files('own').joinpath('k.txt').read_text()", "pkgutil.get_data('own', 'k.txt')"],
+)
+def test_a_package_reads_its_own_data(reading, tmp_path):
+    (tmp_path / "own").mkdir()
+    code = f"import pkgutil\nfrom importlib import resources\nfit = lambda x: float({reading})"
+    (tmp_path / "own/__init__.py").write_text(code)
+    file = saved(tmp_path, study(replications=4, estimators={"own": "own:fit"}))
+    for number in (2, 3):
+        (tmp_path / "own/k.txt").write_text(str(number))
+        assert value(run(file, out=tmp_path / "out", jobs=1).summary, "bias", d=0) == number
