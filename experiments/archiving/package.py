@@ -22,7 +22,7 @@ from ..store.provenance import current_sources
 from ..usercode.capture import imported_packages
 from . import software, texts
 from .study_folder import StudyFolder
-from .trial import try_study
+from .trial import replications_to_try, try_study
 
 _COMMENT = b"A replication package by longmc"
 
@@ -43,7 +43,7 @@ def write_package(run: StoredRun, out: Path, data: Mapping[str, Path]) -> list[s
         _write_study(study, package)  # again, without whatever the user's code wrote there
         imported.update(*map(imported_packages, run.plan.code.values()))
         pins = software.pinned(imported)
-        notes = [*_notes_on_software(pins), *_notes_on_files(study)]
+        notes = _notes_on_software(pins)
 
         _write_results(run, package / "results", machine_paths)
         readme = texts.readme(run, study, pins, [*run.notes(), *notes])
@@ -54,8 +54,7 @@ def write_package(run: StoredRun, out: Path, data: Mapping[str, Path]) -> list[s
         _write(package / "requirements.txt", lines.encode())
         _write(package / "software" / software.WHEEL, software.wheel())
         _pack(package, out)
-    renamed = [f"The package has {new} for {old}." for old, new in study.relative_names.items()]
-    return [*renamed, *notes, *_mentions_of_paths(study, machine_paths)]
+    return [*_notes_for_author(run, study), *notes, *_mentions_of_paths(study, machine_paths)]
 
 
 def _check_target(out: Path) -> None:
@@ -128,9 +127,17 @@ def _notes_on_software(pins: dict[str, str]) -> list[str]:
     ]
 
 
-def _notes_on_files(study: StudyFolder) -> list[str]:
-    names = sorted(path.name for path in study.system_files)
-    return [f"The code read {', '.join(names)} of the system; those are left out."] if names else []
+def _notes_for_author(run: StoredRun, study: StudyFolder) -> Iterator[str]:
+    for old, new in study.relative_names.items():
+        yield f"The package has {new} for {old}."
+    for path in sorted(study.system_files):
+        yield f"{path} was read too. It is left out, as a file of the system and not of the study."
+    tried = replications_to_try(run)
+    if run.plan.runs_user_code and tried < max(b.goal.replications for b in run.summary.backlogs):
+        yield (
+            f"The package was tried on the first {tried:,} replications of each cell. To try them "
+            "all, unpack it on another machine, and give: sh reproduce"
+        )
 
 
 def _mentions_of_paths(study: StudyFolder, machine_paths: re.Pattern[str]) -> Iterator[str]:

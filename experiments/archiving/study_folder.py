@@ -62,7 +62,12 @@ class StudyFolder:
             for path, digest in sorted(read[code.digest] | self._read_by_formulas(code)):
                 self._add_data(code, Path(path), digest, anchors)
         self.data = self._add_data_examples(data)
-        self._add(Path(STUDY), self._home / STUDY, self._study_text().encode())
+        if Path(STUDY) in self.files:
+            raise InputError(
+                f"the code reads {STUDY}, which is the package's name for the study; give that "
+                "file another name, and run the study again"
+            )
+        self.files[Path(STUDY)] = self._study_text().encode()
 
     @property
     def place(self) -> Path:
@@ -106,7 +111,8 @@ class StudyFolder:
             )
         anchors: Anchors = {}
         place = Path()
-        if written := file_named_by(self.relative_names.get(code.name, code.name)):
+        written = file_named_by(self.relative_names.get(code.name, code.name))
+        if code.foreign or written.endswith(".py"):  # package.m:fit is a Python module
             file = code.module if code.foreign else code.modules[code.module]["path"]
             place = anchors[Path(os.path.normpath(file)).parent] = Path(written).parent
         # Unless the code sets its own search path, only modules beside it would be found.
@@ -135,15 +141,31 @@ class StudyFolder:
         if is_system_file(path) and not any(map(path.is_relative_to, [*anchors, *self._named])):
             self.system_files.add(path)
             return
-        place = self._place_of(code, path, anchors) if path.is_absolute() else path
-        for folder in self._working_folders(anchors):
-            if digest_of_file(str(folder / path)) == digest:
-                self._add(place, folder / path, (folder / path).read_bytes())
+        place = path
+        if path.is_absolute():
+            if any(str(path) in text for text in _texts_of(code)):
+                raise absolute_path_error(code, path)
+            path = self._after_any_move(path, digest, anchors)
+            place = self._place_of(code, path, anchors)
+        candidates = [folder / path for folder in self._working_folders(anchors)]
+        for file in [*candidates, self._home / place]:
+            if digest_of_file(str(file)) == digest:
+                self._add(place, file, file.read_bytes())
                 return
         where = "" if path.is_absolute() else ", or give the command in the folder where it ran"
         raise InputError(
             f"{code.name} read {path}, which is gone or has changed; put it back{where}"
         )
+
+    def _after_any_move(self, path: Path, digest: str, anchors: Anchors) -> Path:
+        """Return where a file now is, if it was read before its project was moved or copied."""
+        if any(map(path.is_relative_to, [*anchors, *self._named])):
+            return path
+        folders = [f for anchor in anchors for f in (anchor, *anchor.parents[:_MOST_LEVELS_UP])]
+        endings = (Path(*path.parts[start:]) for start in range(1, len(path.parts)))
+        candidates = [folder / ending for ending in endings for folder in folders]
+        found = [file for file in candidates if digest_of_file(str(file)) == digest]
+        return min(found, key=lambda file: _levels_up(file, folders[0]), default=path)
 
     def _working_folders(self, anchors: Anchors) -> Iterator[Path]:
         """Yield the folders in which the run may have been started."""
@@ -157,14 +179,13 @@ class StudyFolder:
                 if folder in known:
                     return known[folder] / path.relative_to(folder)
         folder, place = next(iter(anchors.items()))
-        way = Path(os.path.relpath(path, folder))
-        levels = way.parts.count("..")
+        levels = _levels_up(path, folder)
         if levels > _MOST_LEVELS_UP or levels >= len(folder.parts) - 1:
             raise InputError(
                 f"{code.name} needs {path}, which is far from it; move that beside the code, name "
                 "it by a relative path, and run the study again"
             )
-        return place / way
+        return place / os.path.relpath(path, folder)
 
     def _add_data_examples(self, given: Mapping[str, Path]) -> dict[str, str]:
         plan = self._run.plan
@@ -185,10 +206,25 @@ class StudyFolder:
         if place.parts.count("..") >= len(self._home.parts) - 1:
             raise InputError(f"{origin} is too far above the study; move it, and run that again")
         first = self._origins.setdefault(place, origin)
-        if self.files.setdefault(place, content) != content and (
-            first.resolve() != origin.resolve() or place == Path(STUDY)
-        ):
+        if self.files.setdefault(place, content) != content and first.resolve() != origin.resolve():
             raise InputError(f"{first} and {origin} would both be {place}; rename one")
+
+
+def absolute_path_error(code: Code, path: Path) -> InputError:
+    return InputError(
+        f"{code.name} needs {path}, which no other machine has; name it by a relative path, or in "
+        "the study as an option, and run that again"
+    )
+
+
+def _texts_of(code: Code) -> list[str]:
+    if code.foreign:
+        return list(code.foreign.sources.values())
+    return [module["source"] for module in code.modules.values()]
+
+
+def _levels_up(file: Path, folder: Path) -> int:
+    return Path(os.path.relpath(file, folder)).parts.count("..")
 
 
 def _python_bytes(source: str) -> bytes:

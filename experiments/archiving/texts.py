@@ -13,10 +13,13 @@ import jinja2
 from longmc.labels import file_stem
 from longmc.version import __version__
 
+from ..config.bundled import bundled_studies
+from ..config.document import read_document
 from ..output.formats import markdown_text
 from ..output.selecting import rows_for
 from ..output.tables import result_tables
 from ..output.views import View, views_of
+from ..plan import Plan
 from ..results.rows import Row
 from ..results.stored import StoredRun
 from ..store.effort import elapsed_seconds
@@ -42,7 +45,7 @@ def readme(run: StoredRun, study: StudyFolder, pins: dict[str, str], notes: list
     efforts = run.efforts()
     codes = run.plan.code.values()
     return _TEMPLATES.get_template("README.md").render(
-        _commands(study),
+        _commands(study) | _introduction(run.plan),
         plan=run.plan,
         pins=pins,
         version=__version__,
@@ -61,6 +64,19 @@ def readme(run: StoredRun, study: StudyFolder, pins: dict[str, str], notes: list
         worked=_in_words(sum(effort.worker_seconds for effort in efforts)),
         notes=notes,
     )
+
+
+def _introduction(plan: Plan) -> dict[str, str]:
+    """Return the title, any bundled base, and what the study is about if that is sure to hold."""
+    base = str(plan.config.get("extends") or "")
+    file = bundled_studies().get(base)
+    inherited = read_document(file).data if file else {}
+    about = plan.config.get("about") or ""
+    return {
+        "title": plan.name if plan.title in ("", inherited.get("title")) else plan.title,
+        "base": inherited.get("title", ""),
+        "about": "" if plan.overrides or about == inherited.get("about") else about,
+    }
 
 
 def _commands(study: StudyFolder) -> dict[str, str]:
@@ -124,5 +140,5 @@ def _sentences(*parts: str) -> str:
 
 def _in_words(seconds: float) -> str:
     return (
-        f"{seconds:.2g} seconds" if seconds < 60 else f"{timedelta(seconds=round(seconds))} (h:m:s)"
+        f"{seconds:.1f} seconds" if seconds < 60 else f"{timedelta(seconds=round(seconds))} (h:m:s)"
     )

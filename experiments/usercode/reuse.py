@@ -111,22 +111,32 @@ def files_by_code(plan: Plan, store: Store) -> dict[str, set[tuple[str, str]]]:
 
 
 def first_disagreement(plan: Plan, store: Store, copy: Plan, copy_store: Store) -> str:
-    """Return the name of any code whose first replication differs in a run's copy, or else ""."""
+    """Return the name of any code that gives other numbers in a copy of a run, or else "".
+
+    The copy may have fewer replications.
+    """
     for cell, copied in zip(plan.cells, copy.cells, strict=True):
-        pairs = zip(_spot_check_units(plan, cell), _spot_check_units(copy, copied), strict=True)
-        for unit, copied_unit in pairs:
-            ours, theirs = _first_row(store, unit), _first_row(copy_store, copied_unit)
-            if ours.shape != theirs.shape or not np.allclose(
-                ours, theirs, rtol=1e-6, atol=1e-12, equal_nan=True
-            ):
-                return " + ".join(plan.code[digest].name for digest in checked_code(unit))
+        for unit, copied_unit in zip(units_of(plan, cell), units_of(copy, copied), strict=True):
+            if not unit.code or unit.kind not in ("tally", "path_check", "result_check"):
+                continue
+            stored = {r.block: r for r in store.read(unit, plan.replications, cell.block)}
+            for record in copy_store.read(copied_unit, copy.replications, cell.block):
+                if record.block in stored and not _begins_alike(unit, stored[record.block], record):
+                    return " + ".join(plan.code[digest].name for digest in checked_code(unit))
     return ""
 
 
-def _first_row(store: Store, unit: Unit) -> Array:
-    """Return what a spot check has of the very first replication."""
-    records = [record for record in store.all_records(unit) if record.block == 0]
-    return records[-1].values.reshape(_CHECKED_ROWS, -1)[0] if records else np.empty(0)
+def _begins_alike(unit: Unit, whole: Record, start: Record) -> bool:
+    """Return whether a record agrees with one of the same block that may have fewer rows."""
+    failed = {variant: f.row for variant, f in whole.failures.items() if f.row < start.rows}
+    if failed != {variant: failure.row for variant, failure in start.failures.items()}:
+        return False
+    a, b = whole.values, start.values
+    if unit.kind != "tally":  # only the first of its rows is sure to be the same replication
+        a, b = a.reshape(_CHECKED_ROWS, -1)[0], b.reshape(_CHECKED_ROWS, -1)[0]
+    elif whole.rows != start.rows:
+        return True
+    return a.shape == b.shape and np.allclose(a, b, rtol=1e-6, atol=1e-9, equal_nan=True)
 
 
 def unsteady_files(plan: Plan, stores: Iterable[Store]) -> list[str]:

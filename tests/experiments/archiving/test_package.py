@@ -29,6 +29,7 @@ def fit(x, path="shift.txt"):
     with open(path) as file:
         return x.mean() + float(file.read())
 """
+RARELY = "import os\ndef fit(x):\n return %s if x[0] > 1 else 0.0"
 
 
 def written(folder, files):
@@ -160,6 +161,33 @@ def test_a_run_that_was_started_in_another_folder(project, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("carry", "runs_again"), [(shutil.move, False), (shutil.copytree, True)])
+def test_a_project_that_has_moved(carry, runs_again, project, tmp_path):
+    ran(project, {"helper.py": HELPER, "mine.py": MINE, "data/shift.txt": "0.25"})
+    os.chdir(carry(project, project.with_name("moved")))
+    if runs_again:
+        assert "0 computed" in cli("run", "study.yaml", "--out", "run", "-j", 1).stderr
+    assert_reruns(unpacked(tmp_path))
+
+
+@pytest.mark.slow
+def test_a_long_study_is_tried_in_part_and_says_so(project, monkeypatch):
+    monkeypatch.setattr("longmc.experiments.archiving.trial._SECONDS_OF_TRIAL", 0)
+    files = {"own/__init__.py": "", "own/m.py": READER, "shift.txt": "1"}
+    ran(project, files, estimators={"mine": "own.m:fit"})
+    assert "tried on the first 2 replications" in cli("archive", "run").stderr
+
+
+def test_a_bundled_base_is_named_and_lends_no_claims(project, tmp_path):
+    config = {"extends": "hurvich_chen2000", "replications": 5}
+    cli("run", saved(project, config, "ours.yaml"), "--out", "run", "-j", 1)
+    about = longmc.load("run").provenance["config"]["about"]
+    readme = (unpacked(tmp_path) / "README.md").read_text("utf-8")
+    assert readme.startswith("# Replication package: ours\n") and about[:30] not in readme
+    assert "extends the design of Hurvich and Chen" in readme
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", ["mcleod2007", "achard_gannaz2016"])
 def test_a_bundled_paper(paper, project, tmp_path):
     cli("run", paper, "--reps", 3, "--out", "run", "-j", 1)
@@ -204,6 +232,10 @@ def test_failures_are_shown_without_their_paths(project, tmp_path):
     ("code", "reason"),
     [
         (READER.replace("shift.txt", "PROJECT/shift.txt"), "which no other machine has"),
+        (RARELY % "float(open('PROJECT/shift.txt').read())", "which no other machine has"),
+        (RARELY % "float(open('PROJECT' + '/shift.txt').read())", "which no other machine has"),
+        (RARELY % "open('logs/log', 'a').write('!')", "make any folder that it writes in"),
+        (RARELY % "float(os.environ.get('SCALE', 1))", "read no environment variable"),
         ("import time\ndef fit(x):\n return time.time() % 1", "does not give the run's numbers"),
         (
             "import subprocess\ndef fit(x):\n"
@@ -212,8 +244,10 @@ def test_failures_are_shown_without_their_paths(project, tmp_path):
         ),
     ],
 )
-def test_what_would_not_reproduce_is_refused(code, reason, project):
-    ran(project, {"mine.py": code.replace("PROJECT", str(project)), "shift.txt": "1"})
+def test_what_would_not_reproduce_is_refused(code, reason, project, monkeypatch):
+    monkeypatch.setenv("SCALE", "2")
+    code = code.replace("PROJECT", str(project))
+    ran(project, {"mine.py": code, "shift.txt": "1", "logs/log": ""})
     assert reason in refusal()
 
 
