@@ -1,5 +1,9 @@
 """Telling the user's own modules from Python's and from those of installed packages."""
 
+import contextlib
+import functools
+import os
+import re
 import sys
 import sysconfig
 from pathlib import Path
@@ -11,7 +15,19 @@ def is_installed(path: str | None) -> bool:
         return True
     parts = Path(path).parts
     library = path.startswith(sysconfig.get_path("stdlib"))
-    return library or "site-packages" in parts or "dist-packages" in parts
+    if library or "site-packages" in parts or "dist-packages" in parts:
+        return True
+    return any(path.startswith(_installed_in(entry)) for entry in sys.path if entry)
+
+
+@functools.cache
+def _installed_in(folder: str) -> tuple[str, ...]:
+    """Return how the paths begin that `pip install --target` has put in a folder."""
+    names = set()
+    for record in Path(folder).glob("*.dist-info/RECORD"):
+        with contextlib.suppress(OSError, ValueError):
+            names.update(re.findall(r"^[\w-][^/,\n]*/?", record.read_text("utf-8"), flags=re.M))
+    return tuple(os.path.join(folder, name.replace("/", os.sep)) for name in names)  # noqa: PTH118
 
 
 def is_own_file(path: object) -> bool:

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from longmc import load, run
+from longmc.experiments.usercode.modules import is_installed
 from support import blocks, cli, notes_of, saved, study, summary_bytes, value
 
 HEAD = """
@@ -204,3 +205,11 @@ def test_a_package_reads_its_own_data(reading, tmp_path):
     for number in (2, 3):
         (tmp_path / "own/k.txt").write_text(str(number))
         assert value(run(file, out=tmp_path / "out", jobs=1).summary, "bias", d=0) == number
+
+
+def test_a_package_in_a_target_folder_is_installed_and_its_neighbour_is_not(tmp_path, monkeypatch):
+    (tmp_path / "rival-1.0.dist-info").mkdir()
+    (tmp_path / "rival-1.0.dist-info/RECORD").write_text("../bin/x,,\nrival/a.py,,\nlone.py,,\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    names = ["rival/a.py", "lone.py", "rival_of_mine.py", "mine.py"]
+    assert [is_installed(str(tmp_path / name)) for name in names] == [True, True, False, False]
