@@ -13,7 +13,7 @@ from pathlib import Path
 from mutants import Mutant, sample
 
 ROOT = Path(__file__).resolve().parents[2]
-_SECONDS_FOR_A_MUTANT = 300
+_SECONDS_FOR_A_MUTANT = 600
 _PLAIN_LOOP = "tests/experiments/test_plain_loop.py"
 
 AREAS = {
@@ -68,6 +68,7 @@ def _passes(tests: list[str], path: Path, source: str) -> bool:
                 return pytest.wait(_SECONDS_FOR_A_MUTANT) == 0
             except subprocess.TimeoutExpired:
                 os.killpg(pytest.pid, signal.SIGKILL)
+                print(f"{path.name}: a mutant ran out of time, and counts as caught", flush=True)
                 return False
 
 
