@@ -17,7 +17,8 @@ def is_installed(path: str | None) -> bool:
     library = path.startswith(sysconfig.get_path("stdlib"))
     if library or "site-packages" in parts or "dist-packages" in parts:
         return True
-    return any(path.startswith(_installed_in(entry)) for entry in sys.path if entry)
+    as_folder = path + os.sep  # a package's path may be that of its folder
+    return any(as_folder.startswith(_installed_in(entry)) for entry in sys.path if entry)
 
 
 @functools.cache

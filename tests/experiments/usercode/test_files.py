@@ -211,5 +211,11 @@ def test_a_package_in_a_target_folder_is_installed_and_its_neighbour_is_not(tmp_
     (tmp_path / "rival-1.0.dist-info").mkdir()
     (tmp_path / "rival-1.0.dist-info/RECORD").write_text("../bin/x,,\nrival/a.py,,\nlone.py,,\n")
     monkeypatch.syspath_prepend(tmp_path)
-    names = ["rival/a.py", "lone.py", "rival_of_mine.py", "mine.py"]
-    assert [is_installed(str(tmp_path / name)) for name in names] == [True, True, False, False]
+    names = ["rival", "rival/a.py", "lone.py", "rival_of_mine.py", "mine.py"]
+    assert [is_installed(str(tmp_path / name)) for name in names] == [
+        True,
+        True,
+        True,
+        False,
+        False,
+    ]
