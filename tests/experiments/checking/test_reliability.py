@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from longmc.experiments.checking.reliability import why_unreliable
+from longmc.experiments.checking.reliability import spread_agrees, why_unreliable
 from longmc.experiments.checking.scores import Printed
 from longmc.experiments.results.rows import Row, Subject, Tails
 from longmc.experiments.statistics.quantiles import Quantile
@@ -66,3 +66,26 @@ def test_a_quantile_needs_three_draws_beyond_it(ours, theirs, is_sound, p):
         Subject({}), "quantile01", 0.0, 0.01, ours, quantile=Quantile(p, lambda: np.zeros(ours))
     )
     assert (not why_unreliable(Printed(0.0, 0.001, theirs), row, 4)) == is_sound
+
+
+@pytest.mark.parametrize(
+    ("kurtosis", "mcse", "printed", "agrees"),
+    [
+        (3, 0.01, 1.03, True),
+        (3, 0.01, 1.1, False),
+        (3500, 0.1, 1.03, True),
+        (3500, 0.1, 1.2, False),
+    ],
+)
+def test_wild_draws_do_not_widen_the_test_of_a_printed_spread(kurtosis, mcse, printed, agrees):
+    ours = Row(Subject({}, tails=Tails(kurtosis=kurtosis)), "sd", 1.0, mcse, 5000)
+    assert spread_agrees(Printed(printed, 0.001, 5000), ours, 4) is agrees
+
+
+@pytest.mark.parametrize(("statistic", "factor"), [("variance", 1), ("sd", 0.5)])
+@pytest.mark.parametrize("their_kurtosis", [33, 37])
+def test_the_error_of_a_reference_shows_its_heavy_tail(statistic, factor, their_kurtosis):
+    own, theirs = (factor * np.sqrt((kurtosis - 1) / 1000) for kurtosis in (9, their_kurtosis))
+    ours = Row(Subject({}, tails=Tails(kurtosis=9)), statistic, 1.0, own, 1000)
+    reason = why_unreliable(Printed(1.0, 0, 1000, theirs, 0), ours, 4)
+    assert ("as its error shows" in reason) == (their_kurtosis > 35)

@@ -6,7 +6,7 @@ from scipy import stats
 
 from longmc.experiments.checking.adjusted_power import PowerTest
 from longmc.experiments.checking.rule import rule
-from longmc.experiments.checking.scores import Printed, score_of
+from longmc.experiments.checking.scores import Printed, kurtosis_behind, score_of
 from longmc.experiments.results.rows import Row, Subject
 from longmc.experiments.statistics.quantiles import PowerSample, Quantile
 from support import Z
@@ -93,3 +93,16 @@ def test_no_events_at_all_are_scored_by_fishers_test(printed, ours, sign):
     p_value = stats.fisher_exact([[0, 500], [20, 980]], alternative="less").pvalue
     score = score_of(Printed(printed, 0.001, 500), row("rejection05", ours, 0.004, 1000))
     assert score(printed) == pytest.approx(sign * stats.norm.isf(p_value))
+
+
+def test_the_tail_of_standard_errors_is_their_mean_square_over_their_squared_mean():
+    errors = np.random.default_rng(1).exponential(size=100)
+    ours = row("mean_se", errors.mean(), errors.std() / 10, 100)
+    assert kurtosis_behind(ours) == pytest.approx(np.mean(errors**2) / errors.mean() ** 2)
+
+
+def test_a_scale_that_is_printed_as_zero_is_at_most_half_a_unit():
+    count, relative_error = 10**12, 0.1  # so many that z is the plain ratio
+    score = score_of(Printed(0.0, 0.01, count), row("mse", 0.1, 0.1 * relative_error, count))
+    spread = np.sqrt(2) * relative_error * (0.1 - 0.005) / np.log(0.1 / 0.005)
+    assert score(0.0) == pytest.approx(-0.1 / np.hypot(spread, 0.01 / np.sqrt(12)), rel=1e-4)
