@@ -60,7 +60,8 @@ def _passes(tests: list[str], path: Path, source: str) -> bool:
             "NUMBA_CACHE_DIR": str(ROOT / "build" / "mutation-cache"),
         }
         line = [sys.executable, "-m", "pytest", "-x", "-m", "not slow", "-p", "no:cacheprovider"]
-        line += ["--basetemp", str(Path(folder, "tests")), *tests]
+        # To rewrite asserts, pytest would load _qu_test.py and the like itself, without the mutant.
+        line += ["--assert=plain", "--basetemp", str(Path(folder, "tests")), *tests]
         with subprocess.Popen(
             line, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL, start_new_session=True
         ) as pytest:
