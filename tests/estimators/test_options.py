@@ -52,3 +52,9 @@ def test_equal_memories_can_be_tested_only_among_several(q):
 def test_exact_local_whittle_blames_only_a_mean_that_is_clearly_there(mean, is_large):
     method = build_method("exact_local_whittle", 256, 0, {})
     assert [method.confirms_suspicion(Batch(X + mean), row) for row in range(3)] == [is_large] * 3
+
+
+def test_a_trend_narrows_the_valid_range_and_trimming_does_not_widen_it():
+    two_step = (build_method("two_step_exact_local_whittle", 256, 0, {"trend": k}) for k in (0, 1))
+    assert [method.valid for method in two_step] == [(-0.5, 2), (-0.5, 1.75)]  # Shimotsu (2010)
+    assert build_method("trimmed_gph", 256, 0, {}).valid == (-0.5, 0.5)

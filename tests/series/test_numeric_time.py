@@ -103,3 +103,14 @@ def test_shuffled_days_are_known_by_their_name(spelling):
     days = pd.bdate_range("2001", periods=200)[np.random.default_rng(1).permutation(200)]
     times = axis_of(SPELLINGS[spelling](days), "time").times
     np.testing.assert_array_equal(times.counts, (days - EPOCH).days)
+
+
+def test_unnamed_serial_days_may_skip_holidays_and_cross_a_leap_february():
+    days = pd.bdate_range("2001", periods=100).delete([12, 24, 39, 40])
+    months = pd.date_range("2003-11", periods=8, freq="MS")
+    for times, unit in ((days, "day"), (months, "month")):
+        assert axis_of(SPELLINGS["Excel"](times), "a").times.unit == unit
+
+
+def test_a_rising_measurement_in_the_range_of_years_is_no_time():
+    assert axis_of(1500 + np.random.default_rng(1).exponential(size=200).cumsum(), "a") is None

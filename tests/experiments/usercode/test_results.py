@@ -108,3 +108,25 @@ def test_a_p_value_equal_to_the_level_rejects():
     own = {"it": {"kind": exact, "batch": True}}
     found = run(study(**NOISE, estimators=own, statistics=names), jobs=1).summary
     assert found["value"].tolist() == [0.1, 0.05, 0.15]
+
+
+@pytest.mark.parametrize(
+    ("result", "parameters", "said", "not_said"),
+    [
+        ({"low": 1.0}, ["low"], "", "interval"),
+        ({"b": 1.0, "high": 2.0}, ["a", "b"], "does not return 'a'", "interval"),
+        ({"b": 1.0}, ["a", "b"], "does not return 'a'", "with no a"),
+        ({}, ["a", "b"], "with no a", "does not return"),
+        ({"a": 1.0, "b": 1.0, "se": 1.0}, ["a", "b"], "write b_se for that of b", "does not"),
+    ],
+)
+def test_parameters_other_than_d(result, parameters, said, not_said):
+    own = {"kind": lambda x: result, "parameters": parameters}
+    _, notes = notes_of(study(**SHORTER, estimators={"own": own}, statistics=["mean"]))
+    assert said in notes and not_said not in notes
+
+
+def test_forecasts_of_another_length_are_told_the_holdout():
+    own = {"kind": lambda x: {"forecast": [0.0], "d": 0}, "parameters": ["forecast"]}
+    _, notes = notes_of(study(**SHORTER, holdout=3, estimators={"own": own}, statistics=["mse"]))
+    assert "has shape (1,), not (3,): holdout is 3" in notes
