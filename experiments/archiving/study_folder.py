@@ -203,7 +203,7 @@ class StudyFolder:
     def _add(self, place: Path, origin: Path, content: bytes) -> None:
         """Add a file, unless it is there. Raises an InputError if another one has its place."""
         place = Path(os.path.normpath(place))
-        if place.parts.count("..") >= len(self._home.parts) - 1:
+        if place.parts.count("..") > max(len(self._home.parts) - 2, 0):
             raise InputError(f"{origin} is too far above the study; move it, and run that again")
         first = self._origins.setdefault(place, origin)
         if self.files.setdefault(place, content) != content and first.resolve() != origin.resolve():
