@@ -58,3 +58,32 @@ def test_a_trend_narrows_the_valid_range_and_trimming_does_not_widen_it():
     two_step = (build_method("two_step_exact_local_whittle", 256, 0, {"trend": k}) for k in (0, 1))
     assert [method.valid for method in two_step] == [(-0.5, 2), (-0.5, 1.75)]  # Shimotsu (2010)
     assert build_method("trimmed_gph", 256, 0, {}).valid == (-0.5, 0.5)
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1e20])
+def test_what_is_taken_for_rounding_error_does_not_depend_on_the_unit(unit):
+    for fit in (estimators.two_step_exact_local_whittle, estimators.wavelet_whittle):
+        assert fit(unit * X[0]).d == pytest.approx(fit(X[0]).d, abs=1e-6)
+        options = {"trend": 1} if fit is estimators.two_step_exact_local_whittle else {}
+        with pytest.raises(ValueError, match="no estimate"):
+            fit(unit * np.arange(256.0), **options)
+
+
+def test_narrow_bands_take_regressors_in_any_unit():
+    units = np.array([1, 1e-12, 1e9])
+    plain, scaled = (estimators.narrow_band_least_squares(x, m=20) for x in (X.T, X.T * units))
+    np.testing.assert_allclose(scaled.beta * units[1:], plain.beta, rtol=1e-6)
+
+
+def test_exact_local_whittle_needs_finite_bounds():
+    with pytest.raises(ValueError, match="within -10 and 10"):
+        estimators.exact_local_whittle(X[0], bounds=(-11, 1))
+
+
+def test_fractional_gaussian_noise_is_valid_on_both_sides_of_zero():
+    assert build_method("whittle", 256, 0, {"model": "fgn"}).valid == (-0.5, 0.5)
+
+
+def test_the_memory_of_fexp_is_that_of_its_largest_model():
+    chosen, largest = ({"h": "mallows", "max_h": 20}, {"h": 20})
+    assert len({build_method("fexp", 256, 0, h).memory(10) for h in (chosen, largest)}) == 1

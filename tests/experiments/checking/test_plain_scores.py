@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from longmc.experiments.checking.rule import rule, rule_without_error
 from longmc.experiments.checking.scores import Printed, score_of, tolerance_of
 from longmc.experiments.results.rows import Row, Subject, Tails
 from longmc.experiments.statistics.quantiles import Quantile
@@ -96,3 +97,31 @@ def test_the_tolerance_is_on_the_side_of_the_printed_number(printed, expected):
         return (value - 5) / (2 if value > 5 else 1)
 
     assert tolerance_of(score, printed, 5, 3) == pytest.approx(expected)
+
+
+def test_rounding_adds_degrees_of_freedom_as_satterthwaite_has_it():
+    ours, unit = Row(Subject({}), "bias", 0.0, 0.1, 20), 0.5
+    spread = 0.1 * np.sqrt(2)
+    total = np.hypot(spread, unit / np.sqrt(12))
+    b = 2 * np.sqrt(6 / 20) / (3 * np.sqrt(20)) * (spread / total) ** 3
+    v = optimize.brentq(lambda v: v + b * v**2 - 1 / total, 0, 10)
+    expected = stats.norm.isf(stats.t.sf(v, total**4 / (spread**4 / 19)))
+    assert score_of(Printed(1.0, unit, 20), ours)(1.0) == pytest.approx(expected)
+
+
+def test_runs_of_one_length_keep_their_own_errors():
+    ours = Row(Subject({}), "bias", 0.0, 0.4, 10**12)  # so many that z is the plain ratio
+    assert score_of(Printed(1.0, 0, 10**12, 0.3), ours)(1.0) == pytest.approx(2, rel=1e-4)
+
+
+def test_a_formula_may_be_off_by_one_whole_unit():
+    printed = Printed(1.25, 0.01, 1)
+    assert [rule_without_error(printed, x).verdict for x in (1.24, 1.2399)] == ["pass", "fail"]
+
+
+@pytest.mark.parametrize(("theirs", "verdict"), [(300, "pass"), (150, "fail")])
+def test_failures_are_compared_as_shares_of_all_replications(theirs, verdict):
+    ours = Row(Subject({}), "bias", 0.0, 0.01, 1000, failures=300)
+    ruling = rule(Printed(0.0, 0, 1000 - theirs, 0.01, theirs), ours, 4)
+    assert ruling.verdict == verdict
+    assert ("150 of the reference's 1,000" in ruling.reason) == (verdict == "fail")

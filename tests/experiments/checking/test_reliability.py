@@ -89,3 +89,9 @@ def test_the_error_of_a_reference_shows_its_heavy_tail(statistic, factor, their_
     ours = Row(Subject({}, tails=Tails(kurtosis=9)), statistic, 1.0, own, 1000)
     reason = why_unreliable(Printed(1.0, 0, 1000, theirs, 0), ours, 4)
     assert ("as its error shows" in reason) == (their_kurtosis > 35)
+
+
+@pytest.mark.parametrize(("replications", "is_beyond_chance"), [(22, False), (23, True)])
+def test_very_unlike_errors_may_be_chance_in_the_shortest_runs(replications, is_beyond_chance):
+    reason = why_unreliable(Printed(0.0, 0, replications, 0.1, 0), bias(replications), 4)
+    assert ("far more spread" in reason) == is_beyond_chance
