@@ -103,15 +103,17 @@ def _shortfalls(rows: list[Judged]) -> list[str]:
 
 
 def _sentence(rows: list[Judged]) -> str:
-    """Return a sentence such as "In Tables 1 and 2, 14 numbers agree", of rows with one verdict."""
+    """Return a sentence such as "14 numbers in Tables 1 and 2 agree", of rows with one verdict."""
     of_one, of_several = _IN_WORDS[rows[0].verdict]
-    what = f"one number {of_one}" if len(rows) == 1 else f"{len(rows):,} numbers {of_several}"
+    subject, verb = (
+        ("One number", of_one) if len(rows) == 1 else (f"{len(rows):,} numbers", of_several)
+    )
     names = [name for name in dict.fromkeys(row.cells.get("table", "") for row in rows) if name]
     numbered = [name for name in names if re.fullmatch(r"[A-Z]?\.?\d[\w.]*|[IVX]+", name)]
     named = [f"“{name}”" for name in names if name not in numbered]
     places = [_tables("Table", numbered), _tables("the table", named)]
-    where = ", and in ".join(filter(None, places))
-    return f"In {where}, {what}." if where else f"{what[0].upper()}{what[1:]}."
+    where = " and".join(f" in {place}" for place in places if place)
+    return f"{subject}{where} {verb}."
 
 
 def _tables(noun: str, names: list[str]) -> str:

@@ -154,8 +154,8 @@ def test_the_index_says_what_was_studied_and_what_was_not_confirmed(tmp_path):
     page = (tmp_path / "out" / "index.html").read_text()
     for part in (
         "Two estimators.",
-        "In Table 1, one number agrees.",
-        "In Table 2, one number disagrees. Unknown.",
+        "One number in Table 1 agrees.",
+        "One number in Table 2 disagrees. Unknown.",
     ):
         assert part in page
     assert page.index("<td>2</td><td>1</td><td>0</td>") < page.index("Two estimators.")
@@ -186,5 +186,5 @@ def test_the_index_tells_numbered_tables_from_named_ones(tmp_path):
     saved(paper, "\n".join(["table,d,estimator,statistic,printed", *rows]), "published.csv")
     cli("reproduce", paper, "--out", tmp_path / "out", "-j", 1, status=1)
     page = (tmp_path / "out" / "index.html").read_text("utf-8")
-    assert "In Tables 1 and A.2, and in the table “constants”, 3 numbers fail." in page
+    assert "3 numbers in Tables 1 and A.2 and in the table “constants” fail." in page
     assert "No number agrees." in page
