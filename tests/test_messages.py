@@ -16,6 +16,7 @@ from support import ROOT, cli, study
 
 SCANNED_FOLDERS = ["core", "dgp", "estimators", "series", "experiments"]
 USED_ONLY_BY_THE_COMMAND = [
+    "experiments/archiving/texts.py",
     "series/plots.py",  # --plot
     "series/printing.py",  # the terminal
     "experiments/cli/",

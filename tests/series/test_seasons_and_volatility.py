@@ -71,8 +71,8 @@ def test_decimal_years_have_seasons():
 @pytest.mark.filterwarnings("ignore::longmc.estimators.EstimationWarning")
 def test_a_holiday_does_not_shift_the_days_of_the_week():
     days = pd.bdate_range("2001", periods=600).delete([40, 41, 300])
-    x = pd.Series(ARFIMA(0.15).simulate(597, rng=1) + 5 * (days.weekday == 0), days)
-    assert d_of(x, deseason=5) == d_less_means(x, days.weekday)
+    x = pd.Series(ARFIMA(0.15).simulate(597, rng=1) + 5 * (days.day_of_week == 0), days)
+    assert d_of(x, deseason=5) == d_less_means(x, days.day_of_week)
 
 
 @pytest.mark.parametrize(
@@ -175,7 +175,7 @@ def test_a_daily_and_a_yearly_cycle_are_both_removed():
 @follows_warnings
 def test_the_daily_pattern_of_volatility_survives_days_that_close_early(tmp_path):
     times = pd.date_range("2020", periods=200 * 48, freq="30min")
-    times = times[(times.weekday < 5) & (times.hour >= 10) & (times.hour < 16)]
+    times = times[(times.day_of_week < 5) & (times.hour >= 10) & (times.hour < 16)]
     times = times[(times.day != 3) | (times.hour < 13)]
     noise = np.random.default_rng(1).standard_normal(len(times))
     returns = pd.Series(noise * (1 + (times.hour - 12.5) ** 2), times, name="r")
@@ -208,7 +208,7 @@ def test_a_stationary_series_is_not_said_to_wander(unit, d):
 @pytest.mark.parametrize("zone", [None, "America/New_York", "UTC"])
 def test_a_trading_day_is_advised_whole_and_outlasts_a_change_of_the_clocks(zone):
     times = pd.date_range("2021", "2021-12-31", freq="15min", tz="America/New_York")
-    times = times[(times.weekday < 5) & (times.hour >= 10) & (times.hour < 16)]
+    times = times[(times.day_of_week < 5) & (times.hour >= 10) & (times.hour < 16)]
     times = times[(times.day_of_year != 330) | (times.hour < 13)]
     size = 2 + np.cos(2 * np.pi * (4 * times.hour + times.minute / 15) / 12)
     r = pd.Series(size * np.random.default_rng(1).standard_normal(len(times)), times)
@@ -221,7 +221,7 @@ def test_a_trading_day_is_advised_whole_and_outlasts_a_change_of_the_clocks(zone
 @follows_warnings
 def test_the_advice_on_a_week_allows_for_gaps():
     rng, times = np.random.default_rng(1), pd.date_range("2021", periods=168 * 60, freq="h")
-    x = pd.Series(rng.standard_normal(len(times)) + 3 * (times.weekday > 4), times)
+    x = pd.Series(rng.standard_normal(len(times)) + 3 * (times.day_of_week > 4), times)
     x = x[rng.random(len(x)) > 0.05]
     assert "deseason=168 " in longmc.estimate(x, gaps="drop")["warnings"][0][-1]
-    assert d_of(x, gaps="drop", deseason=168) == d_less_means(x, x.index.weekday, x.index.hour)
+    assert d_of(x, gaps="drop", deseason=168) == d_less_means(x, x.index.day_of_week, x.index.hour)
