@@ -1,6 +1,5 @@
 """Putting a replication package together."""
 
-import os
 import re
 import shutil
 import sys
@@ -98,8 +97,8 @@ def _write(path: Path, content: bytes) -> None:
 
 def _write_study(study: StudyFolder, package: Path) -> None:
     shutil.rmtree(package, ignore_errors=True)
-    for place, content in study.files.items():
-        _write(Path(os.path.normpath(package / study.place / place)), content)
+    for place, content in study.files_in_package():
+        _write(package / place, content)
 
 
 def _write_results(run: StoredRun, results: Path, machine_paths: re.Pattern[str]) -> None:

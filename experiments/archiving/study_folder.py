@@ -75,6 +75,11 @@ class StudyFolder:
         levels = max(place.parts.count("..") for place in self.files)
         return Path("study", *self._home.parts[len(self._home.parts) - levels :])
 
+    def files_in_package(self) -> list[tuple[Path, bytes]]:
+        """Return each file's place from the top of the package, and its content."""
+        folder, files = self.place, sorted(self.files.items())
+        return [(Path(os.path.normpath(folder / place)), content) for place, content in files]
+
     def with_relative_names(self, value: Any) -> Any:
         """Return plain data with the package's names for the study's absolute paths."""
         text = json.dumps(value)

@@ -1,7 +1,6 @@
 """A package's README and its script."""
 
 import hashlib
-import os
 import platform
 import shlex
 from datetime import timedelta
@@ -15,7 +14,7 @@ from longmc.version import __version__
 
 from ..config.bundled import bundled_studies
 from ..config.document import read_document
-from ..output.formats import markdown_text
+from ..output.formats import joined_with_and, markdown_text
 from ..output.selecting import rows_for
 from ..output.tables import result_tables
 from ..output.views import View, views_of
@@ -51,8 +50,8 @@ def readme(run: StoredRun, study: StudyFolder, pins: dict[str, str], notes: list
         version=__version__,
         foreign={k: v for code in codes if code.foreign for k, v in code.foreign.versions.items()},
         files={
-            Path(os.path.normpath(study.place / place)).as_posix(): hashlib.sha256(data).hexdigest()
-            for place, data in sorted(study.files.items())
+            place.as_posix(): hashlib.sha256(data).hexdigest()
+            for place, data in study.files_in_package()
         },
         tables=_tables(run),
         figures=_figures(run),
@@ -127,11 +126,9 @@ def _contents(rows: list[Row]) -> str:
     methods = list(dict.fromkeys(filter(None, (row.keys.get("estimator") for row in rows))))
     if not rows:
         return "No result"
-    return f"The {_and(statistics)}" + (f" of {_and(methods)}" if methods else "")
-
-
-def _and(names: list[str]) -> str:
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+    return f"The {joined_with_and(statistics)}" + (
+        f" of {joined_with_and(methods)}" if methods else ""
+    )
 
 
 def _sentences(*parts: str) -> str:

@@ -97,9 +97,9 @@ def _check_files(trial: StoredRun, package: Path) -> None:
 
 
 def _check_plan(stored: Plan, tried: Plan, study: StudyFolder) -> None:
-    for digest in stored.code.keys() - tried.code.keys():
+    if changed := [code for digest, code in stored.code.items() if digest not in tried.code]:
         raise InputError(
-            f"{stored.code[digest].name} now has other versions of the packages that it loads than "
+            f"{changed[0].name} now has other versions of the packages that it loads than "
             "in the run; archive the run where it was made, or run the study again"
         )
     streams = [[cell.stream for cell in plan.cells] for plan in (stored, tried)]

@@ -78,6 +78,11 @@ def markdown_text(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
+def joined_with_and(names: list[str]) -> str:
+    """Return one or more names as a sentence lists them: a, b and c."""
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+
+
 def markdown_grid(header: list[str], body: Iterable[list[str]], left: int) -> str:
     """Return plain texts as a Markdown table, whose first `left` columns are flush left."""
     return _grid(header, (list(map(markdown_text, row)) for row in body), left)

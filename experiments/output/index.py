@@ -11,6 +11,7 @@ from ..checking.judgement import Judged, Judgement
 from ..checking.records import reproduced, stored_check, stored_claims
 from ..store.files import replacing
 from ..store.folder import Folder
+from .formats import joined_with_and
 from .report import templates, verdict_of
 
 _GENERATOR = '<meta name="generator" content="longmc">'
@@ -82,7 +83,8 @@ def _counts(check: Judgement | None, held: int, claims: int) -> list[str]:
     if check is None:
         return [f"{claims} claims", str(held), str(claims - held), ""]
     counts = check.counts
-    others = [f"{counts[name]} {name}" for name in list(_IN_WORDS)[2:] if counts.get(name)]
+    neither = [verdict for verdict in _IN_WORDS if verdict not in ("pass", "fail")]
+    others = [f"{counts[verdict]} {verdict}" for verdict in neither if counts.get(verdict)]
     others += [f"{held} of {claims} claims hold"] if claims else []
     return [f"{len(check.rows):,}", f"{counts['pass']:,}", f"{counts['fail']:,}", ", ".join(others)]
 
@@ -117,6 +119,4 @@ def _sentence(rows: list[Judged]) -> str:
 
 
 def _tables(noun: str, names: list[str]) -> str:
-    if len(names) < 2:
-        return f"{noun} {names[0]}" if names else ""
-    return f"{noun}s {', '.join(names[:-1])} and {names[-1]}"
+    return f"{noun}{'s' * (len(names) > 1)} {joined_with_and(names)}" if names else ""
